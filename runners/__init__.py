@@ -1,0 +1,1 @@
+"""Config → plan → run → records → tables, figures and report; and the command line."""

@@ -1,0 +1,1 @@
+"""Findings computed from records: the studies, the claims and the CUTEst race."""

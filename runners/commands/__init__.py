@@ -1,0 +1,1 @@
+"""What each command does. Most return their exit code."""

@@ -1,0 +1,1 @@
+"""From runs to records: measuring, supervising and spreading out the work."""
