@@ -1,0 +1,120 @@
+"""Step 2 of Algorithm 1 for each kind of Hessian: −H⁻¹g if λmin(H) ≥ ζ, else None.
+
+λmin(H) > ζ exactly when H − ζI has a Cholesky factor, so no spectrum is needed.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
+
+from .result import Vector
+
+Hessian = Any
+"""A dense array, a SciPy sparse matrix or a `LinearOperator`."""
+
+LARGEST_DENSIFIED = 200
+"""Up to this size a dense factorisation is as cheap as any other."""
+
+
+def newton_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
+    if isinstance(hessian, np.ndarray) or gradient.size <= LARGEST_DENSIFIED:
+        return dense_direction(densify(hessian), gradient, zeta)
+    if sparse.issparse(hessian):
+        return sparse_direction(hessian, gradient, zeta)
+    return krylov_direction(hessian, gradient, zeta)
+
+
+def densify(hessian: Hessian) -> Vector:
+    if isinstance(hessian, np.ndarray):
+        return hessian
+    if sparse.issparse(hessian):
+        return np.asarray(hessian.toarray())
+    return np.array([hessian @ unit for unit in np.eye(hessian.shape[0])]).T
+
+
+def spectral_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
+    """The paper's way, for the `plain` oracle: the smallest eigenvalue, then a dense solve."""
+    matrix = densify(hessian)
+    if not np.isfinite(matrix).all():
+        return None
+    if linalg.eigvalsh(matrix, subset_by_index=(0, 0), check_finite=False)[0] < zeta:
+        return None
+    try:
+        return np.asarray(np.linalg.solve(matrix, -gradient))
+    except np.linalg.LinAlgError:  # the computed eigenvalue was rounding noise
+        return None
+
+
+def _shift(zeta: float) -> float:
+    """Just below ζ: Cholesky tests >, and the paper asks for ≥."""
+    return math.nextafter(zeta, 0)
+
+
+def dense_direction(hessian: Vector, gradient: Vector, zeta: float) -> Vector | None:
+    if not np.isfinite(hessian).all():
+        return None
+    shifted = np.array(hessian, order="F")
+    shifted.flat[:: gradient.size + 1] -= _shift(zeta)
+    if lapack.dpotrf(shifted, lower=True, clean=False, overwrite_a=True)[1]:
+        return None
+    _, direction, failed = lapack.dposv(hessian, -gradient, lower=True)
+    return None if failed else np.asarray(direction)
+
+
+def banded_direction(bands: Vector, gradient: Vector, zeta: float) -> Vector | None:
+    """`bands[k, j]` is H[j + k, j], LAPACK's lower band storage."""
+    if not np.isfinite(bands).all():
+        return None
+    shifted = np.array(bands, order="F")
+    shifted[0] -= _shift(zeta)
+    if lapack.dpbtrf(shifted, lower=True, overwrite_ab=True)[1]:
+        return None
+    _, direction, failed = lapack.dpbsv(bands, -gradient, lower=True)
+    return None if failed else np.asarray(direction)
+
+
+def sparse_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
+    matrix = sparse.csc_array(hessian)
+    if not np.isfinite(matrix.data).all():
+        return None
+    if _positive_factor(matrix - _shift(zeta) * sparse.eye_array(gradient.size)) is None:
+        return None
+    factor = _positive_factor(matrix)
+    return None if factor is None else np.asarray(factor.solve(-gradient))
+
+
+def _positive_factor(matrix: Hessian) -> Any:
+    """SciPy has no sparse Cholesky, but LU with diagonal pivots has the same pivots."""
+    try:
+        factor = splu(matrix.tocsc(), diag_pivot_thresh=0, options={"SymmetricMode": True})
+    except RuntimeError:  # exactly singular
+        return None
+    kept_the_diagonal = np.array_equal(factor.perm_r, factor.perm_c)
+    return factor if kept_the_diagonal and (factor.U.diagonal() > 0).all() else None
+
+
+def krylov_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
+    """Conjugate gradients, for a large Hessian known only by its products.
+
+    Curvature is tested along the directions explored, not in the whole space. That keeps
+    Lemma 2.3's inequality ⟨g, d⟩ ≤ −ζ‖d‖², on which global convergence rests.
+    """
+    direction, residual, conjugate = np.zeros_like(gradient), -gradient, -gradient
+    squared = residual @ residual
+    target = 1e-16 * squared
+    for _ in range(2 * gradient.size):
+        product = hessian @ conjugate
+        curvature = conjugate @ product
+        if not curvature >= zeta * (conjugate @ conjugate):
+            return None
+        direction = direction + squared / curvature * conjugate
+        residual = residual - squared / curvature * product
+        squared, previous = residual @ residual, squared
+        if squared <= target:
+            break
+        conjugate = residual + squared / previous * conjugate
+    return direction if gradient @ direction <= -_shift(zeta) * (direction @ direction) else None

@@ -1,0 +1,135 @@
+"""Stopping, counting, history, budgets and callbacks, shared by every method."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from .evaluator import Evaluator, Point
+from .line_search import Step
+from .parameters import Parameters, number, optional, parameter, whole
+from .result import Pass, Result, Status, Stop, Vector
+from .watchdog import NO_DESCENT, Watchdog
+
+TOLERANCE = 1e-4
+MAX_ITERATIONS = 100_000
+
+History = bool | Literal["full"]
+Callback = Callable[[Point], object]
+
+
+@dataclass(frozen=True)
+class Limits(Parameters):
+    tolerance: float = parameter(TOLERANCE, number(0, low_allowed=True))
+    max_iterations: int = parameter(MAX_ITERATIONS, whole(0))
+    time_limit: float | None = parameter(None, optional(number(0)))
+
+
+class Driver:
+    """One solve. A method calls `test` and `take` in turn, until one of them raises `Stop`."""
+
+    def __init__(
+        self, evaluator: Evaluator, limits: Limits, history: History, callback: Callback | None
+    ) -> None:
+        self.tolerance = limits.tolerance
+        self.remark = ""  # a method may add to the result's message
+        self._evaluator = evaluator
+        self._max_iterations = limits.max_iterations
+        self._callback = callback
+        self._history: list[Pass] | None = [] if history else None
+        self._keeps_vectors = history == "full"
+        self._passes = self._newton_steps = 0
+        self._answer: Point | None = None
+
+    def run(self, iterate: Callable[[Point, "Driver"], object], x0: Vector) -> Result:
+        try:
+            with np.errstate(all="ignore"):  # trial points may leave the domain or overflow
+                start = self._evaluator.at(x0)
+                self._begin(start)
+                iterate(start, self)
+            raise RuntimeError("the method returned before the driver stopped it")
+        except Stop as stop:
+            return self._result(x0, stop.status, f"{stop}{self.remark}")
+        except Exception as error:
+            return self._result(x0, Status.ERROR, f"{type(error).__name__}: {error}", error)
+
+    def test(self, point: Point) -> None:
+        """Count one pass, and end the solve if `point` passes the gradient test."""
+        self._require_finite(point)
+        self._passes += 1
+        if self._answer is None or point.value <= self._answer.value:
+            self._answer = point
+        if self._history is not None:
+            elapsed = time.perf_counter() - self._evaluator.started
+            x = point.x if self._keeps_vectors else None
+            self._history.append(Pass(point.value, point.grad_norm, elapsed, x=x))
+        if self._callback is not None and self._passes > 1:
+            try:
+                self._callback(point)
+            except StopIteration:
+                self._answer = point
+                raise Stop(Status.STOPPED, "`callback` raised `StopIteration`.") from None
+        self._judge(point)
+        self._watchdog.after_test(point, self._passes)
+        self._evaluator.check_time()
+
+    def take(self, step: Step, *, newton: bool = False, may_fail: bool = False) -> Point:
+        """Record the step and return its point. A failed search ends the solve unless it may."""
+        if not (step.found or may_fail):
+            raise Stop(Status.LINE_SEARCH_FAILED, NO_DESCENT)
+        newton = newton and step.found
+        self._newton_steps += newton
+        self._watchdog.after_step(step)
+        if self._history:
+            entry = self._history[-1]
+            entry.step_length, entry.newton = step.length, newton
+            if self._keeps_vectors:
+                entry.direction, entry.next_x = step.direction, step.point.x
+        return step.point
+
+    def _begin(self, start: Point) -> None:
+        if not np.isfinite(start.x).all():
+            raise Stop(Status.NON_FINITE, "x0 is not finite")
+        self._require_finite(start)
+        self._answer = start
+        self._watchdog = Watchdog(start)
+        if self._max_iterations == 0:
+            self._judge(start)
+
+    def _require_finite(self, point: Point) -> None:
+        if not math.isfinite(point.value):
+            what = f"the objective is {point.value}"
+        elif not math.isfinite(point.grad_norm):
+            what = "the gradient is not finite"
+        else:
+            return
+        where = f"after {self._passes} iterations" if self._passes else "at the start"
+        raise Stop(Status.NON_FINITE, f"{what} {where}")
+
+    def _judge(self, point: Point) -> None:
+        if point.grad_norm <= self.tolerance:
+            self._answer = point
+            raise Stop(Status.CONVERGED, "the gradient test passed")
+        if self._passes >= self._max_iterations:
+            raise Stop(Status.ITERATION_LIMIT, "the iteration limit was reached")
+
+    def _result(
+        self, x0: Vector, status: Status, message: str, exception: Exception | None = None
+    ) -> Result:
+        point = self._answer
+        return Result(
+            x=np.array(point.x if point else x0),
+            f=point.value if point else math.nan,
+            gradient=np.array(point.gradient) if point else np.full(x0.size, math.nan),
+            grad_norm=point.grad_norm if point else math.nan,
+            status=status,
+            message=message,
+            iterations=self._passes,
+            newton_steps=self._newton_steps,
+            history=self._history,
+            exception=exception,
+            **self._evaluator.counts,
+        )

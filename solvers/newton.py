@@ -1,0 +1,103 @@
+"""Algorithm 1 of the paper, and its two named members."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+from numpy.typing import ArrayLike
+
+from .driver import Driver
+from .evaluator import Point
+from .line_search import armijo
+from .parameters import FRACTION, POSITIVE, number, optional, parameter
+from .solver import Solver
+
+ApproximateStep = Callable[[Point], Point | ArrayLike]
+"""x ↦ x̂, as a `Point` or as coordinates, with φ(x̂) ≤ φ(x)."""
+
+
+@dataclass(frozen=True)
+class Algorithm1(Solver):
+    """An approximate step, a Newton direction where it is safe, and a line search."""
+
+    sigma: float = parameter(0.05, number(0, 0.5))
+    fallback_sigma: float = parameter(0.05, FRACTION)
+    beta: float = parameter(0.5, FRACTION)
+    zeta: float = parameter(1e-6, POSITIVE)
+
+    @abstractmethod
+    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
+        """Called once per solve, so that the step may keep state."""
+
+    def iterate(self, x: Point, driver: Driver) -> NoReturn:
+        approximate_step = self.make_approximate_step(driver)
+        while True:
+            x_hat = _no_higher(x, approximate_step(x), driver)
+            driver.test(x_hat)
+            newton = x_hat.newton_direction(self.zeta)
+            if newton is not None:
+                step = armijo(x_hat, newton, sigma=self.sigma, beta=self.beta)
+            else:
+                step = armijo(x_hat, -x_hat.gradient, sigma=self.fallback_sigma, beta=self.beta)
+            # A search that rounding defeats is no failure while the approximate step gains.
+            gained = x_hat.value < x.value
+            if not step.found:
+                step = replace(step, point=x_hat, length=0.0, lowered_value=gained)
+            x = driver.take(step, newton=newton is not None, may_fail=gained)
+
+    def dense_matrices(self, oracle: str) -> int:
+        return 3 if oracle == "plain" else 0
+
+
+def _no_higher(x: Point, proposal: Point | ArrayLike, driver: Driver) -> Point:
+    """Hold the approximate step to the algorithm's one condition, φ(x̂) ≤ φ(x)."""
+    x_hat = proposal if isinstance(proposal, Point) else x.at(proposal)
+    if -math.inf < x_hat.value <= x.value:
+        return x_hat
+    driver.remark = "; approximate steps that raised the objective were skipped"
+    return x
+
+
+@dataclass(frozen=True)
+class HybridNewton(Algorithm1):
+    """x̂ = x."""
+
+    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
+        return lambda x: x
+
+
+@dataclass(frozen=True)
+class ExtragradientNewton(Algorithm1):
+    """x̂ = x − λ∇φ(x), with λ = `step_size` if that is given and found by backtracking if not."""
+
+    gradient_sigma: float = parameter(0.5, FRACTION)
+    step_size: float | None = parameter(None, optional(POSITIVE))
+
+    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
+        return self._gradient_step
+
+    def _gradient_step(self, x: Point) -> Point:
+        if self.step_size is not None:
+            return x.at(x.x - self.step_size * x.gradient)
+        step = armijo(x, -x.gradient, sigma=self.gradient_sigma, beta=self.beta)
+        return step.point if step.found else x
+
+
+@dataclass(frozen=True)
+class NewtonWith(Algorithm1):
+    """Algorithm 1 with an approximate step of your own.
+
+    Examples
+    --------
+    >>> from extranewton.problems import make_problem
+    >>> solver = NewtonWith(lambda point: point.x - 0.1 * point.gradient)
+    >>> solver.solve(make_problem("quasiconvex_1d")).converged
+    True
+    """
+
+    approximate_step: ApproximateStep
+
+    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
+        return self.approximate_step

@@ -1,0 +1,82 @@
+"""What a solver may ask of a problem at one point."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Self
+
+from .curvature import Hessian, densify
+from .result import Vector
+
+LineValues = Callable[[float], float]
+
+
+class Local(ABC):
+    """An objective at the point `x`, free to share work between its answers.
+
+    Only the value is required. `Point` has a generic default for whatever is not offered.
+    """
+
+    offers_hessian = True
+    offers_hessian_vector = False
+    offers_newton_direction = False
+
+    def __init__(self, x: Vector) -> None:
+        self.x = x
+
+    @abstractmethod
+    def value(self) -> float: ...
+
+    def gradient(self) -> Vector | None:
+        return None
+
+    def hessian(self) -> Hessian:
+        raise NotImplementedError
+
+    def hessian_vector(self, vector: Vector) -> Vector:
+        raise NotImplementedError
+
+    def newton_direction(self, gradient: Vector, zeta: float) -> Vector | None:
+        """−H⁻¹g if λmin(H) ≥ ζ, else None."""
+        raise NotImplementedError
+
+    def line(self, direction: Vector) -> LineValues | None:
+        """τ ↦ φ(x + τ·direction), if that is cheaper than `value` at each trial point."""
+        return None
+
+    def refine(self, value_on_line: float) -> float:
+        """The value here, given the one that `line` predicted."""
+        return value_on_line
+
+    def inherit(self, current: Self, previous: Self, weight: float) -> None:  # noqa: B027
+        """Learn that x = current + weight·(current − previous), and reuse their work."""
+
+
+class Structured(ABC):
+    """A problem that makes its own `Local`s, rather than offering separate functions."""
+
+    @abstractmethod
+    def at(self, x: Vector) -> Local: ...
+
+
+class FromScratch(Local):
+    """The `plain` oracle: it hides all structure, and shares nothing between answers."""
+
+    def __init__(self, locate: Callable[[Vector], Local], x: Vector) -> None:
+        super().__init__(x)
+        self._locate = locate
+        offers = locate(x)
+        self.offers_hessian = offers.offers_hessian
+        # Products are kept only where the dense Hessian has to be built from them.
+        self.offers_hessian_vector = offers.offers_hessian_vector and not offers.offers_hessian
+
+    def value(self) -> float:
+        return self._locate(self.x).value()
+
+    def gradient(self) -> Vector | None:
+        return self._locate(self.x).gradient()
+
+    def hessian(self) -> Vector:
+        return densify(self._locate(self.x).hessian())
+
+    def hessian_vector(self, vector: Vector) -> Vector:
+        return self._locate(self.x).hessian_vector(vector)

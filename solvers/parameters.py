@@ -1,0 +1,121 @@
+"""Frozen dataclasses whose fields are checked on construction."""
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Callable, Iterable
+from numbers import Real
+from typing import Any, Self
+
+Check = Callable[[Any], Any]
+"""Returns the value in its canonical type, or raises ValueError("must be ...")."""
+
+
+class ParameterError(ValueError):
+    """A parameter is unknown or out of range. `name` says which."""
+
+    def __init__(self, name: str, message: str) -> None:
+        super().__init__(message)
+        self.name = name
+
+
+def canonical(name: str) -> str:
+    """Fold the ways people type a name, so that `Heavy-Ball` equals `heavy_ball`."""
+    return "".join(name.casefold().replace("-", " ").replace("_", " ").split())
+
+
+def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
+    """The message for a misspelt name, with the nearest valid one."""
+    choices = {canonical(choice): choice for choice in valid}
+    if not choices:
+        return f"unknown {kind} {name!r}; there are none to set"
+    nearest = difflib.get_close_matches(canonical(str(name))[:80], choices, n=1, cutoff=0)[0]
+    listing = f" (valid: {', '.join(choices.values())})" if 1 < len(choices) <= 16 else ""
+    return f"unknown {kind} {name!r}; did you mean {choices[nearest]!r}?{listing}"
+
+
+def number(low: float, high: float = math.inf, *, low_allowed: bool = False) -> Check:
+    """A real number above `low` and below `high`."""
+
+    def check(value: Any) -> float:
+        is_real = isinstance(value, Real) and not isinstance(value, bool)
+        if is_real and (low < value < high or (low_allowed and value == low)):
+            return float(value)
+        raise ValueError(f"must be a number in {'[' if low_allowed else '('}{low:g}, {high:g})")
+
+    return check
+
+
+def whole(low: int, high: float = math.inf) -> Check:
+    """A whole number from `low` to `high`; `1e5` counts as one."""
+
+    def check(value: Any) -> int:
+        is_real = isinstance(value, Real) and not isinstance(value, bool)
+        if is_real and low <= value <= high and value % 1 == 0:
+            return int(value)
+        bounds = f"from {low} to {high}" if high < math.inf else f"of at least {low}"
+        raise ValueError(f"must be a whole number {bounds}")
+
+    return check
+
+
+def one_of(*choices: str) -> Check:
+    def check(value: Any) -> str:
+        for choice in choices:
+            if canonical(str(value)) == canonical(choice):
+                return choice
+        raise LookupError(unknown("value", value, choices))
+
+    return check
+
+
+def flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError("must be true or false")
+    return value
+
+
+def optional(check: Check) -> Check:
+    return lambda value: None if value is None else check(value)
+
+
+def checked(name: str, value: Any, check: Check) -> Any:
+    try:
+        return check(value)
+    except LookupError as error:
+        raise ParameterError(name, f"{name}: {error}") from None
+    except (ValueError, OverflowError) as error:
+        raise ParameterError(name, f"{name} {error}, not {value!r}") from None
+
+
+def parameter(default: Any, check: Check) -> Any:
+    """Declare a field of a `Parameters` dataclass."""
+    return dataclasses.field(default=default, metadata={"check": check}, kw_only=True)
+
+
+POSITIVE = number(0)
+FRACTION = number(0, 1)
+
+
+@dataclasses.dataclass(frozen=True)
+class Parameters:
+    """Base of solvers and problem families."""
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            if check := field.metadata.get("check"):
+                value = checked(field.name, getattr(self, field.name), check)
+                object.__setattr__(self, field.name, value)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Every parameter that can be set, with its value."""
+        fields = dataclasses.fields(self)
+        return {field.name: getattr(self, field.name) for field in fields if field.kw_only}
+
+    def replace(self, /, **changes: Any) -> Self:
+        """A copy with some parameters changed."""
+        for name in changes:
+            if name not in self.parameters:
+                raise ParameterError(name, unknown("parameter", name, self.parameters))
+        return dataclasses.replace(self, **changes)

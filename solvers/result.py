@@ -1,0 +1,76 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float64]
+
+
+class Status(StrEnum):
+    """Why a solve ended. Only a passed gradient test is `CONVERGED`."""
+
+    CONVERGED = "converged"
+    ITERATION_LIMIT = "iteration_limit"
+    TIME_LIMIT = "time_limit"
+    LINE_SEARCH_FAILED = "line_search_failed"
+    NON_FINITE = "non_finite"
+    UNBOUNDED = "unbounded"
+    STOPPED = "stopped"
+    ERROR = "error"
+
+
+class Stop(BaseException):
+    """Unwinds a solve. Not an `Exception`, so that no `except` in between swallows it."""
+
+    def __init__(self, status: Status, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+@dataclass
+class Pass:
+    """One pass of the main loop: the point it tested, and the step that followed.
+
+    The last pass takes no step. The vectors are kept only with ``history="full"``.
+    """
+
+    f: float
+    grad_norm: float
+    time_s: float
+    step_length: float | None = None
+    newton: bool = False
+    x: Vector | None = None
+    direction: Vector | None = None
+    next_x: Vector | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    """The point that passed the gradient test or, after a failure, the lowest point tested.
+
+    `iterations` counts passes as the paper's tables do, so it includes the last one, which
+    only detects convergence. `nfev`, `njev` and `nhev` count the points at which the value,
+    gradient and Hessian were asked for, and `nhvp` the Hessian-vector products.
+    """
+
+    x: Vector
+    f: float
+    gradient: Vector
+    grad_norm: float
+    status: Status
+    message: str
+    iterations: int
+    newton_steps: int
+    nfev: int
+    njev: int
+    nhev: int
+    nhvp: int
+    history: list[Pass] | None = None
+    exception: Exception | None = None
+
+    @property
+    def converged(self) -> bool:
+        return self.status is Status.CONVERGED

@@ -1,0 +1,134 @@
+"""Our solvers as a custom `method` of `scipy.optimize.minimize`."""
+
+import inspect
+import warnings
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
+
+from .driver import MAX_ITERATIONS, TOLERANCE, Callback
+from .evaluator import Point
+from .parameters import checked, unknown, whole
+from .result import Status
+from .solver import Solver
+
+STATUS_CODES = {  # 0 to 3 and 99 mean what they mean for SciPy's BFGS
+    Status.CONVERGED: 0,
+    Status.ITERATION_LIMIT: 1,
+    Status.LINE_SEARCH_FAILED: 2,
+    Status.NON_FINITE: 3,
+    Status.UNBOUNDED: 4,
+    Status.TIME_LIMIT: 5,
+    Status.STOPPED: 99,
+}
+DIFFERENCE_SCHEMES = ("2-point", "3-point", "cs")
+COMMON_OPTIONS = ("tol", "gtol", "maxiter", "time_limit", "disp", "return_all")
+
+
+def minimize_with(
+    solver: Solver,
+    fun: Callable[..., Any],
+    x0: ArrayLike,
+    args: Any = (),
+    jac: Any = None,
+    hess: Any = None,
+    hessp: Any = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    callback: Callable[..., Any] | None = None,
+    tol: float | None = None,
+    gtol: float | None = None,
+    maxiter: int | None = None,
+    time_limit: float | None = None,
+    disp: bool = False,
+    return_all: bool = False,
+    **options: Any,
+) -> OptimizeResult:
+    _refuse_constraints(bounds, constraints)
+    solver = _with_options(solver, options)
+    args = args if isinstance(args, tuple) else (args,)
+    problem = SimpleNamespace(
+        value=lambda x: fun(x, *args),
+        gradient=_derivative("jac", jac, args),
+        hessian=_derivative("hess", hess, args),
+    )
+    if problem.hessian is None:  # as in SciPy, hess wins over hessp
+        problem.hessian_vector = _derivative("hessp", hessp, args)
+
+    steps = MAX_ITERATIONS if maxiter is None else checked("maxiter", maxiter, whole(0))
+    result = solver.solve(
+        problem,
+        x0,
+        tolerance=next(value for value in (gtol, tol, TOLERANCE) if value is not None),
+        max_iterations=steps + 1 if steps else 0,  # one more pass tests the last step's point
+        time_limit=time_limit,
+        history="full" if return_all else False,
+        callback=None if callback is None else _adapt(callback),
+    )
+    if result.exception is not None:
+        raise result.exception
+    answer = OptimizeResult(
+        x=result.x,
+        fun=result.f,
+        jac=result.gradient,
+        success=result.converged,
+        status=STATUS_CODES[result.status],
+        message=result.message,
+        nit=max(result.iterations - 1, 0),
+        nfev=result.nfev,
+        njev=result.njev,
+        nhev=result.nhev + result.nhvp,
+        newton_steps=result.newton_steps,
+    )
+    if result.history is not None:
+        answer.allvecs = [np.array(entry.x) for entry in result.history]
+    if disp:
+        print(f"{result.status}: {result.message}; f = {result.f:g} after {answer.nit} steps")
+    return answer
+
+
+def _refuse_constraints(bounds: Any, constraints: Any) -> None:
+    has_bounds = isinstance(bounds, Bounds) or (bounds is not None and len(bounds) > 0)
+    if has_bounds or constraints:
+        given = "bounds" if has_bounds else "constraints"
+        raise ValueError(f"this method is for unconstrained problems, and cannot handle {given}")
+
+
+def _with_options(solver: Solver, options: dict[str, Any]) -> Solver:
+    """SciPy may pass new keywords one day, so unknown ones warn rather than fail."""
+    known = {name: value for name, value in options.items() if name in solver.parameters}
+    for name, value in options.items():
+        if name not in known and value is not None:
+            hint = unknown("option", name, [*solver.parameters, *COMMON_OPTIONS])
+            warnings.warn(f"Unknown solver options: {hint}", OptimizeWarning, stacklevel=5)
+    return solver.replace(**known)
+
+
+def _derivative(name: str, given: Any, args: tuple[Any, ...]) -> Callable[..., Any] | None:
+    """None stands for finite differences."""
+    if callable(given):
+        return lambda *vectors: given(*vectors, *args)
+    if given is None or (isinstance(given, str) and given in DIFFERENCE_SCHEMES):
+        return None
+    raise ValueError(f"{name} must be a function, or None for finite differences, not {given!r}")
+
+
+def _adapt(callback: Callable[..., Any]) -> Callback:
+    """SciPy tells its two forms of callback apart by the name of their one parameter."""
+    try:
+        wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+    except ValueError:  # some built-ins have no signature
+        wants_result = False
+
+    def call(point: Point) -> None:
+        if wants_result:
+            state = OptimizeResult(x=point.x.copy(), fun=point.value, jac=point.gradient.copy())
+            callback(intermediate_result=state)
+        else:
+            callback(point.x.copy())
+
+    return call

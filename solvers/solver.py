@@ -1,0 +1,79 @@
+"""The base class of every method."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+from numpy.typing import ArrayLike
+
+from .driver import MAX_ITERATIONS, TOLERANCE, Callback, Driver, History, Limits
+from .evaluator import ORACLES, Evaluator, Point
+from .parameters import Parameters, checked, one_of
+from .result import Result
+from .user_functions import as_start
+
+
+@dataclass(frozen=True)
+class Solver(Parameters, ABC):
+    """A method with its parameters. Use `replace` for a copy with other ones."""
+
+    @abstractmethod
+    def iterate(self, x: Point, driver: Driver) -> NoReturn:
+        """The main loop, from the start `x`. The driver ends it."""
+
+    def dense_matrices(self, oracle: str) -> int:
+        """How many n×n arrays the method needs at once, whatever the problem's structure."""
+        return 0
+
+    def solve(
+        self,
+        problem: Any,
+        x0: ArrayLike | None = None,
+        *,
+        tolerance: float = TOLERANCE,
+        max_iterations: int = MAX_ITERATIONS,
+        time_limit: float | None = None,
+        oracle: str = "fast",
+        history: History = False,
+        callback: Callback | None = None,
+    ) -> Result:
+        """Minimise `problem` until ‖∇φ‖₂ ≤ `tolerance`.
+
+        Parameters
+        ----------
+        problem
+            An object with ``value(x)``, and preferably ``gradient(x)`` and ``hessian(x)``.
+        x0
+            The start; ``problem.x0`` by default.
+        max_iterations, time_limit
+            Budgets, in passes and in seconds.
+        oracle
+            ``"fast"`` uses all the structure there is; ``"plain"`` is the paper's cost model.
+        history
+            True keeps each pass's scalars, and ``"full"`` its vectors too.
+        callback
+            Called after each step with the next `Point` tested. It may raise StopIteration.
+
+        Returns
+        -------
+        Result
+            Also when the problem raises: then the status is ``error``.
+
+        Examples
+        --------
+        >>> from extranewton.problems import make_problem
+        >>> from extranewton.solvers import extragradient_newton
+        >>> extragradient_newton.solve(make_problem("quasiconvex_1d")).iterations
+        3
+        """
+        limits = Limits(tolerance=tolerance, max_iterations=max_iterations, time_limit=time_limit)
+        oracle = checked("oracle", oracle, one_of(*ORACLES))
+        start = as_start(problem.x0 if x0 is None else x0)
+        evaluator = Evaluator(problem, oracle, limits.time_limit)
+        return Driver(evaluator, limits, history, callback).run(self.iterate, start)
+
+    def __call__(self, fun: Any, x0: ArrayLike, *args: Any, **options: Any) -> Any:
+        """Act as the `method` of `scipy.optimize.minimize`, and return an `OptimizeResult`."""
+        from .scipy_interface import minimize_with  # scipy.optimize is slow to import
+
+        return minimize_with(self, fun, x0, *args, **options)
