@@ -1,0 +1,46 @@
+"""The paper's five problem families, and any S2MPJ problem."""
+
+from typing import Any
+
+from ..solvers.parameters import checked, unknown, whole
+from .base import PAPER_SEED, Family
+from .box2 import Box2
+from .broyden_banded import BroydenBanded
+from .energy_norm import EnergyNorm
+from .matlab_stream import MatlabStream
+from .quasiconvex_1d import Quasiconvex1D
+from .s2mpj import S2MPJ
+from .student_t import StudentT
+
+FAMILIES: dict[str, Family] = {
+    "quasiconvex_1d": Quasiconvex1D(),
+    "energy_norm": EnergyNorm(),
+    "broyden_banded": BroydenBanded(),
+    "box2": Box2(),
+    "student_t": StudentT(),
+    "s2mpj": S2MPJ(),
+}
+
+
+def make_problem(
+    family: str, /, n: int | None = None, *, seed: int = PAPER_SEED, **params: Any
+) -> Any:
+    """Build the instance that a config with this name, size, seed and `params` would run.
+
+    It has a start ``x0`` and the methods ``value(x)``, ``gradient(x)`` and ``hessian(x)``.
+
+    Examples
+    --------
+    >>> problem = make_problem("energy_norm", 64, hessian="published")
+    >>> round(problem.value(problem.x0), 8)
+    16.26392519
+    """
+    if family not in FAMILIES:
+        raise ValueError(unknown("problem", family, FAMILIES))
+    chosen = FAMILIES[family].replace(**params)
+    size = checked("n", chosen.default_size if n is None else n, whole(1))
+    chosen.check_size(size)
+    return chosen.build(size, checked("seed", seed, whole(0, 2**32 - 1)))
+
+
+__all__ = ["MatlabStream", "make_problem"]

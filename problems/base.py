@@ -1,0 +1,109 @@
+"""What the built-in problems have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..solvers.curvature import Hessian
+from ..solvers.oracle import Local, Structured
+from ..solvers.parameters import Parameters
+from ..solvers.result import Vector
+from .matlab_stream import MatlabStream
+
+PAPER_SEED = 47
+Draws = TypeVar("Draws")
+
+
+class Problem(Structured):
+    """One instance: a start `x0`, and φ with its derivatives."""
+
+    def __init__(self, x0: Vector, at: Callable[[Vector], Local]) -> None:
+        self.x0 = x0
+        self._at = at
+
+    def at(self, x: ArrayLike) -> Local:
+        point = np.asarray(x, dtype=np.float64)
+        if point.shape != self.x0.shape:
+            raise ValueError(f"x has shape {point.shape}; this problem needs {self.x0.shape}")
+        return self._at(point)
+
+    def value(self, x: ArrayLike) -> float:
+        return self.at(x).value()
+
+    def gradient(self, x: ArrayLike) -> Vector:
+        return np.asarray(self.at(x).gradient())
+
+    def hessian(self, x: ArrayLike) -> Hessian:
+        return self.at(x).hessian()
+
+
+@dataclass(frozen=True)
+class Family(Parameters, ABC):
+    """A problem's parameters, which can be checked before anything is drawn or allocated."""
+
+    smallest_size: ClassVar[int | None] = None
+    """None for a problem of one fixed size."""
+
+    @property
+    @abstractmethod
+    def default_size(self) -> int | None: ...
+
+    @abstractmethod
+    def build(self, n: Any, seed: int) -> Any:
+        """The instance of size `n`."""
+
+    def memory(self, n: int) -> int:
+        """Bytes needed to build and solve an instance, dense Hessians aside."""
+        return 8 * 60 * n
+
+    def check_size(self, n: int) -> None:
+        if self.smallest_size is None and n != self.default_size:
+            raise ValueError(f"this problem has the one size {self.default_size}, not {n}")
+        if self.smallest_size is not None and n < self.smallest_size:
+            raise ValueError(f"this problem needs a size of at least {self.smallest_size}, not {n}")
+
+
+class LinearImage(Local):
+    """A point of an objective whose whole cost is one linear map of x, its `image`."""
+
+    offers_hessian_vector = True
+    offers_newton_direction = True
+
+    @abstractmethod
+    def apply(self, vector: Vector) -> Vector: ...
+
+    @cached_property
+    def image(self) -> Vector:
+        # Fresh at each iterate. Carrying it along by recurrence would remove the rounding
+        # noise on which the paper's first-order counts depend.
+        return self.apply(self.x)
+
+    def refine(self, value_on_line: float) -> float:
+        """The line's formula cancels near a minimiser, and the fresh image is needed anyway."""
+        return self.value()
+
+    def inherit(self, current: Self, previous: Self, weight: float) -> None:
+        if "image" in vars(current) and "image" in vars(previous):
+            self.image = current.image + weight * (current.image - previous.image)
+
+
+def draw_in_turn(
+    draw: Callable[[MatlabStream, int], Draws], n: int, seed: int, first_size: int
+) -> Draws:
+    """Draw size `n` so that no other size in a config can change it.
+
+    The paper draws first_size, 2·first_size, … from one stream, so a power of two comes after
+    all the smaller ones. Any other size has the stream to itself.
+    """
+    stream = MatlabStream(seed)
+    if n.bit_count() == 1:
+        size = first_size
+        while size < n:
+            draw(stream, size)
+            size *= 2
+    return draw(stream, n)

@@ -1,0 +1,64 @@
+"""Table 4: φ(x) = Σ rₜ², where rₜ = exp(−t·x₁) − exp(−t·x₂) − x₃(exp(−t) − exp(−10t)).
+
+`fixed` is Box's two-variable problem: t = 0.1, …, 1 and x₃ = 1, from (0, 10).
+`printed` keeps only t = 0.1 and 0.2, as the paper prints it.
+`s2mpj` frees x₃, as BOX2 does once its bound is ignored. Table 4 needs this one (inferred).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..solvers.oracle import Local
+from ..solvers.parameters import one_of, parameter
+from ..solvers.result import Vector
+from .base import Family, Problem
+
+
+@dataclass(frozen=True)
+class Box2(Family):
+    form: str = parameter("fixed", one_of("fixed", "printed", "s2mpj"))
+
+    @property
+    def default_size(self) -> int:
+        return 3 if self.form == "s2mpj" else 2
+
+    def build(self, n: int, seed: int) -> Problem:
+        t = 0.1 * np.arange(1, 3 if self.form == "printed" else 11)
+        data = np.exp(-t) - np.exp(-10 * t)
+        return Problem(np.array([0.0, 10.0, 1.0][:n]), partial(_At, t, data))
+
+
+class _At(Local):
+    def __init__(self, t: Vector, data: Vector, x: Vector) -> None:
+        super().__init__(x)
+        self._t = t
+        self._data = data
+
+    @cached_property
+    def _decays(self) -> Vector:
+        return np.exp(-self._t * self.x[:2, None])
+
+    @cached_property
+    def _residuals(self) -> Vector:
+        amplitude = self.x[2] if self.x.size == 3 else 1.0
+        return np.asarray(self._decays[0] - self._decays[1] - amplitude * self._data)
+
+    @cached_property
+    def _jacobian_transposed(self) -> Vector:
+        first, second = self._t * self._decays
+        return np.array([-first, second, -self._data][: self.x.size])
+
+    def value(self) -> float:
+        return float(self._residuals @ self._residuals)
+
+    def gradient(self) -> Vector:
+        return 2 * self._jacobian_transposed @ self._residuals
+
+    def hessian(self) -> Vector:
+        half = self._jacobian_transposed @ self._jacobian_transposed.T
+        first, second = (self._t**2 * self._decays) @ self._residuals
+        half[0, 0] += first
+        half[1, 1] -= second
+        return 2 * half

@@ -1,0 +1,129 @@
+"""Table 2: φ(x) = ln(q + 1) + μq/2, where q = xᵀAx and A has eigenvalues from 1 to 100.
+
+With c = 2/(q + 1) + μ, the gradient is c·Ax and the Hessian is cA − w(Ax)(Ax)ᵀ.
+The true w is 4/(q + 1)². The paper's Newton counts need w = 4/(q² + 1), which is inferred.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from ..solvers.oracle import LineValues
+from ..solvers.parameters import number, one_of, parameter
+from ..solvers.result import Vector
+from .base import Family, LinearImage, Problem, draw_in_turn
+from .matlab_stream import MatlabStream
+
+
+@dataclass(frozen=True)
+class EnergyNorm(Family):
+    mu: float = parameter(1e-4, number(0, low_allowed=True))
+    hessian: str = parameter("exact", one_of("exact", "published"))
+
+    smallest_size = 2
+    default_size = 1024
+
+    def memory(self, n: int) -> int:
+        return super().memory(n) + 8 * 3 * n * n
+
+    def build(self, n: int, seed: int) -> Problem:
+        normals, x0 = draw_in_turn(_draw, n, seed, first_size=2)
+        eigenvectors = _orthogonal_factor(normals)
+        del normals
+        eigenvalues = np.linspace(1, 100, n)
+        root = eigenvectors * np.sqrt(eigenvalues)
+        return Problem(x0, partial(_At, self, _Matrix(root @ root.T, eigenvalues, eigenvectors)))
+
+
+def _draw(stream: MatlabStream, n: int) -> tuple[Vector, Vector]:
+    return stream.normals(n * n).reshape((n, n), order="F"), 10 * stream.uniforms(n)
+
+
+def _orthogonal_factor(matrix: Vector) -> Vector:
+    """Q of the Householder QR. Wide blocks make this about twice as fast as `scipy.linalg.qr`."""
+    n = len(matrix)
+    width = min(n, 128)
+    reflectors, blocks, _ = lapack.dgeqrt(width, matrix, overwrite_a=True)
+    q = np.eye(n, order="F")
+    for j in reversed(range(0, n, width)):  # each block leaves the leading j rows alone
+        block = blocks[: n - j, j : j + width]
+        q[j:, j:] = lapack.dgemqrt(reflectors[j:, j : j + width], block, q[j:, j:])[0]
+    return q
+
+
+@dataclass(frozen=True)
+class _Matrix:
+    entries: Vector
+    eigenvalues: Vector
+    eigenvectors: Vector
+
+
+class _At(LinearImage):
+    def __init__(self, family: EnergyNorm, matrix: _Matrix, x: Vector) -> None:
+        super().__init__(x)
+        self._family = family
+        self._matrix = matrix
+
+    def apply(self, vector: Vector) -> Vector:
+        # The symmetric product reads half of A, and reading A is all of the cost.
+        return np.asarray(blas.dsymv(1.0, self._matrix.entries.T, vector, lower=True))
+
+    @cached_property
+    def _q(self) -> float:
+        return float(self.x @ self.image)
+
+    @property
+    def _c(self) -> float:
+        return 2 / (self._q + 1) + self._family.mu
+
+    @property
+    def _w(self) -> float:
+        q = self._q
+        return 4 / (q * q + 1 if self._family.hessian == "published" else (q + 1) * (q + 1))
+
+    def _phi(self, q: float) -> float:
+        q = max(q, 0.0)  # along a line, cancellation can take q below zero
+        return math.log1p(q) + self._family.mu * q / 2
+
+    def value(self) -> float:
+        return self._phi(self._q)
+
+    def gradient(self) -> Vector:
+        return self._c * self.image
+
+    def hessian(self) -> Vector:
+        scaled = self._c * self._matrix.entries.T
+        return np.asarray(blas.dger(-self._w, self.image, self.image, a=scaled, overwrite_a=True))
+
+    def hessian_vector(self, vector: Vector) -> Vector:
+        return self._c * self.apply(vector) - self._w * float(self.image @ vector) * self.image
+
+    def line(self, direction: Vector) -> LineValues:
+        linear = 2 * float(direction @ self.image)
+        quadratic = float(direction @ self.apply(direction))
+        return lambda tau: self._phi(self._q + tau * linear + tau * tau * quadratic)
+
+    def newton_direction(self, gradient: Vector, zeta: float) -> Vector | None:
+        """Hx = (c − wq)·Ax is parallel to the gradient, so the direction is parallel to x."""
+        if not self._curvature_reaches(zeta):
+            return None
+        return -self._c / (self._c - self._w * self._q) * self.x
+
+    def _curvature_reaches(self, zeta: float) -> bool:
+        """H − ζI ⪰ 0 exactly when cA − ζI ≻ 0 and w·(Ax)ᵀ(cA − ζI)⁻¹(Ax) ≤ 1."""
+        eigenvalues = self._matrix.eigenvalues
+        shifted = self._c * eigenvalues - zeta
+        if shifted[0] <= 0:
+            return False
+        # In the eigenbasis that form is Σ ratioᵢ·λᵢzᵢ², and Σ λᵢzᵢ² = q. The ratios fall
+        # with i and are nearly equal, so their two ends usually decide without a product.
+        ratios = self._w * eigenvalues / shifted
+        if ratios[0] * self._q <= 1:
+            return True
+        if ratios[-1] * self._q > 1:
+            return False
+        z = self.x @ self._matrix.eigenvectors
+        return bool(ratios @ (eigenvalues * z * z) <= 1)

@@ -1,0 +1,132 @@
+"""Table 5: φ(x) = Σ ln(1 + rᵢ²/ν) + μ‖x‖², where r = Ax − b, from Aᵀb.
+
+A is ⌊N/8⌋ random rows of the orthonormal DCT-II, and b measures a sparse signal under
+Student's t noise. The paper omits ν and μ; the defaults are inferred. Its text gives the noise
+4 degrees of freedom, but Table 5 needs `noise_dof: 0.25`, which is inferred too.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+
+from ..solvers.oracle import LineValues
+from ..solvers.parameters import POSITIVE, parameter
+from ..solvers.result import Vector
+from .base import Family, LinearImage, Problem, draw_in_turn
+from .matlab_stream import MatlabStream
+
+
+class _Cosines:
+    """A, as a transform. Its rows are orthonormal: AAᵀ = I."""
+
+    def __init__(self, n: int, rows: NDArray[np.intp]) -> None:
+        self._n = n
+        self._rows = rows
+
+    def apply(self, vector: Vector) -> Vector:
+        return np.asarray(fft.dct(vector, norm="ortho")[self._rows])
+
+    def adjoint(self, measurements: Vector) -> Vector:
+        spectrum = np.zeros((*measurements.shape[:-1], self._n))
+        spectrum[..., self._rows] = measurements
+        return np.asarray(fft.idct(spectrum, norm="ortho", overwrite_x=True))
+
+    @cached_property
+    def matrix(self) -> Vector:
+        """Built only if a dense Hessian is asked for."""
+        return self.adjoint(np.eye(self._rows.size))
+
+
+@dataclass(frozen=True)
+class StudentT(Family):
+    nu: float = parameter(0.25, POSITIVE)
+    mu: float = parameter(0.1, POSITIVE)
+    noise_dof: float = parameter(4.0, POSITIVE)
+
+    smallest_size = 8
+    default_size = 256
+
+    def build(self, n: int, seed: int) -> Problem:
+        signal, cosines, noise = draw_in_turn(self._draw, n, seed, first_size=8)
+        b = cosines.apply(signal) + noise
+        return Problem(cosines.adjoint(b), partial(_At, self, cosines, b))
+
+    def _draw(self, stream: MatlabStream, n: int) -> tuple[Vector, _Cosines, Vector]:
+        k, m = n // 40, n // 8
+        signal = np.zeros(n)
+        support = stream.sample(n, k)
+        signs = np.where(stream.uniforms(k) < 0.5, 1.0, -1.0)
+        signal[support] = signs * 10 ** (2 * stream.uniforms(k))
+        cosines = _Cosines(n, stream.sample(n, m))
+        return signal, cosines, 0.1 * stream.student_t(self.noise_dof, m)
+
+
+class _At(LinearImage):
+    def __init__(self, family: StudentT, cosines: _Cosines, b: Vector, x: Vector) -> None:
+        super().__init__(x)
+        self._nu, self._mu = family.nu, family.mu
+        self._cosines = cosines
+        self._b = b
+
+    def apply(self, vector: Vector) -> Vector:
+        return self._cosines.apply(vector)
+
+    @cached_property
+    def _residuals(self) -> Vector:
+        return self.image - self._b
+
+    @cached_property
+    def _squared_norm(self) -> float:
+        return float(self.x @ self.x)
+
+    @cached_property
+    def _slopes(self) -> Vector:
+        """The first derivative of each logarithm."""
+        return 2 * self._residuals / (self._nu + self._residuals**2)
+
+    @cached_property
+    def _curvatures(self) -> Vector:
+        """The second: H = Aᵀ·diag(curvatures)·A + 2μI."""
+        squares = self._residuals**2
+        return 2 * (self._nu - squares) / (self._nu + squares) ** 2
+
+    def _phi(self, residuals: Vector, squared_norm: float) -> float:
+        return float(np.log1p(residuals * residuals / self._nu).sum()) + self._mu * squared_norm
+
+    def value(self) -> float:
+        return self._phi(self._residuals, self._squared_norm)
+
+    def gradient(self) -> Vector:
+        return self._cosines.adjoint(self._slopes) + 2 * self._mu * self.x
+
+    def hessian(self) -> Vector:
+        matrix = self._cosines.matrix
+        hessian = (matrix.T * self._curvatures) @ matrix
+        hessian.flat[:: self.x.size + 1] += 2 * self._mu
+        return hessian
+
+    def hessian_vector(self, vector: Vector) -> Vector:
+        return self._cosines.adjoint(self._curvatures * self.apply(vector)) + 2 * self._mu * vector
+
+    def line(self, direction: Vector) -> LineValues:
+        change = self.apply(direction)
+        linear, quadratic = 2 * float(self.x @ direction), float(direction @ direction)
+        return lambda tau: self._phi(
+            self._residuals + tau * change, self._squared_norm + tau * (linear + tau * quadratic)
+        )
+
+    def newton_direction(self, gradient: Vector, zeta: float) -> Vector | None:
+        """H has the eigenvalue curvatureᵢ + 2μ on row i of A, and 2μ on A's null space."""
+        eigenvalues = self._curvatures + 2 * self._mu
+        if not min(eigenvalues.min(), 2 * self._mu) >= zeta:
+            return None
+        # On the null space the direction is −x. On the rows it is −Ag/eigenvalues.
+        null_part = self.x - self._cosines.adjoint(self.image)
+        on_rows = -(self._slopes + 2 * self._mu * self.image) / eigenvalues
+        # Projecting once leaves a leak of ε‖x‖ on the rows, where the curvature is high. That is
+        # far above a dense solve's error, and later passes amplify it, so take it out again.
+        leak = self.apply(null_part)
+        return self._cosines.adjoint(on_rows + leak) - null_part
