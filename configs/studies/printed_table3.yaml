@@ -1,0 +1,6 @@
+# Table 3 with the printed formula.
+problem:
+  name: broyden_banded
+  params: {form: textbook}
+  sizes: [10]
+solvers: [gradient, heavy_ball, nesterov, extragradient_newton, hybrid_newton]

@@ -1,0 +1,7 @@
+# Table 2's rounding-sensitive cells, from starts changed in the last bit.
+perturbations: 20
+problem:
+  name: energy_norm
+  params: {hessian: published}
+  sizes: [32, 128, 256, 512, 1024]
+solvers: [gradient, heavy_ball, nesterov]

@@ -1,0 +1,7 @@
+# Table 2 on other random instances.
+seeds: 1..30
+problem:
+  name: energy_norm
+  params: {hessian: published}
+  sizes: [2, 4, 8, 16, 32, 64, 128, 256, 512]
+solvers: [gradient, heavy_ball, nesterov, extragradient_newton, hybrid_newton]

@@ -1,0 +1,7 @@
+# Table 5 on other random instances.
+seeds: 1..30
+problem:
+  name: student_t
+  params: {noise_dof: 0.25}
+  sizes: [8, 16, 32, 64, 128, 256, 512]
+solvers: [gradient, heavy_ball, nesterov, extragradient_newton, hybrid_newton]
