@@ -1,0 +1,144 @@
+"""Turns the name and `params` of a problem or a solver into the thing itself."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ... import solvers
+from ...problems import FAMILIES
+from ...problems.base import Family
+from ...solvers import NewtonWith, Solver
+from ...solvers.parameters import ParameterError, Parameters, canonical, unknown
+from ...solvers.scipy_methods import SCIPY_METHODS
+from . import user_code
+from .document import as_number
+from .schema import match_keys
+
+SOLVERS: dict[str, Solver] = {
+    name: solver for name, solver in vars(solvers).items() if isinstance(solver, Solver)
+} | SCIPY_METHODS
+
+Configurable = TypeVar("Configurable", bound=Parameters)
+
+
+@dataclass(frozen=True)
+class Component:
+    """A problem or solver as plain data, from which any process can rebuild it."""
+
+    name: str
+    params: dict[str, Any] = field(default_factory=dict)
+    folder: Path | None = None
+    """Where a user's code is looked for; None for a built-in."""
+    fingerprint: str = ""
+
+    @property
+    def content(self) -> list[Any]:
+        """What decides the results. Where the files lie does not."""
+        return [self.name, self.params, self.fingerprint]
+
+    def user_object(self) -> Any:
+        assert self.folder is not None
+        code = user_code.load(self.name, self.folder)
+        if code.fingerprint != self.fingerprint:
+            raise ValueError(f"{self.name} has changed since the command began")
+        return code.target
+
+
+def identify(kind: str, name: str, built_in: Mapping[str, Any], folder: Path) -> Component:
+    for proper in built_in:
+        if canonical(proper) == canonical(name):
+            return Component(proper)
+    if ":" not in name or name.casefold().startswith("scipy:"):
+        own = "; your own is written my_file.py:name" if "." in name else ""
+        raise ValueError(unknown(kind, name, built_in) + own)
+    return Component(name, {}, folder, user_code.load(name, folder).fingerprint)
+
+
+def family_of(problem: Component) -> Family:
+    if problem.folder is None:
+        return _configured(FAMILIES[problem.name], problem.params)
+    return UserFamily(problem.user_object(), problem.params)
+
+
+def solver_of(solver: Component) -> Solver:
+    target = SOLVERS[solver.name] if solver.folder is None else solver.user_object()
+    if isinstance(target, type) and issubclass(target, Solver):
+        target = target()
+    if isinstance(target, Solver):
+        return _configured(target, solver.params)
+    if not inspect.isfunction(target) or len(_required(target)) != 1:
+        raise ValueError(f"{solver.name} must be a Solver, or an approximate step: f(point)")
+    own_names = list(inspect.signature(target).parameters)[1:]
+    shared_names = NewtonWith(target).parameters
+    params = match_keys(solver.params, [*own_names, *shared_names], "parameter")
+    own = {name: params.pop(name) for name in own_names if name in params}
+    return _configured(NewtonWith(partial(target, **own)), params)
+
+
+def _configured(default: Configurable, params: dict[str, Any]) -> Configurable:
+    matched = match_keys(params, default.parameters, "parameter")
+    return default.replace(**{name: as_number(value) for name, value in matched.items()})
+
+
+def _required(function: Callable[..., Any]) -> list[str]:
+    return [
+        name
+        for name, p in inspect.signature(function).parameters.items()
+        if p.default is p.empty and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+    ]
+
+
+@dataclass(frozen=True)
+class UserFamily(Family):
+    """A user's problem object, or a callable that makes one from `n`, `seed` and params."""
+
+    target: Any
+    params: dict[str, Any]
+
+    default_size = None
+
+    def __post_init__(self) -> None:
+        if not self._is_factory:
+            match_keys(self.params, (), "parameter")
+            self._require_value(self.target)
+            return
+        if not any(p.kind is p.VAR_KEYWORD for p in self._accepted.values()):
+            valid = [name for name in self._accepted if name not in ("n", "seed")]
+            for name in self.params:
+                if name not in valid:
+                    raise ParameterError(name, unknown("parameter", name, valid))
+        for name in _required(self.target):
+            if name not in (*self.params, "n", "seed"):
+                raise ValueError(f"this problem needs {name!r} in its params")
+
+    @property
+    def _is_factory(self) -> bool:
+        is_instance = hasattr(self.target, "value") and not isinstance(self.target, type)
+        return callable(self.target) and not is_instance
+
+    @property
+    def _accepted(self) -> Mapping[str, inspect.Parameter]:
+        return inspect.signature(self.target).parameters if self._is_factory else {}
+
+    @property
+    def needs_size(self) -> bool:
+        return self._is_factory and "n" in _required(self.target)
+
+    def check_size(self, n: int) -> None:
+        """Known only once the instance is built."""
+
+    def build(self, n: int | None, seed: int) -> Any:
+        if not self._is_factory:
+            return self.target
+        offered = {"n": n, "seed": seed}
+        taken = {k: v for k, v in offered.items() if k in self._accepted and v is not None}
+        return self._require_value(self.target(**self.params, **taken))
+
+    @staticmethod
+    def _require_value(problem: Any) -> Any:
+        if not callable(getattr(problem, "value", None)):
+            raise ValueError(f"a problem needs a method value(x); {problem!r:.60} has none")
+        return problem

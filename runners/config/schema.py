@@ -1,0 +1,179 @@
+"""The keys of a config, with their defaults and ranges."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ValidationError, ValidationInfo, model_validator
+
+from ...problems.base import PAPER_SEED
+from ...solvers.driver import MAX_ITERATIONS, TOLERANCE
+from ...solvers.parameters import (
+    POSITIVE,
+    Check,
+    ParameterError,
+    canonical,
+    number,
+    unknown,
+    whole,
+)
+from ..files import UNSAFE_IN_FILE_NAME
+from .document import Document, as_number
+
+FORMAT = 1
+MAX_RUNS = 20_000
+MAX_SIZE = 10**12
+RESERVED_NAMES = re.compile(r"runs|comparison|iterates|.*\.summary", re.I)  # our own CSV files
+
+
+def match_keys(given: dict[str, Any], valid: Iterable[str], kind: str = "key") -> dict[str, Any]:
+    """`given` under the proper spelling of each key."""
+    spellings = {canonical(key): key for key in valid}
+    matched: dict[str, Any] = {}
+    for key, value in given.items():
+        if (proper := spellings.get(canonical(key))) is None:
+            raise ParameterError(key, unknown(kind, key, spellings.values()))
+        if proper in matched:
+            raise ParameterError(key, f"duplicate {kind} {key!r}")
+        matched[proper] = value
+    return matched
+
+
+def _numeric(check: Check, what: str | None = None) -> BeforeValidator:
+    def validate(value: Any, info: ValidationInfo) -> Any:
+        try:
+            return check(as_number(value))
+        except (ValueError, OverflowError) as error:
+            raise ValueError(f"{what or info.field_name} {error}, not {value!r:.60}") from None
+
+    return BeforeValidator(validate)
+
+
+def _distinct_list(value: Any, info: ValidationInfo) -> list[Any]:
+    """One value needs no brackets, and neither does `2, 4, 8`."""
+    values = value.split(", ") if isinstance(value, str) else value
+    values = values if isinstance(values, list) else [values]
+    if not values:
+        raise ValueError(f"{info.field_name} is empty")
+    seen = set()
+    for item in map(as_number, values):
+        if isinstance(item, int | float):
+            if item in seen:
+                raise ValueError(f"duplicate entry {item} in {info.field_name}")
+            seen.add(item)
+    return values
+
+
+def _expand_range(value: Any) -> Any:
+    """`1..30`, `1-30` and `{from: 1, to: 30}` include both ends."""
+    if isinstance(value, dict):
+        ends = match_keys(value, ("from", "to"))
+        value = f"{ends.get('from')}..{ends.get('to')}"
+    if not isinstance(value, str) or ", " in value or as_number(value) is not value:
+        return value
+    match = re.fullmatch(r"(\d{1,10}) *(?:\.\.|-|–|:) *(\d{1,10})", value)
+    if not match or int(match[1]) > int(match[2]):
+        raise ValueError(f"seeds must be a list, or a rising range such as 1..30, not {value!r}")
+    if int(match[2]) - int(match[1]) >= MAX_RUNS:
+        raise ValueError(f"these seeds make more than the limit of {MAX_RUNS:,} runs")
+    return list(range(int(match[1]), int(match[2]) + 1))
+
+
+def _start(value: Any) -> Any:
+    finite = number(-math.inf)
+    if isinstance(value, list) and value:
+        return [finite(as_number(entry)) for entry in value]
+    return finite(value)
+
+
+def _text(value: Any, info: ValidationInfo) -> str:
+    if not (isinstance(value, str) and value.strip() and value.isprintable()):
+        raise ValueError(f"{info.field_name} must be one line of text, not {value!r:.60}")
+    return value.strip()
+
+
+def _short_text(value: Any, info: ValidationInfo) -> str:
+    if len((text := _text(value, info)).encode()) > 120:
+        raise ValueError(f"{info.field_name} is longer than the limit of 120 bytes")
+    return text
+
+
+def _file_name(value: Any, info: ValidationInfo) -> str:
+    name = _short_text(value, info)
+    if UNSAFE_IN_FILE_NAME.search(name):
+        rule = 'cannot begin with a dot or hold any of / \\ : * ? " < > |'
+        raise ValueError(f"name {name!r} becomes a file name, so it {rule}")
+    return name
+
+
+def _known_format(value: Any) -> int:
+    if value != FORMAT:
+        raise ValueError(f"must be {FORMAT} for this version of extranewton")
+    return FORMAT
+
+
+Seed = Annotated[int, _numeric(whole(0, 2**32 - 1), "a seed")]
+Size = Annotated[int, _numeric(whole(1, MAX_SIZE), "a size")]
+Listed = BeforeValidator(_distinct_list)
+
+
+class Section(BaseModel, frozen=True):
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_keys(cls, data: Any) -> Any:
+        if isinstance(data, str) and issubclass(cls, Named):
+            return {"name": data}
+        if not isinstance(data, dict):
+            keys = ", ".join(cls.model_fields)
+            raise ValueError(f"expected `key: value` pairs ({keys}), not {data!r:.60}")
+        matched = match_keys(data, cls.model_fields)
+        return {key: value for key, value in matched.items() if value is not None}
+
+
+class Named(Section, frozen=True):
+    name: Annotated[str, BeforeValidator(_text)]
+    params: dict[str, Any] = {}
+
+
+class ProblemSection(Named, frozen=True):
+    sizes: Annotated[list[Size] | None, Listed] = None
+    x0: Annotated[float | list[float] | None, _numeric(_start)] = None
+
+
+class SolverSection(Named, frozen=True):
+    label: Annotated[str | None, BeforeValidator(_short_text)] = None
+
+
+class Config(Section, frozen=True):
+    format: Annotated[int, _numeric(_known_format)] = FORMAT
+    name: Annotated[str | None, BeforeValidator(_file_name)] = None
+    seed: Seed = PAPER_SEED
+    seeds: Annotated[list[Seed] | None, Listed, BeforeValidator(_expand_range)] = None
+    perturbations: Annotated[int, _numeric(whole(0, MAX_RUNS))] = 0
+    tolerance: Annotated[float, _numeric(POSITIVE)] = TOLERANCE
+    repeats: Annotated[int, _numeric(whole(1, 1_000_000))] = 1
+    max_iterations: Annotated[int, _numeric(whole(1))] = MAX_ITERATIONS
+    time_limit: Annotated[float | None, _numeric(POSITIVE)] = None
+    problem: ProblemSection
+    solvers: Annotated[list[SolverSection], Listed]
+
+    @model_validator(mode="after")
+    def _one_way_to_seed(self) -> Self:
+        if {"seed", "seeds"} <= self.model_fields_set:
+            raise ParameterError("seeds", "give either seed or seeds, not both")
+        return self
+
+
+def validate(document: Document) -> Config:
+    """The document as a `Config`, or an error that points at its first fault."""
+    try:
+        return Config.model_validate(document.data)
+    except ValidationError as invalid:
+        fault = invalid.errors()[0]
+    location, cause = fault["loc"], fault.get("ctx", {}).get("error")
+    if isinstance(cause, ParameterError):
+        location = (*location, cause.name)
+    if fault["type"] == "missing":
+        raise document.error(location, f"the key {location[-1]!r} is missing or empty")
+    raise document.error(location, str(cause or f"{location[-1]}: {fault['msg'].lower()}"))

@@ -1,0 +1,104 @@
+"""Loads `my_file.py:name` and `package.module:name`, and fingerprints the code behind them."""
+
+import ast
+import hashlib
+import importlib
+import sys
+import traceback
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ...solvers.parameters import unknown
+
+
+@dataclass(frozen=True)
+class UserCode:
+    target: Any
+    fingerprint: str
+
+
+def load(reference: str, folder: Path) -> UserCode:
+    """Run the user's module, once per process. Raises ValueError with what went wrong."""
+    source, _, name = reference.rpartition(":")
+    module, fingerprint = _module(source.strip(), folder)
+    if not hasattr(module, name := name.strip()):
+        defined = [key for key in vars(module) if not key.startswith("_")]
+        raise ValueError(f"{source}: {unknown('name', name, defined)}")
+    return UserCode(getattr(module, name), fingerprint)
+
+
+@cache
+def _module(source: str, folder: Path) -> tuple[ModuleType, str]:
+    path = folder / (source if source.endswith(".py") else f"{source}.py")
+    is_file = path.is_file()
+    if source.endswith(".py") and not is_file:
+        nearby = sorted(file.name for file in path.parent.glob("*.py"))
+        raise ValueError(unknown("file", source, nearby) if nearby else f"no file {path}")
+    root = path.parent if is_file else folder
+    _search_only(root)
+    try:
+        module = _run_file(path) if is_file else importlib.import_module(source)
+    except (Exception, SystemExit) as error:
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
+        where = f" at its line {frames[-1].lineno}" if frames else ""
+        raise ValueError(
+            f"{source} failed to load{where}: {type(error).__name__}: {error}"
+        ) from None
+    files = _with_neighbours(Path(module.__file__), root) if module.__file__ else []
+    return module, hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def _run_file(path: Path) -> ModuleType:
+    """Under a name of its own, so that it may be called `problems.py`, or `random.py`."""
+    module = ModuleType(f"_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    return module
+
+
+_searched: list[Path] = []
+
+
+def _search_only(root: Path) -> None:
+    """Let user code import its neighbours, and never those of another config's folder."""
+    # Cached bytecode is dated to the second, and would hide a quick edit.
+    sys.dont_write_bytecode = True
+    if root in _searched:
+        return
+    for earlier in _searched:
+        sys.path.remove(str(earlier))
+        for name, module in list(sys.modules.items()):
+            file = Path(getattr(module, "__file__", None) or "")
+            if file in _files_of(name, earlier):
+                del sys.modules[name]
+    _searched[:] = [root]
+    sys.path.append(str(root))
+
+
+def _files_of(module_name: str, root: Path) -> tuple[Path, Path]:
+    base = root.joinpath(*module_name.split("."))
+    return Path(f"{base}.py"), base / "__init__.py"
+
+
+def _with_neighbours(path: Path, root: Path) -> list[Path]:
+    """`path`, and the files that it imports from under `root` or relatively, in turn."""
+    files = [path]
+    for file in files:
+        if file.suffix != ".py":
+            continue
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                base, names = root, [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                base = file.parents[node.level - 1] if node.level else root
+                names = [node.module or "", *(f"{node.module or ''}.{a.name}" for a in node.names)]
+            else:
+                continue
+            for candidate in (found for name in names for found in _files_of(name, base)):
+                if candidate.is_file() and candidate not in files:
+                    files.append(candidate)
+    return files

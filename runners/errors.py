@@ -1,0 +1,5 @@
+"""The one exception that the command line turns into a message."""
+
+
+class InputError(Exception):
+    """Something the user can put right. The message names the cause."""

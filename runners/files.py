@@ -1,0 +1,38 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import re
+import uuid
+from pathlib import Path
+
+UNDECODABLE = "\ufffd"
+UNSAFE_IN_FILE_NAME = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|]|^[.\s]')
+
+
+def decode(raw: bytes) -> str:
+    """UTF-8, -16 or -32, with any line ends. Other bytes become `UNDECODABLE`."""
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in raw[:2]:  # UTF-16 without its mark
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    text = raw.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def file_name(text: str) -> str:
+    """`text` as a name that stays inside its folder."""
+    return UNSAFE_IN_FILE_NAME.sub("_", text)
