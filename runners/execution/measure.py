@@ -1,0 +1,77 @@
+"""Carries out one run, and times the solve alone."""
+
+import time
+from collections.abc import Callable
+from dataclasses import fields
+from functools import cache, partial
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+from ...solvers import Result, Status
+from ...solvers.result import Pass
+from ..config.components import solver_of
+from ..config.plan import Run
+from ..records import environment
+from ..records.outcome import Outcome
+from .instances import problem_of, start_of
+
+WARM_UP_PASSES, WARM_UP_SECONDS = 3, 0.05
+LARGEST_FULL_WARM_UP = 512  # beyond it first calls no longer show, and a dense pass is dear
+LARGEST_DRAWN = 3  # a history keeps the iterates only of problems that can be plotted
+LONGEST_MESSAGE = 1000
+
+blas = cache(ThreadpoolController)
+
+
+def measure(run: Run, starting_solve: Callable[[int], None] = lambda n: None) -> Outcome:
+    """Never raises: a failure is an outcome. `starting_solve(n)` precedes each solve."""
+    with blas().limit(limits=run.threads):
+        machine = environment.describe(run.threads)
+        try:
+            result, seconds = _timed(run, starting_solve)
+        except Exception as error:
+            message = f"{type(error).__name__}: {error}"[:LONGEST_MESSAGE]
+            return Outcome(Status.ERROR.value, message, run.n, environment=machine)
+    copied = ("iterations", "f", "grad_norm", "nfev", "njev", "nhev", "nhvp", "newton_steps")
+    return Outcome(
+        status=result.status.value,
+        message=result.message[:LONGEST_MESSAGE],
+        n=result.x.size,
+        time_s=float(f"{seconds:.4g}"),
+        environment=machine,
+        history=None if result.history is None else _columns(result.history),
+        **{name: getattr(result, name) for name in copied},
+    )
+
+
+def _timed(run: Run, starting_solve: Callable[[int], None]) -> tuple[Result, float]:
+    problem = problem_of(run)
+    x0 = start_of(run, problem)
+    solve = partial(
+        solver_of(run.solver).solve, problem, x0, tolerance=run.tolerance, oracle=run.oracle
+    )
+    starting_solve(x0.size)
+    passes = WARM_UP_PASSES if x0.size <= LARGEST_FULL_WARM_UP else 1
+    solve(max_iterations=passes, time_limit=WARM_UP_SECONDS)
+
+    times = []
+    for _ in range(run.repeats):
+        starting_solve(x0.size)
+        started = time.perf_counter()
+        result = solve(
+            max_iterations=run.max_iterations,
+            time_limit=run.time_limit,
+            history="full" if run.history and x0.size <= LARGEST_DRAWN else run.history,
+        )
+        times.append(time.perf_counter() - started)
+        if not result.converged:
+            break
+    return result, sum(times) / len(times)
+
+
+def _columns(history: list[Pass]) -> dict[str, list[Any]]:
+    def plain(value: Any) -> Any:
+        return value.tolist() if hasattr(value, "tolist") else value
+
+    return {f.name: [plain(getattr(entry, f.name)) for entry in history] for f in fields(Pass)}

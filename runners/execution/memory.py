@@ -1,0 +1,50 @@
+"""Refuses a size that cannot fit, before anything is drawn or allocated."""
+
+import heapq
+import sys
+from pathlib import Path
+
+import psutil
+
+from ..config.components import family_of, solver_of
+from ..config.plan import Run
+from ..errors import InputError
+
+CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+ALWAYS_FITS = 1000  # sizes up to this are not worth the look
+
+
+def needed(run: Run) -> int:
+    if run.n is None or run.n <= ALWAYS_FITS:
+        return 0
+    matrices = solver_of(run.solver).dense_matrices(run.oracle)
+    return family_of(run.problem).memory(run.n) + matrices * 8 * run.n**2
+
+
+def available() -> int:
+    limits = [psutil.virtual_memory().available]
+    for file in map(Path, CONTAINER_LIMITS):
+        if file.exists() and (limit := file.read_text().strip()).isdigit():
+            limits.append(int(limit))
+    if sys.platform == "linux" and (limit := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        limits.append(int(limit))
+    return int(min(limits))
+
+
+def require_room(runs: list[Run], jobs: int = 1) -> None:
+    largest = heapq.nlargest(jobs, ((needed(run), run) for run in runs), key=lambda pair: pair[0])
+    total = sum(amount for amount, _ in largest)
+    if total == 0 or total <= (room := available()):
+        return
+    amount, run = largest[0]
+    if amount > room:
+        advice = "remove that size, or leave it out with --max-size"
+        need = f"{run} would need about {_gigabytes(amount)} of memory"
+    else:
+        advice = "use fewer --jobs"
+        need = f"{jobs} runs like {run} would need about {_gigabytes(total)} of memory"
+    raise InputError(f"{need}, and {_gigabytes(room)} is available; {advice}")
+
+
+def _gigabytes(amount: int) -> str:
+    return f"{amount / 1e9:,.1f} GB"

@@ -1,0 +1,13 @@
+"""How to run, as opposed to what to run."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Options:
+    max_size: int | None = None
+    oracle: str = "fast"
+    threads: int = 1
+    jobs: int = 1
+    scheduler: str | None = None
+    fresh: bool = False

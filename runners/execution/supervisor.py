@@ -1,0 +1,94 @@
+"""Sends runs to a worker process, and outlives one that hangs or dies.
+
+Process pools cannot end a single task, and one dead worker breaks them for every task. So each
+job slot, local or on a cluster, has a supervisor and a process of its own.
+"""
+
+import contextlib
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from typing import IO
+
+from ...solvers import Status
+from ..config.plan import Run
+from ..records.outcome import CRASHED, Outcome
+
+GRACE_SECONDS = 3.0
+"""How long past its time limit a solve may take to notice, before it is killed."""
+SET_UP_SECONDS = 60.0
+"""Under a time limit, what a user's own problem may take beyond it to build an instance."""
+
+Replies = queue.SimpleQueue[Outcome | int | None]
+
+
+class Supervisor:
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._replies = Replies()
+        self._closed = False
+        self._starting = threading.Lock()
+
+    def perform(self, run: Run) -> Outcome:
+        process = self._worker()
+        assert process.stdin is not None
+        with contextlib.suppress(OSError):  # a dead worker shows in its replies
+            process.stdin.write(pickle.dumps(run))
+            process.stdin.flush()
+
+        limit = min(run.time_limit, 1e6) if run.time_limit else None  # a wait cannot be endless
+        n, patience = run.n, limit + SET_UP_SECONDS if limit and run.problem.folder else None
+        while True:
+            try:
+                reply = self._replies.get(timeout=patience)
+            except queue.Empty:
+                _kill(process)
+                message = f"it hung past the time limit of {run.time_limit:g} s and was killed"
+                return Outcome(Status.TIME_LIMIT.value, message, n)
+            if isinstance(reply, Outcome):
+                return reply
+            if reply is None:
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(GRACE_SECONDS)  # for its own exit code
+                return Outcome(CRASHED, f"its worker died with exit code {_kill(process)}", n)
+            n, patience = reply, limit + GRACE_SECONDS if limit else None
+
+    def close(self) -> None:
+        """Safe to call from another thread, in the middle of a run."""
+        with self._starting:
+            self._closed = True
+            if self._process is not None:
+                _kill(self._process)
+
+    def _worker(self) -> subprocess.Popen[bytes]:
+        with self._starting:
+            if self._closed:
+                raise RuntimeError("this supervisor is closed")
+            if self._process is None or self._process.poll() is not None:
+                # -P keeps the working folder, with its own random.py perhaps, off the path.
+                command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
+                self._process = subprocess.Popen(
+                    command, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+                )
+                self._replies = Replies()
+                pipes = (self._process.stdout, self._replies)
+                threading.Thread(target=_relay, args=pipes, daemon=True).start()
+            return self._process
+
+
+def _relay(pipe: IO[bytes], replies: Replies) -> None:
+    """A pipe cannot be read with a time-out on every system, but a queue can."""
+    with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            replies.put(pickle.load(pipe))
+    replies.put(None)
+
+
+def _kill(process: subprocess.Popen[bytes]) -> int:
+    process.kill()
+    assert process.stdin is not None
+    with contextlib.suppress(OSError):
+        process.stdin.close()
+    return process.wait()
