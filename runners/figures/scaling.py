@@ -1,0 +1,44 @@
+"""Iterations and time against the size."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from ..analysis.summaries import quantiles, varies
+from ..records.rows import Row, grouped
+from . import style
+
+
+def scaling(rows: list[Row]) -> Figure:
+    """With several seeds or starts: the median, and a band from the 10th to 90th percentile."""
+    figure: Figure
+    figure, panels = style.new_figure(2)
+    looks = style.looks(row.solver for row in rows)
+    sized = sorted((row for row in rows if row.n), key=lambda row: row.n or 0)
+    ticks = list(grouped(sized, "n"))
+    ticks = ticks[:: -(-len(ticks) // 7) or 1]
+    for axes, measure, name in zip(
+        panels, ("iterations", "time_s"), ("iterations", "time (s)"), strict=True
+    ):
+        for solver, runs in grouped(sized, "solver").items():
+            by_size = grouped(runs, "n")
+            spans = np.array(
+                [quantiles(g, 0.1, 0.5, 0.9, measure=measure) for g in by_size.values()]
+            )
+            low, median, high = np.where(np.isfinite(spans), spans, np.nan).T
+            axes.plot(list(by_size), median, **looks[solver])
+            axes.fill_between(
+                list(by_size), low, high, color=looks[solver]["color"], alpha=0.13, lw=0
+            )
+        axes.set(xscale="log", xlabel="$N$", ylabel=name)
+        axes.set_yscale("log" if any(row.converged for row in sized) else "linear")
+        axes.set_xticks(ticks, map(str, ticks))
+        axes.xaxis.set_minor_locator(NullLocator())
+        axes.grid()
+    spread = varies(rows, "seed") or varies(rows, "perturbation")
+    remarks = [f"{rows[0].oracle} oracle"]
+    remarks += ["median, and 10th to 90th percentile"] * spread
+    remarks += ["failed runs leave gaps"] * (not all(row.converged for row in rows))
+    figure.suptitle(f"{style.literal(rows[0].experiment)}: {'; '.join(remarks)}", fontsize=10)
+    style.legend_below(figure, looks, columns=5)
+    return figure

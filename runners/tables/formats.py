@@ -1,0 +1,114 @@
+"""A table as CSV, Markdown, LaTeX and terminal text. In each, a label stays plain text."""
+
+import re
+import unicodedata
+
+from ..records.spreadsheet import to_csv
+from .layout import Table, solver_title, spell
+
+_LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # At the start of a line these would be read as arguments of the `\\` before them.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξπρστυφχψω"
+}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+
+
+def as_csv(table: Table) -> str:
+    columns = [f"{solver}_{measure}" for solver in table.solvers for measure in table.measures]
+    return to_csv([[*table.keys, *(columns or table.solvers)], *table.lines])
+
+
+def _grid(table: Table) -> list[list[str]]:
+    """The measures' names, if any, and then the body."""
+    measures = [[*table.keys, *table.measures * len(table.solvers)]] if table.measures else []
+    return [[spell(value) for value in line] for line in [*measures, *table.lines]]
+
+
+def as_markdown(table: Table) -> str:
+    def escape(text: str) -> str:
+        text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", text)
+
+    titles = [solver_title(solver) for solver in table.solvers]
+    columns = [f"{title}: {spell(measure)}" for title in titles for measure in table.measures]
+    header = [*map(spell, table.keys), *(columns or titles)]
+    body = [[spell(value) for value in line] for line in table.lines]
+    lines = ["| " + " | ".join(map(escape, line)) + " |" for line in [header, *body]]
+    lines.insert(1, "|" + " ---: |" * len(header))
+    return "\n".join([*lines, "", escape(table.note), ""])
+
+
+def latex_text(text: str) -> str:
+    """ASCII that pdfLaTeX typesets with no extra package. Other scripts show as code points."""
+
+    def escape(character: str) -> str:
+        if character.isascii():
+            return _LATEX.get(character, character)
+        base, *marks = unicodedata.normalize("NFKD", character)
+        if base in _GREEK and not marks:
+            return f"$\\{_GREEK[base]}$"
+        if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+            return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+        return f"(U+{ord(character):04X})"
+
+    return "".join(map(escape, unicodedata.normalize("NFC", text)))
+
+
+def as_latex(table: Table) -> str:
+    """A `tabular` to `\\input`. It needs the booktabs package."""
+    span, first = len(table.measures) or 1, len(table.keys) + 1
+    titles = [
+        rf"\multicolumn{{{span}}}{{c}}{{{latex_text(solver_title(solver))}}}"
+        for solver in table.solvers
+    ]
+    corner = ["" if table.measures else latex_text(spell(key)) for key in table.keys]
+    header = [" & ".join(corner + titles) + r" \\"]
+    body = [" & ".join(map(latex_text, line)) + r" \\" for line in _grid(table)]
+    if table.measures:
+        starts = range(first, first + span * len(titles), span)
+        header += [" ".join(rf"\cmidrule(lr){{{i}-{i + span - 1}}}" for i in starts), body.pop(0)]
+    return "\n".join(
+        [
+            f"% {table.note} Needs the booktabs package.",
+            rf"\begin{{tabular}}{{{'r' * (first - 1 + span * len(titles))}}}",
+            r"\toprule",
+            *header,
+            r"\midrule",
+            *body,
+            r"\bottomrule",
+            "\\end{tabular}\n",
+        ]
+    )
+
+
+def as_text(table: Table) -> str:
+    """For the terminal, with each count and its time in one column."""
+    keys, lines = len(table.keys), []
+    for line in table.lines:
+        cells = [spell(value) for value in line]
+        if table.measures:
+            pairs = zip(cells[keys::2], cells[keys + 1 :: 2], strict=True)
+            cells[keys:] = [f"{count} {f'({time})' if time else '':>10}" for count, time in pairs]
+        lines.append(cells)
+    header = [*map(spell, table.keys), *map(solver_title, table.solvers)]
+    title = f"{table.name}: iterations (time)" if table.measures else table.name
+    return "\n".join([title, aligned([header, *lines]), table.note, ""])
+
+
+def aligned(lines: list[list[str]]) -> str:
+    """Right-aligned columns, with a rule under the first line."""
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    ruled = [lines[0], ["-" * width for width in widths], *lines[1:]]
+    return "\n".join("  ".join(map(str.rjust, line, widths)) for line in ruled)

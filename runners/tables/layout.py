@@ -1,0 +1,91 @@
+"""Arranges one experiment's rows as the paper arranges its tables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..records.rows import Row
+from .comparison import paper_table
+
+Value = str | int | float | None
+
+SOLVER_TITLES = {
+    "gradient": "gradient",
+    "heavy_ball": "heavy ball",
+    "nesterov": "Nesterov",
+    "extragradient_newton": "extragradient Newton",
+    "hybrid_newton": "hybrid Newton",
+    "secant_newton": "secant Newton (ours)",
+}
+SINGLE_INSTANCE_TABLES = (1, 3, 4)
+
+
+def solver_title(label: str) -> str:
+    return SOLVER_TITLES.get(label, label)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each line holds its `keys`, then the `measures` of each solver (or one unnamed value).
+
+    A table without solvers is a plain one, whose columns are all keys.
+    """
+
+    name: str
+    keys: list[str]
+    solvers: list[str]
+    measures: list[str]
+    lines: list[list[Value]]
+    note: str
+
+
+def count_or_status(row: Row) -> Value:
+    """A run that failed shows its status, so that its count cannot pass for a result."""
+    return row.iterations if row.converged else row.status
+
+
+def arrange(rows: list[Row], count: Callable[[Row], Value] = count_or_status) -> Table:
+    solvers = list(dict.fromkeys(row.solver for row in rows))
+    instances = list(dict.fromkeys(row.instance for row in rows))
+    cells = {(row.instance, row.solver): (count(row), row.time_s) for row in rows}
+    name, note = rows[0].experiment, timing_note(rows)
+
+    if len(instances) == 1 and paper_table(rows[0]) in SINGLE_INSTANCE_TABLES:
+        counts, times = zip(*cells.values(), strict=True)
+        return Table(
+            name, ["measure"], solvers, [], [["iterations", *counts], ["time_s", *times]], note
+        )
+
+    keys = {
+        i: key
+        for i, key in enumerate(("problem", "n", "seed", "perturbation"))
+        if key == "n" or len({instance[i] for instance in instances}) > 1
+    }
+    lines = [
+        [instance[i] for i in keys]
+        + [value for solver in solvers for value in cells.get((instance, solver), (None, None))]
+        for instance in instances
+    ]
+    return Table(name, list(keys.values()), solvers, ["iterations", "time_s"], lines, note)
+
+
+def timing_note(rows: list[Row]) -> str:
+    sizes: dict[str, set[int]] = {}
+    for row in rows:
+        sizes.setdefault(row.oracle, set()).add(row.n or 0)
+    parts = [
+        f"{oracle} oracle" + (f" for N in {sorted(covered)}" if len(sizes) > 1 else "")
+        for oracle, covered in sizes.items()
+    ]
+    parts.append(f"BLAS threads: {', '.join(map(str, sorted({row.threads for row in rows})))}")
+    if rows[0].repeats > 1:
+        parts.append(f"mean of {rows[0].repeats} runs")
+    if any(row.parallel for row in rows):
+        parts.append("taken in parallel")
+    return f"Times in seconds; {'; '.join(parts)}."
+
+
+def spell(value: Value) -> str:
+    """A cell for people to read."""
+    if isinstance(value, float):
+        return f"{value:.3g}" if 1e-3 <= value < 1000 else f"{value:.2e}"
+    return "" if value is None else {"time_s": "time (s)", "n": "N"}.get(str(value), str(value))
