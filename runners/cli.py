@@ -1,0 +1,236 @@
+"""The command line. Each command imports its own work, so that `--help` answers at once."""
+
+import signal
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .errors import InputError
+from .execution.options import Options
+
+app = typer.Typer(
+    help="Regenerate the experiments of Phat and Tran's globalized Newton-type methods.",
+    epilog="Exit codes: 0 success, 1 a run or check failed, 2 bad input, 130 interrupted.",
+    context_settings={"help_option_names": ["-h", "--help"]},
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+class OracleName(StrEnum):
+    fast = "fast"
+    plain = "plain"
+
+
+Configs = Annotated[list[Path], typer.Argument(metavar="CONFIG...", help="YAML experiments.")]
+ConfigsOrPaper = Annotated[
+    list[Path] | None, typer.Argument(metavar="[CONFIG]...", help="The paper's, if none is given.")
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+Figures = Annotated[Path, typer.Option(metavar="DIR", help="The folder of the figures.")]
+MaxSize = Annotated[int | None, typer.Option(min=1, metavar="N", help="Leave out larger sizes.")]
+Oracle = Annotated[OracleName, typer.Option(help="Use all structure, or the paper's cost model.")]
+Threads = Annotated[int, typer.Option(min=1, max=1024, metavar="N", help="BLAS threads per run.")]
+Jobs = Annotated[int, typer.Option(min=1, max=1024, metavar="N", help="Runs at the same time.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Recompute the stored runs too.")]
+
+
+@app.command()
+def run(
+    configs: Configs,
+    out: Out = Path("results"),
+    max_size: MaxSize = None,
+    oracle: Oracle = OracleName.fast,
+    threads: Threads = 1,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> None:
+    """Run configs and write their tables."""
+    from .commands import running
+
+    options = Options(max_size, oracle.value, threads, jobs, scheduler, fresh)
+    raise typer.Exit(running.run(configs, out, options))
+
+
+@app.command()
+def tables(
+    out: Out = Path("results"),
+    max_size: MaxSize = None,
+    oracle: Oracle = OracleName.fast,
+    threads: Threads = 1,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> None:
+    """Regenerate Tables 1-5 and compare them with the paper."""
+    from .config import bundled
+
+    run(bundled.tables(), out, max_size, oracle, threads, jobs, scheduler, fresh)
+
+
+@app.command()
+def check(
+    configs: ConfigsOrPaper = None,
+    max_size: MaxSize = None,
+    oracle: Oracle = OracleName.fast,
+    threads: Threads = 1,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Recompute the paper's counts, and fail if one has moved."""
+    from .commands import checking
+
+    options = Options(max_size, oracle.value, threads, jobs, scheduler)
+    raise typer.Exit(checking.check_counts(configs, options))
+
+
+@app.command()
+def figures(
+    configs: ConfigsOrPaper = None,
+    out: Out = Path("figures"),
+    results: Annotated[Path, typer.Option(metavar="DIR", help="Where runs are stored.")] = Path(
+        "results"
+    ),
+    max_size: MaxSize = None,
+    oracle: Oracle = OracleName.fast,
+    threads: Threads = 1,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> None:
+    """Draw the paper's seven figures, or the plots of your configs."""
+    from .commands import drawing
+
+    options = Options(max_size, oracle.value, threads, jobs, scheduler, fresh)
+    raise typer.Exit(drawing.figures(configs, out, results, options))
+
+
+@app.command()
+def studies(
+    out: Out = Path("results/studies"),
+    figures: Figures = Path("figures"),
+    max_size: MaxSize = None,
+    threads: Threads = 1,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> None:
+    """Test the conclusions: as printed, fallback step, seeds, rounding."""
+    from .commands import drawing
+
+    options = Options(max_size, "fast", threads, jobs, scheduler, fresh)
+    raise typer.Exit(drawing.studies(out, figures, options))
+
+
+@app.command()
+def timings(
+    out: Out = Path("results/plain"),
+    max_size: MaxSize = None,
+    threads: Threads = 1,
+    fresh: Fresh = False,
+) -> None:
+    """Make the plain runs on which the report judges claims about time."""
+    from .commands import running
+
+    raise typer.Exit(running.timings(out, Options(max_size, "plain", threads, fresh=fresh)))
+
+
+@app.command()
+def cutest(
+    out: Out = Path("results/cutest"),
+    figures: Figures = Path("figures"),
+    max_size: MaxSize = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=1024, metavar="N", help="Runs at the same time; one per core by default."
+        ),
+    ] = None,
+    scheduler: Scheduler = None,
+    fresh: Fresh = False,
+) -> None:
+    """Race our solvers and SciPy's on the small CUTEst problems."""
+    from .commands import drawing
+    from .execution.local import usable_cores
+
+    options = Options(max_size, jobs=jobs or usable_cores(), scheduler=scheduler, fresh=fresh)
+    raise typer.Exit(drawing.cutest(out, figures, options))
+
+
+@app.command()
+def report(
+    results: Annotated[Path, typer.Argument(metavar="[RESULTS]", help="A results folder.")] = Path(
+        "results"
+    ),
+    figures: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default `figures`, beside RESULTS.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="By default RESULTS/report.html.")
+    ] = None,
+) -> None:
+    """Write one HTML page from a results folder and its subfolders."""
+    from .report.page import write_report
+
+    page = out or results / "report.html"
+    write_report(results, figures or results.resolve().parent / "figures", page)
+    print(page)
+
+
+@app.command()
+def check_derivatives(configs: Configs, max_size: MaxSize = None) -> None:
+    """Compare gradients and Hessians with finite differences."""
+    from .commands import checking
+
+    raise typer.Exit(checking.check_problems(configs, Options(max_size)))
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="[FOLDER]")] = Path("configs")) -> None:
+    """Copy the paper's configs out for editing. Overwrites nothing."""
+    from .config import bundled
+
+    copied, kept = bundled.copy_to(folder)
+    print(f"copied {len(copied)} configs to {folder}; left {len(kept)} existing ones alone")
+    print(f"edit one, then: extranewton run {folder / 'table2.yaml'}")
+
+
+@app.command("list")
+def list_everything() -> None:
+    """List the problems, solvers and bundled configs."""
+    from .commands import listing
+
+    print(listing.everything())
+
+
+@app.command()
+def bench(
+    parts: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[PART]...", help="tables, products, scipy, large or help; all by default."
+        ),
+    ] = None,
+) -> None:
+    """Measure the speed targets. All parts take about ten minutes."""
+    from .commands import bench
+
+    bench.measure_targets(parts)
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as orderly as Ctrl-C
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")  # a label's accents, on a console without them
+    try:
+        app(prog_name="extranewton")
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,38 @@
+"""`list`."""
+
+from collections.abc import Mapping
+
+from ...problems import FAMILIES
+from ...solvers.parameters import Parameters
+from ..config import bundled
+from ..config.components import SOLVERS
+from ..files import decode
+from ..records.rows import spell_params
+
+NOT_THE_PAPERS = {"secant_newton": " (ours, not the paper's)"}
+
+
+def everything() -> str:
+    configs = {
+        path.relative_to(bundled.FOLDER).as_posix(): _opening_comment(decode(path.read_bytes()))
+        for path in bundled.everything()
+    }
+    sections = {
+        "Problems, with their default params": _defaults(FAMILIES),
+        "Solvers, with their default params": _defaults(SOLVERS),
+        "Configs, which `extranewton init` copies out": configs,
+    }
+    return "\n\n".join(f"{title}\n{_two_columns(entries)}" for title, entries in sections.items())
+
+
+def _defaults(named: Mapping[str, Parameters]) -> dict[str, str]:
+    return {k: spell_params(v.parameters) + NOT_THE_PAPERS.get(k, "") for k, v in named.items()}
+
+
+def _opening_comment(text: str) -> str:
+    return text.partition("\n")[0].lstrip("# ") if text.startswith("#") else ""
+
+
+def _two_columns(entries: dict[str, str]) -> str:
+    width = max(map(len, entries))
+    return "\n".join(f"  {name:{width}}  {text}".rstrip() for name, text in entries.items())
