@@ -1,0 +1,27 @@
+"""CSV in which text stays text, and which survives a trip through a spreadsheet."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+_NEEDS_GUARD = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def to_csv(rows: Iterable[Sequence[object]]) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    text = io.StringIO()
+    for row in rows:
+        cells = [f"'{c}" if isinstance(c, str) and c.startswith(_NEEDS_GUARD) else c for c in row]
+        # Where the list separator is a semicolon, an unquoted one would begin a new cell.
+        splits = any(isinstance(c, str) and (";" in c or "\t" in c) for c in cells)
+        quoting = csv.QUOTE_NONNUMERIC if splits else csv.QUOTE_MINIMAL
+        csv.writer(text, lineterminator="\n", quoting=quoting).writerow(cells)
+    return text.getvalue()
+
+
+def from_csv(text: str) -> list[tuple[int, list[str]]]:
+    """The rows that are not blank, each with its line number."""
+    header = text.lstrip().partition("\n")[0]
+    reader = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=header.count))
+    rows = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
+    return [(line, [cell.removeprefix("'") for cell in row]) for line, row in rows if any(row)]
