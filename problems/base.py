@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..solvers.curvature import Hessian
-from ..solvers.oracle import Local, Structured
+from ..solvers.oracle import Local, Structured, identical
 from ..solvers.parameters import Parameters
 from ..solvers.result import Vector
 from .matlab_stream import MatlabStream
@@ -74,8 +74,16 @@ class LinearImage(Local):
     offers_hessian_vector = True
     offers_newton_direction = True
 
+    _known: tuple[Vector, Vector] | None = None
+    """A likely search direction, with an image that came for free."""
+
     @abstractmethod
     def apply(self, vector: Vector) -> Vector: ...
+
+    def image_of(self, direction: Vector) -> Vector:
+        if self._known is not None and identical(direction, self._known[0]):
+            return self._known[1]
+        return self.apply(direction)
 
     @cached_property
     def image(self) -> Vector:

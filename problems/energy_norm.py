@@ -102,15 +102,23 @@ class _At(LinearImage):
         return self._c * self.apply(vector) - self._w * float(self.image @ vector) * self.image
 
     def line(self, direction: Vector) -> LineValues:
+        return self._along(direction, float(direction @ self.image_of(direction)))
+
+    def line_bound(self, direction: Vector) -> LineValues:
+        """dᵀAd ≤ λmax‖d‖². Far from the minimiser that accepts the step without a product."""
+        return self._along(direction, float(self._matrix.eigenvalues[-1] * (direction @ direction)))
+
+    def _along(self, direction: Vector, quadratic: float) -> LineValues:
         linear = 2 * float(direction @ self.image)
-        quadratic = float(direction @ self.apply(direction))
         return lambda tau: self._phi(self._q + tau * linear + tau * tau * quadratic)
 
     def newton_direction(self, gradient: Vector, zeta: float) -> Vector | None:
         """Hx = (c − wq)·Ax is parallel to the gradient, so the direction is parallel to x."""
         if not self._curvature_reaches(zeta):
             return None
-        return -self._c / (self._c - self._w * self._q) * self.x
+        scale = -self._c / (self._c - self._w * self._q)
+        self._known = scale * self.x, scale * self.image
+        return self._known[0]
 
     def _curvature_reaches(self, zeta: float) -> bool:
         """H − ζI ⪰ 0 exactly when cA − ζI ≻ 0 and w·(Ax)ᵀ(cA − ζI)⁻¹(Ax) ≤ 1."""

@@ -93,6 +93,10 @@ class _At(LinearImage):
         squares = self._residuals**2
         return 2 * (self._nu - squares) / (self._nu + squares) ** 2
 
+    @property
+    def _gradient_image(self) -> Vector:
+        return self._slopes + 2 * self._mu * self.image
+
     def _phi(self, residuals: Vector, squared_norm: float) -> float:
         return float(np.log1p(residuals * residuals / self._nu).sum()) + self._mu * squared_norm
 
@@ -100,7 +104,9 @@ class _At(LinearImage):
         return self._phi(self._residuals, self._squared_norm)
 
     def gradient(self) -> Vector:
-        return self._cosines.adjoint(self._slopes) + 2 * self._mu * self.x
+        gradient = self._cosines.adjoint(self._slopes) + 2 * self._mu * self.x
+        self._known = -gradient, -self._gradient_image
+        return gradient
 
     def hessian(self) -> Vector:
         matrix = self._cosines.matrix
@@ -112,7 +118,7 @@ class _At(LinearImage):
         return self._cosines.adjoint(self._curvatures * self.apply(vector)) + 2 * self._mu * vector
 
     def line(self, direction: Vector) -> LineValues:
-        change = self.apply(direction)
+        change = self.image_of(direction)
         linear, quadratic = 2 * float(self.x @ direction), float(direction @ direction)
         return lambda tau: self._phi(
             self._residuals + tau * change, self._squared_norm + tau * (linear + tau * quadratic)
@@ -125,8 +131,9 @@ class _At(LinearImage):
             return None
         # On the null space the direction is −x. On the rows it is −Ag/eigenvalues.
         null_part = self.x - self._cosines.adjoint(self.image)
-        on_rows = -(self._slopes + 2 * self._mu * self.image) / eigenvalues
+        on_rows = -self._gradient_image / eigenvalues
         # Projecting once leaves a leak of ε‖x‖ on the rows, where the curvature is high. That is
         # far above a dense solve's error, and later passes amplify it, so take it out again.
         leak = self.apply(null_part)
-        return self._cosines.adjoint(on_rows + leak) - null_part
+        self._known = self._cosines.adjoint(on_rows + leak) - null_part, on_rows
+        return self._known[0]

@@ -12,7 +12,7 @@ from scipy.linalg.blas import dnrm2
 from scipy.sparse.linalg import LinearOperator
 
 from . import curvature, differences
-from .oracle import FromScratch, Local, Structured
+from .oracle import FromScratch, LineValues, Local, Structured, identical
 from .result import Status, Stop, Vector
 from .user_functions import UserLocal, as_vector
 
@@ -120,7 +120,7 @@ class Point:
 
     def _near(self, x: Vector) -> "Point":
         """The point `x`, which is this one if the move was lost to rounding."""
-        return self if (x == self.x).all() else self._evaluator.at(x)
+        return self if identical(x, self.x) else self._evaluator.at(x)
 
 
 class Line:
@@ -129,26 +129,33 @@ class Line:
     def __init__(self, origin: Point, direction: Vector) -> None:
         self._origin = origin
         self._direction = direction
-        self._shortcut = origin._local.line(direction)
-        self._trial = origin
+        self._bound = origin._local.line_bound(direction)
+        self._trial: Point | None = origin
         self._length, self._value = 0.0, math.nan
 
-    def value(self, length: float) -> float:
-        self._length = length
-        if self._shortcut is None:
+    @cached_property
+    def _shortcut(self) -> LineValues | None:
+        return self._origin._local.line(self._direction)
+
+    def value(self, length: float, low_enough: float = -math.inf) -> float:
+        """φ at τ = `length`, or a cheap upper bound on it if that is already `low_enough`."""
+        if self._bound is not None and (bound := self._bound(length)) <= low_enough:
+            value = bound
+        elif self._shortcut is not None:
+            value = self._shortcut(length)
+        else:
             x = self._origin.x + length * self._direction
-            if not (x == self._trial.x).all():
+            if self._trial is None or not identical(x, self._trial.x):
                 self._trial = self._origin._near(x)
             return self._trial.value
         self._origin._evaluator.charge("nfev")
-        self._value = self._shortcut(length)
-        return self._value
+        self._trial, self._length, self._value = None, length, value
+        return value
 
     def last_point(self) -> Point:
         """The point whose value was asked for last."""
-        if self._shortcut is None:
-            return self._trial
-        point = self._origin._near(self._origin.x + self._length * self._direction)
-        if point is not self._origin:
-            point._value_on_line = self._value
-        return point
+        if self._trial is None:
+            self._trial = self._origin._near(self._origin.x + self._length * self._direction)
+            if self._trial is not self._origin:
+                self._trial._value_on_line = self._value
+        return self._trial

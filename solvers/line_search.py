@@ -39,8 +39,9 @@ def armijo(
     line = Line(base, direction)
     length = initial
     while True:
-        value = line.value(length)
-        accepted = -math.inf < value <= base.value + sigma * length * slope
+        required = base.value + sigma * length * slope
+        value = line.value(length, low_enough=required)
+        accepted = -math.inf < value <= required
         if accepted or length <= initial * SHORTEST_STEP:
             break
         length *= beta

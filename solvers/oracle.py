@@ -10,6 +10,11 @@ from .result import Vector
 LineValues = Callable[[float], float]
 
 
+def identical(first: Vector, second: Vector) -> bool:
+    """The first entries nearly always settle it, at a twentieth of the cost."""
+    return bool(first[0] == second[0] and (first == second).all())
+
+
 class Local(ABC):
     """An objective at the point `x`, free to share work between its answers.
 
@@ -41,6 +46,10 @@ class Local(ABC):
 
     def line(self, direction: Vector) -> LineValues | None:
         """τ ↦ φ(x + τ·direction), if that is cheaper than `value` at each trial point."""
+        return None
+
+    def line_bound(self, direction: Vector) -> LineValues | None:
+        """An upper bound on `line` that is cheaper still. It needs `refine` to be overridden."""
         return None
 
     def refine(self, value_on_line: float) -> float:
