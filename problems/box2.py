@@ -25,7 +25,7 @@ class Box2(Family):
         return 3 if self.form == "s2mpj" else 2
 
     def build(self, n: int, seed: int) -> Problem:
-        t = 0.1 * np.arange(1, 3 if self.form == "printed" else 11)
+        t = 0.1 * np.arange(1, 3 if self.form == "printed" else 11, dtype=np.float64)
         data = np.exp(-t) - np.exp(-10 * t)
         return Problem(np.array([0.0, 10.0, 1.0][:n]), partial(_At, t, data))
 

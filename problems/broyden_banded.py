@@ -40,7 +40,8 @@ class BroydenBanded(Family):
     def build(self, n: int, seed: int) -> Problem:
         rows = np.arange(n) + np.arange(-UPPER, LOWER + 1)[:, None]
         inside = (rows >= 0) & (rows < n)
-        linear, square, cube = -1.0 * inside, -1.0 * inside, np.zeros(rows.shape)
+        linear = -inside.astype(np.float64)
+        square, cube = linear.copy(), np.zeros(rows.shape)
         linear[UPPER], square[UPPER], cube[UPPER] = 2, 0, 5
         if self.form == "s2mpj":
             swapped = (rows >= LOWER) & (rows < n - UPPER - 1)

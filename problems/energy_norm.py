@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import blas, qr
 
 from ..solvers.oracle import LineValues
 from ..solvers.parameters import number, one_of, parameter
@@ -31,8 +31,8 @@ class EnergyNorm(Family):
 
     def build(self, n: int, seed: int) -> Problem:
         normals, x0 = draw_in_turn(_draw, n, seed, first_size=2)
-        eigenvectors = _orthogonal_factor(normals)
-        del normals
+        eigenvectors, _ = qr(normals, overwrite_a=True, mode="economic", check_finite=False)
+        del normals, _
         eigenvalues = np.linspace(1, 100, n)
         root = eigenvectors * np.sqrt(eigenvalues)
         return Problem(x0, partial(_At, self, _Matrix(root @ root.T, eigenvalues, eigenvectors)))
@@ -40,18 +40,6 @@ class EnergyNorm(Family):
 
 def _draw(stream: MatlabStream, n: int) -> tuple[Vector, Vector]:
     return stream.normals(n * n).reshape((n, n), order="F"), 10 * stream.uniforms(n)
-
-
-def _orthogonal_factor(matrix: Vector) -> Vector:
-    """Q of the Householder QR. Wide blocks make this about twice as fast as `scipy.linalg.qr`."""
-    n = len(matrix)
-    width = min(n, 128)
-    reflectors, blocks, _ = lapack.dgeqrt(width, matrix, overwrite_a=True)
-    q = np.eye(n, order="F")
-    for j in reversed(range(0, n, width)):  # each block leaves the leading j rows alone
-        block = blocks[: n - j, j : j + width]
-        q[j:, j:] = lapack.dgemqrt(reflectors[j:, j : j + width], block, q[j:, j:])[0]
-    return q
 
 
 @dataclass(frozen=True)
@@ -68,8 +56,10 @@ class _At(LinearImage):
         self._matrix = matrix
 
     def apply(self, vector: Vector) -> Vector:
-        # The symmetric product reads half of A, and reading A is all of the cost.
-        return np.asarray(blas.dsymv(1.0, self._matrix.entries.T, vector, lower=True))
+        # The symmetric product reads half of A, and reading A is all of the cost. The upper
+        # half's kernel has the rounding noise of a plain A @ x. The lower half's has less with
+        # AVX-512, which takes gradient descent at N = 1024 from about 1185 passes to 1123.
+        return np.asarray(blas.dsymv(1.0, self._matrix.entries.T, vector, lower=False))
 
     @cached_property
     def _q(self) -> float:

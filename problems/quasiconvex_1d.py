@@ -22,7 +22,7 @@ class _At(Local):
         return float(self.x[0] ** 2 + 3 * np.sin(self.x[0]) ** 2)
 
     def gradient(self) -> Vector:
-        return 2 * self.x + 3 * np.sin(2 * self.x)
+        return np.asarray(2 * self.x + 3 * np.sin(2 * self.x))
 
     def hessian(self) -> Vector:
         return np.array([2 + 6 * np.cos(2 * self.x)])

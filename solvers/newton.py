@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from .driver import Driver
 from .evaluator import Point
 from .line_search import armijo
-from .parameters import FRACTION, POSITIVE, number, optional, parameter
+from .parameters import FRACTION, POSITIVE, fixed, number, optional, parameter
 from .solver import Solver
 
 ApproximateStep = Callable[[Point], Point | ArrayLike]
 """x ↦ x̂, as a `Point` or as coordinates, with φ(x̂) ≤ φ(x)."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Algorithm1(Solver):
     """An approximate step, a Newton direction where it is safe, and a line search."""
 
@@ -56,7 +56,8 @@ def _no_higher(x: Point, proposal: Point | ArrayLike, driver: Driver) -> Point:
     x_hat = proposal if isinstance(proposal, Point) else x.at(proposal)
     if -math.inf < x_hat.value <= x.value:
         return x_hat
-    driver.remark = "; approximate steps that raised the objective were skipped"
+    if not math.isclose(x_hat.value, x.value, rel_tol=1e-12):  # more than rounding
+        driver.remark = "; approximate steps that raised the objective were skipped"
     return x
 
 
@@ -97,7 +98,7 @@ class NewtonWith(Algorithm1):
     True
     """
 
-    approximate_step: ApproximateStep
+    approximate_step: ApproximateStep = fixed()
 
     def make_approximate_step(self, driver: Driver) -> ApproximateStep:
         return self.approximate_step

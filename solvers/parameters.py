@@ -93,6 +93,11 @@ def parameter(default: Any, check: Check) -> Any:
     return dataclasses.field(default=default, metadata={"check": check}, kw_only=True)
 
 
+def fixed(default: Any = dataclasses.MISSING) -> Any:
+    """Declare a field that is part of what the object is, and no parameter."""
+    return dataclasses.field(default=default, metadata={"fixed": True})
+
+
 POSITIVE = number(0)
 FRACTION = number(0, 1)
 
@@ -110,8 +115,8 @@ class Parameters:
     @property
     def parameters(self) -> dict[str, Any]:
         """Every parameter that can be set, with its value."""
-        fields = dataclasses.fields(self)
-        return {field.name: getattr(self, field.name) for field in fields if field.kw_only}
+        fields = (field for field in dataclasses.fields(self) if "fixed" not in field.metadata)
+        return {field.name: getattr(self, field.name) for field in fields}
 
     def replace(self, /, **changes: Any) -> Self:
         """A copy with some parameters changed."""

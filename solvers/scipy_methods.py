@@ -12,6 +12,7 @@ from scipy.optimize import minimize
 from .curvature import densify
 from .driver import Driver
 from .evaluator import Point
+from .parameters import fixed
 from .result import Status, Stop, Vector
 from .solver import Solver
 
@@ -22,11 +23,11 @@ NEVER = 2**31 - 1
 class ScipyMethod(Solver):
     """One pass is one of SciPy's iterations, plus the first, which tests the start."""
 
-    method: str
-    own_tests_off: dict[str, float]
-    curvature: str | None = None
+    method: str = fixed()
+    own_tests_off: dict[str, float] = fixed()
+    curvature: str | None = fixed(None)
     """The keyword, `hess` or `hessp`, by which the method takes second derivatives."""
-    matrices: int = 0
+    matrices: int = fixed(0)
 
     def dense_matrices(self, oracle: str) -> int:
         return max(self.matrices, 2 if oracle == "plain" and self.curvature else 0)

@@ -11,7 +11,7 @@ from ... import solvers
 from ...problems import FAMILIES
 from ...problems.base import Family
 from ...solvers import NewtonWith, Solver
-from ...solvers.parameters import ParameterError, Parameters, canonical, unknown
+from ...solvers.parameters import ParameterError, Parameters, canonical, fixed, unknown
 from ...solvers.scipy_methods import SCIPY_METHODS
 from . import user_code
 from .document import as_number
@@ -95,8 +95,8 @@ def _required(function: Callable[..., Any]) -> list[str]:
 class UserFamily(Family):
     """A user's problem object, or a callable that makes one from `n`, `seed` and params."""
 
-    target: Any
-    params: dict[str, Any]
+    target: Any = fixed()
+    params: dict[str, Any] = fixed()
 
     default_size = None
 

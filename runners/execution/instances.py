@@ -40,4 +40,4 @@ def start_of(run: Run, problem: Any) -> Vector:
 def _last_bits_changed(start: Vector, perturbation: int) -> Vector:
     """Move every entry to the next number up or the next one down."""
     targets = np.random.default_rng(perturbation).choice([-np.inf, np.inf], start.size)
-    return np.nextafter(start, targets)
+    return np.asarray(np.nextafter(start, targets))

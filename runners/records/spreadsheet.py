@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 _NEEDS_GUARD = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -14,7 +15,7 @@ def to_csv(rows: Iterable[Sequence[object]]) -> str:
         cells = [f"'{c}" if isinstance(c, str) and c.startswith(_NEEDS_GUARD) else c for c in row]
         # Where the list separator is a semicolon, an unquoted one would begin a new cell.
         splits = any(isinstance(c, str) and (";" in c or "\t" in c) for c in cells)
-        quoting = csv.QUOTE_NONNUMERIC if splits else csv.QUOTE_MINIMAL
+        quoting: Any = csv.QUOTE_NONNUMERIC if splits else csv.QUOTE_MINIMAL
         csv.writer(text, lineterminator="\n", quoting=quoting).writerow(cells)
     return text.getvalue()
 

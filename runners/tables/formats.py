@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from ..records.spreadsheet import to_csv
-from .layout import Table, solver_title, spell
+from .layout import Table, Value, solver_title, spell
 
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -32,7 +32,9 @@ def as_csv(table: Table) -> str:
 
 def _grid(table: Table) -> list[list[str]]:
     """The measures' names, if any, and then the body."""
-    measures = [[*table.keys, *table.measures * len(table.solvers)]] if table.measures else []
+    measures: list[list[Value]] = (
+        [[*table.keys, *table.measures * len(table.solvers)]] if table.measures else []
+    )
     return [[spell(value) for value in line] for line in [*measures, *table.lines]]
 
 
@@ -56,7 +58,7 @@ def latex_text(text: str) -> str:
     def escape(character: str) -> str:
         if character.isascii():
             return _LATEX.get(character, character)
-        base, *marks = unicodedata.normalize("NFKD", character)
+        base, *marks = list(unicodedata.normalize("NFKD", character))
         if base in _GREEK and not marks:
             return f"$\\{_GREEK[base]}$"
         if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:

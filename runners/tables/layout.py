@@ -60,9 +60,11 @@ def arrange(rows: list[Row], count: Callable[[Row], Value] = count_or_status) ->
         for i, key in enumerate(("problem", "n", "seed", "perturbation"))
         if key == "n" or len({instance[i] for instance in instances}) > 1
     }
-    lines = [
-        [instance[i] for i in keys]
-        + [value for solver in solvers for value in cells.get((instance, solver), (None, None))]
+    lines: list[list[Value]] = [
+        [
+            *(instance[i] for i in keys),
+            *(value for solver in solvers for value in cells.get((instance, solver), (None, None))),
+        ]
         for instance in instances
     ]
     return Table(name, list(keys.values()), solvers, ["iterations", "time_s"], lines, note)
