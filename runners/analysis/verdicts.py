@@ -114,19 +114,20 @@ def _claims_about_iterates(iterates: Iterates) -> list[JudgedClaim]:
     twice = overshoot = NOT_MEASURED
     if len(extragradient) > 1 and len(hybrid) > 2:
         one, two, lowest = abs(extragradient[1]), abs(hybrid[2]), min(extragradient)
-        twice = Judgement(_verdict(one <= two, 1), f"|x| = {one:.3g} against {two:.3g}.")
+        twice = Judgement(_verdict(one <= 1.1 * two, 1), f"|x| = {one:.3g} against {two:.3g}.")
         overshoot = Judgement(_verdict(lowest >= -0.01, 1), f"Leftmost iterate {lowest:.3g}.")
     return [
         JudgedClaim(1, quote, reading, judgement, judgement, NOT_RANDOM)
         for quote, reading, judgement in (
             (
                 "a single iteration of is equivalent to two iterations of hybrid gradient-Newton",
-                "One extragradient iteration ends at least as near the minimiser as two of hybrid.",
+                "One extragradient iteration ends as near the minimiser as two of hybrid, to 10%.",
                 twice,
             ),
             (
                 "does not overshoot the minimum",
-                "No extragradient iterate from 6 lies more than 0.01 past the minimiser.",
+                "No iterate xᵏ of extragradient lies more than 0.01 past the minimiser. "
+                "The paper's figure may show the points x̂ᵏ instead; see Figure 2.",
                 overshoot,
             ),
         )

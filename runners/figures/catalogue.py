@@ -67,7 +67,9 @@ def paper_figures(finished: Finished) -> Named:
     classical = _history(finished, "figure1", "hybrid_newton")
     extragradient = _history(finished, "figure1", "extragradient_newton")
     yield "figure1_tangents", geometry.tangents(classical["x"][0][0], classical, extragradient)
-    yield "figure2_quasiconvex_1d", geometry.iterates_on_objective(figure2_iterates(finished))
+    approximate = [x for (x,) in _history(finished, "table1", "extragradient_newton")["x"]]
+    figure2 = geometry.iterates_on_objective(figure2_iterates(finished), approximate)
+    yield "figure2_quasiconvex_1d", figure2
     yield "figure5_box2_contours", geometry.box_contours()
     for experiment, (_, name, title) in CONVERGENCE_FIGURES.items():
         yield (
@@ -92,7 +94,7 @@ def config_figures(finished: Finished) -> Named:
     rows = [make_row(*pair) for pair in finished]
     instances: dict[tuple[str, int | None], Finished] = {}
     for row, (run, outcome) in zip(rows, finished, strict=True):
-        if outcome.history:
+        if outcome.history and outcome.iterations:
             instances.setdefault((row.problem, row.n), []).append((run, outcome))
     for (problem, n), runs in instances.items():
         which = f"_{problem.rpartition(':')[2]}" if varies(rows, "problem") else ""

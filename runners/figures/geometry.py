@@ -23,7 +23,6 @@ def iterates_of(history: History) -> list[float]:
 
 def tangents(start: float, classical: History, extragradient: History) -> Figure:
     """Figure 1. Each tangent joins a point of the graph to the iterate that really followed."""
-    figure: Figure
     figure, panels = style.new_figure(2, height=3.2, sharey=True)
     problem = make_problem("quasiconvex_1d")
     looks = style.looks(("hybrid_newton", "extragradient_newton"))
@@ -68,40 +67,52 @@ def tangents(start: float, classical: History, extragradient: History) -> Figure
     return figure
 
 
-def iterates_on_objective(iterates: Iterates) -> Figure:
-    """Figure 2. One panel per method, since their paths overlap."""
-    figure: Figure
-    figure, panels = style.new_figure(len(iterates), height=2.9, sharey=True, squeeze=False)
+def iterates_on_objective(iterates: Iterates, approximate: list[float]) -> Figure:
+    """Figure 2. One panel per method, since their paths overlap. The last has the x̂ too."""
+    figure, panels = style.new_figure(len(iterates), height=3.2, sharey=True, squeeze=False)
     problem = make_problem("quasiconvex_1d")
     points = [x for path in iterates.values() for x in path]
     grid = np.linspace(min(*points, -2) - 0.8, max(points) + 0.5, 400)
     for axes, (solver, look) in zip(panels[0], style.looks(iterates).items(), strict=True):
         path = iterates[solver]
         heights = [problem.value([x]) for x in path]
-        axes.plot(grid, [problem.value([x]) for x in grid], color="#999999", linewidth=1)
+        axes.plot(grid, [problem.value([x]) for x in grid], color="#999999", linewidth=1, zorder=1)
         axes.plot(path, heights, **look)
         for k, (x, height) in enumerate(zip(path, heights, strict=True)):
             near_minimiser = abs(x) < 0.3
             name = f"$x^{k}$" + (", …" if near_minimiser and k + 1 < len(path) else "")
-            offset = (0, -13) if near_minimiser else (-9, 4)
+            offset = (8, -15) if near_minimiser else (-11, -6) if x < 0 else (-8, 4)
             axes.annotate(name, (x, height), offset, textcoords="offset points", ha="center")
             if near_minimiser:
                 break
-        axes.set(title=solver_title(solver), xlabel="$x$", ylim=(-5, None))
+        axes.set(title=solver_title(solver), xlabel="$x$", ylim=(-6, None))
+    hollow = {
+        "color": look["color"],
+        "marker": "o",
+        "markerfacecolor": "white",
+        "linestyle": "none",
+    }
+    axes.plot(approximate, [problem.value([x]) for x in approximate], **hollow, zorder=1.9)
+    first = (approximate[0], problem.value(approximate[:1]))
+    axes.annotate(r"$\hat{x}^0$", first, (7, -7), textcoords="offset points")
     panels[0][0].set_ylabel(r"$\varphi(x) = x^2 + 3\sin^2 x$")
+    extra = [
+        (style.key(marker="o"), "iterate $x^k$"),
+        (style.key(**hollow), r"approximate step $\hat{x}^k$"),
+    ]
+    style.legend_below(figure, {}, extra)
     return figure
 
 
 def box_contours() -> Figure:
     """Figure 5."""
-    figure: Figure
     figure, axes = style.new_figure(height=4.2)
     problem = make_problem("box2", form="fixed")
     x1, x2 = np.linspace(-1, 5, 241), np.linspace(0, 20, 241)
     values = np.array([[problem.value((a, b)) for a in x1] for b in x2])
     heights = np.log10(np.maximum(values, 1e-4))
     levels = np.arange(-4, 1.6, 0.25)
-    filled = axes.contourf(x1, x2, heights, levels, cmap="cividis_r", extend="max", alpha=0.75)
+    filled = axes.contourf(x1, x2, heights, levels, cmap="cividis_r", extend="max", alpha=0.6)
     axes.contour(x1, x2, heights, levels, colors="white", linewidths=0.4, linestyles="-")
     figure.colorbar(filled, label=r"$\log_{10}\varphi$", ticks=range(-4, 2))
 

@@ -27,7 +27,6 @@ def data_profiles(rows: list[Row]) -> Figure:
 def _profiles(
     rows: list[Row], table_of: Callable[[list[Row], str], Any], labels: tuple[str, str], title: str
 ) -> Figure:
-    figure: Figure
     figure, panels = style.new_figure(2, height=4.3, sharey=True)
     looks = {k: v | {"marker": None} for k, v in style.looks(row.solver for row in rows).items()}
     for axes, measure, label in zip(panels, ("evaluations", "time_s"), labels, strict=True):

@@ -11,7 +11,6 @@ from . import style
 
 def scaling(rows: list[Row]) -> Figure:
     """With several seeds or starts: the median, and a band from the 10th to 90th percentile."""
-    figure: Figure
     figure, panels = style.new_figure(2)
     looks = style.looks(row.solver for row in rows)
     sized = sorted((row for row in rows if row.n), key=lambda row: row.n or 0)
@@ -40,5 +39,5 @@ def scaling(rows: list[Row]) -> Figure:
     remarks += ["median, and 10th to 90th percentile"] * spread
     remarks += ["failed runs leave gaps"] * (not all(row.converged for row in rows))
     figure.suptitle(f"{style.literal(rows[0].experiment)}: {'; '.join(remarks)}", fontsize=10)
-    style.legend_below(figure, looks, columns=5)
+    style.legend_below(figure, looks, columns=3)
     return figure

@@ -13,7 +13,6 @@ from . import style
 
 def spread(rows: list[Row]) -> Figure:
     cells = grouped((row for row in rows if row.converged), "n", "solver")
-    figure: Figure
     figure, axes = style.new_figure(height=1.4 + 0.2 * min(len(cells), 100))
     looks = style.looks(row.solver for row in rows)
     papers_mark = {"marker": "|", "color": "black", "markersize": 11, "markeredgewidth": 1.6}

@@ -71,14 +71,17 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def new_figure(columns: int = 1, rows: int = 1, height: float = 3.4, **shared: Any) -> Any:
+def new_figure(
+    columns: int = 1, rows: int = 1, height: float = 3.4, **shared: Any
+) -> tuple[Figure, Any]:
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **shared)
 
 
 def key(**style: Any) -> Line2D:
     """A legend entry that is no solver."""
-    return Line2D([], [], **({"color": GREY, "linestyle": "none"} | style))
+    defaults: dict[str, Any] = {"color": GREY, "linestyle": "none"}
+    return Line2D([], [], **defaults | style)
 
 
 def legend_below(
