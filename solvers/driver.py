@@ -95,7 +95,7 @@ class Driver:
             raise Stop(Status.NON_FINITE, "x0 is not finite")
         self._require_finite(start)
         self._answer = start
-        self._watchdog = Watchdog(start)
+        self._watchdog = Watchdog(start, self.tolerance)
         if self._max_iterations == 0:
             self._judge(start)
 

@@ -18,7 +18,7 @@ class Step:
     direction: Vector
     length: float
     found: bool
-    lowered_value: bool
+    decrease: float
 
 
 def armijo(
@@ -47,4 +47,4 @@ def armijo(
         length *= beta
     point = line.last_point() if math.isfinite(value) else base
     found = accepted and point is not base
-    return Step(point, direction, length, found, lowered_value=found and value < base.value)
+    return Step(point, direction, length, found, decrease=base.value - value if found else 0.0)

@@ -41,11 +41,10 @@ class Algorithm1(Solver):
                 step = armijo(x_hat, newton, sigma=self.sigma, beta=self.beta)
             else:
                 step = armijo(x_hat, -x_hat.gradient, sigma=self.fallback_sigma, beta=self.beta)
-            # A search that rounding defeats is no failure while the approximate step gains.
-            gained = x_hat.value < x.value
             if not step.found:
-                step = replace(step, point=x_hat, length=0.0, lowered_value=gained)
-            x = driver.take(step, newton=newton is not None, may_fail=gained)
+                step = replace(step, point=x_hat, length=0.0)
+            # A search that rounding defeats is no failure while the approximate step gains.
+            x = driver.take(step, newton=newton is not None, may_fail=x_hat.value < x.value)
 
     def dense_matrices(self, oracle: str) -> int:
         return 3 if oracle == "plain" else 0

@@ -33,6 +33,7 @@ def minimize_with(
     solver: Solver,
     fun: Callable[..., Any],
     x0: ArrayLike,
+    /,
     args: Any = (),
     jac: Any = None,
     hess: Any = None,

@@ -2,16 +2,22 @@
 
 import math
 
+from .bfgs import BfgsSteps
 from .evaluator import Point
 from .line_search import Step
 from .result import Status, Stop
 
 STALLED_PASSES = 20
-"""So many steps in a row that lower neither φ nor the gradient are a failure."""
+"""So many passes in a row that lower neither φ nor the gradient are a failure."""
+ROUNDING = 2.0**-48
+"""A relative decrease this small may be noise."""
 BOTTOMLESS = 1e30
-"""A fall of this many times 1 + |φ(x⁰)| is taken as proof that φ has no lower bound."""
-SLOPE_WINDOW = 200
-"""After so many passes with one gradient norm, look far ahead for a bottom."""
+"""A fall of this many times 1 + |φ(x⁰)| is taken to mean that φ has no lower bound."""
+WINDOW = 200
+"""Passes between two looks at whether the descent is slowing down."""
+SCOUTING_STEPS = 50
+OUT_OF_REACH = 1e9
+"""A fall of this many windows' worth, with no bottom yet, is taken to mean the same."""
 
 NO_DESCENT = "no step lowers the objective: the gradient is wrong, or rounding hides the decrease"
 
@@ -19,33 +25,38 @@ NO_DESCENT = "no step lowers the objective: the gradient is wrong, or rounding h
 class Watchdog:
     """Watches the iterates, and never changes them."""
 
-    def __init__(self, start: Point) -> None:
+    def __init__(self, start: Point, tolerance: float) -> None:
+        self._tolerance = tolerance
         self._floor = start.value - BOTTOMLESS * (1 + abs(start.value))
         self._stalled = 0
-        self._smallest_norm = math.inf
-        self._window_start = start
+        self._lowest_value, self._smallest_norm = start.value, math.inf
+        self._window_start, self._last_fall = start, math.inf
+        self._has_scouted = False
 
     def after_step(self, step: Step) -> None:
-        self._stalled = 0 if step.lowered_value else self._stalled + 1
+        is_progress = step.decrease > ROUNDING * abs(self._lowest_value)
+        self._stalled = 0 if is_progress else self._stalled + 1
 
     def after_test(self, point: Point, passes: int) -> None:
-        if self._stalled == 0 or point.grad_norm < 0.99 * self._smallest_norm:
+        is_record = point.value < self._lowest_value or point.grad_norm < 0.99 * self._smallest_norm
+        if is_record or self._stalled == 0:
             self._stalled, self._smallest_norm = 0, point.grad_norm
+            self._lowest_value = min(self._lowest_value, point.value)
         if self._stalled >= STALLED_PASSES:
             raise Stop(Status.LINE_SEARCH_FAILED, NO_DESCENT)
-        if point.value < self._floor or (passes % SLOPE_WINDOW == 0 and self._endless(point)):
+        if point.value < self._floor or (passes % WINDOW == 0 and self._is_endless(point)):
             raise Stop(Status.UNBOUNDED, "the objective appears to have no lower bound")
 
-    def _endless(self, point: Point) -> bool:
-        """On a constant slope the steps never grow, so follow the slope in their place."""
+    def _is_endless(self, point: Point) -> bool:
+        """Backtracking steps never grow, so on a steady slope send BFGS ahead, once, to look."""
         earlier, self._window_start = self._window_start, point
-        if not math.isclose(earlier.grad_norm, point.grad_norm, rel_tol=1e-6):
+        fall, previous_fall = earlier.value - point.value, self._last_fall
+        self._last_fall = fall
+        is_straight = math.isclose(earlier.grad_norm, point.grad_norm, rel_tol=1e-6)
+        is_unslowed = point.value < 0 and fall > 0.9 * previous_fall
+        if self._has_scouted or fall <= 0 or not (is_straight or is_unslowed):
             return False
-        lowest = point.value
-        for exponent in range(2, 60, 2):
-            value = point.at(point.x + 10.0**exponent * (point.x - earlier.x)).value
-            if not value < lowest:
-                return False
-            if (lowest := value) < self._floor:
-                return True
-        return False
+        self._has_scouted = True
+        ahead = BfgsSteps(SCOUTING_STEPS, self._tolerance)(point)
+        is_far_below = point.value - ahead.value > OUT_OF_REACH * fall
+        return is_far_below and ahead.grad_norm > self._tolerance
