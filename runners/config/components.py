@@ -69,12 +69,15 @@ def solver_of(solver: Component) -> Solver:
         target = target()
     if isinstance(target, Solver):
         return _configured(target, solver.params)
-    if not inspect.isfunction(target) or len(_required(target)) != 1:
+    if not inspect.isfunction(target) or not _required(target):
         raise ValueError(f"{solver.name} must be a Solver, or an approximate step: f(point)")
     own_names = list(inspect.signature(target).parameters)[1:]
     shared_names = NewtonWith(target).parameters
     params = match_keys(solver.params, [*own_names, *shared_names], "parameter")
     own = {name: params.pop(name) for name in own_names if name in params}
+    for name in _required(target)[1:]:
+        if name not in own:
+            raise ValueError(f"this approximate step needs {name!r} in its params")
     return _configured(NewtonWith(partial(target, **own)), params)
 
 
