@@ -1,0 +1,3 @@
+format: 1
+problem: {name: box2, params: {form: s2mpj}}
+solvers: [gradient, extragradient_newton]

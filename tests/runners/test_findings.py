@@ -1,0 +1,132 @@
+"""Verdicts, summaries and profiles, on rows whose answers are known."""
+
+from dataclasses import replace
+from math import inf
+from pathlib import Path
+
+import pytest
+
+from extranewton.runners.analysis import profiles
+from extranewton.runners.analysis.claims import CLAIMS
+from extranewton.runners.analysis.fallback import fallback_table
+from extranewton.runners.analysis.summaries import summarise
+from extranewton.runners.analysis.verdicts import judge_all
+from extranewton.runners.records.folder import ResultsFolder
+from extranewton.runners.tables.comparison import TABLE_OF_PROBLEM, published
+
+TEMPLATE = ResultsFolder(Path(__file__).parent / "format_1").rows()[0]
+PROBLEM_OF_TABLE = {table: problem for problem, table in TABLE_OF_PROBLEM.items()}
+
+
+def row(**changes):
+    return replace(TEMPLATE, **changes)
+
+
+def papers_own_rows(oracle="plain"):
+    return [
+        row(
+            experiment=f"table{table}",
+            problem=PROBLEM_OF_TABLE[table],
+            n=n,
+            solver=solver,
+            iterations=cell.iterations,
+            time_s=cell.time_s,
+            oracle=oracle,
+        )
+        for (table, n, solver), cell in published().items()
+    ]
+
+
+def verdict(rows, quote, word):
+    (claim,) = [c for c in judge_all(rows, {}) if quote in c.quote and word in c.reading]
+    return claim.inferred
+
+
+def test_the_papers_own_counts_bear_out_its_claims_about_dominance():
+    rows = papers_own_rows()
+    assert verdict(rows, "dominant", "iterations").verdict == "holds"
+    assert verdict(rows, "dominant", "time").verdict == "holds"
+    assert verdict(rows, "factor of 100", "50").detail == "Ratio 92.6."
+    assert verdict(rows, "unusually poorly", "twice").verdict == "holds"
+
+
+@pytest.mark.parametrize(
+    ("spoiled", "expected"), [(2, "mostly holds"), (64, "holds in part"), (4096, "does not hold")]
+)
+def test_verdicts_follow_the_records(spoiled, expected):
+    rows = [
+        replace(r, status="iteration_limit")
+        if r.solver == "extragradient_newton" and r.n <= spoiled
+        else r
+        for r in papers_own_rows()
+    ]
+    assert verdict(rows, "dominant", "iterations").verdict == expected
+
+
+def test_time_is_judged_on_plain_runs_alone_and_names_their_sizes():
+    assert verdict(papers_own_rows("fast"), "dominant", "time").verdict == "not measured"
+    rows = papers_own_rows("fast") + [r for r in papers_own_rows() if r.n <= 8]
+    assert "Plain runs at N = 2, 4, 8." in verdict(rows, "dominant", "time").detail
+    level = [replace(r, time_s=1.0) for r in papers_own_rows()]
+    assert verdict(level, "dominant", "time").verdict == "too close to call"
+
+
+def test_without_records_nothing_is_claimed():
+    judged = judge_all([], {})
+    assert len(judged) > len(CLAIMS)
+    assert {claim.inferred.verdict for claim in judged} == {"not measured"}
+
+
+def test_seed_summary_ranks_failures_last():
+    rows = [row(solver="extragradient_newton", seed=s, iterations=s) for s in range(1, 11)]
+    rows += [
+        row(solver="hybrid_newton", seed=s, iterations=4, status="converged" if s < 9 else "error")
+        for s in range(1, 11)
+    ]
+    assert summarise(rows).lines == [[3, 10, "5 [1, 9]", "4 [4, failed]", "5 : 1 : 4"]]
+
+
+def test_the_spread_is_set_beside_the_papers_count():
+    shared = {"experiment": "rounding_table2", "problem": "energy_norm", "n": 256}
+    rows = [row(**shared, perturbation=i, iterations=920 + i) for i in range(3)]
+    assert summarise(rows).lines == [[256, "gradient", 3, 920, 921, 922, 925, "no", "rounding"]]
+
+
+def test_the_gap_that_the_fallback_sigma_closes():
+    counts = {
+        "hybrid_newton": 110,
+        "hybrid_newton_0.5": 35,
+        "extragradient_newton": 10,
+        "extragradient_newton_0.5": 9,
+    }
+    rows = [row(experiment="fallback_table4", solver=k, iterations=v) for k, v in counts.items()]
+    assert fallback_table(rows).lines[0][-1] == "75.0%"
+
+
+def test_profiles_count_a_failure_as_never_solved():
+    times = {
+        ("p", "a"): 1.0,
+        ("p", "b"): 4.0,
+        ("q", "a"): None,
+        ("q", "b"): 2.0,
+        ("r", "a"): None,
+        ("r", "b"): None,
+    }
+    rows = [
+        row(
+            problem=p,
+            solver=s,
+            time_s=t or 0.1,
+            nfev=6,
+            njev=2,
+            status="converged" if t else "time_limit",
+        )
+        for (p, s), t in times.items()
+    ]
+    assert profiles.performance_ratios(rows, "time_s").to_numpy().tolist() == [
+        [1, 4],
+        [inf, 1],
+        [inf, inf],
+    ]
+    assert profiles.budgets(rows, "evaluations")["b"].tolist() == [2, 2, inf]
+    assert [line[:3] for line in summarise(rows).lines] == [["a", 3, 1], ["b", 3, 2]]

@@ -1,0 +1,136 @@
+"""`tables`, `run` and `check`, through the real command."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+
+from extranewton.runners.config import bundled
+from extranewton.runners.tables.comparison import Verdict, published
+
+PAPER_ORDER = ["gradient", "heavy_ball", "nesterov", "extragradient_newton", "hybrid_newton"]
+
+
+def copy_of(workspace, table, old="", new=""):
+    return workspace.write(f"{table}.yaml", bundled.named(table).read_text().replace(old, new))
+
+
+def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
+    output = workspace.run("tables", "--max-size", 16)
+    assert (
+        "45 of the paper's 120 cells: 44 exact, 0 within their rounding factor, 1 unexplained"
+        in output
+    )
+    table1 = workspace.read("results/table1.csv").splitlines()
+    assert table1[:2] == [",".join(["measure", *PAPER_ORDER]), "iterations,5,17,7,3,6"]
+    table2 = workspace.rows("results/table2.csv")
+    assert [row["n"] for row in table2] == ["2", "4", "8", "16"]
+    assert list(table2[0])[1::2] == [f"{solver}_iterations" for solver in PAPER_ORDER]
+    assert list(table2[0].values())[1::2] == ["355", "110", "225", "24", "75"]
+    assert {(r["status"], r["oracle"], r["parallel"]) for r in workspace.rows()} == {
+        ("converged", "fast", "False")
+    }
+    assert len(workspace.rows("results/comparison.csv")) == 45
+
+    text = workspace.read("results/provenance.json")
+    (machine,) = json.loads(text)["environments"].values()
+    assert {pool["num_threads"] for pool in machine["blas"]} == {1}
+    assert machine["cpu"] and machine["versions"]["numpy"]
+    assert json.loads(text)["configs"]["table1"]["repeats"] == 1000
+    assert sys.prefix not in text and str(workspace.path.parent) not in text
+
+
+def test_a_new_size_is_a_new_row_and_the_only_new_work(workspace):
+    workspace.run("run", copy_of(workspace, "table2"), "--max-size", 4)
+    output = workspace.run("run", copy_of(workspace, "table2", "[2, ", "[3, 2, "), "--max-size", 4)
+    assert "5 runs to do, 10 already stored" in output
+    assert [row["n"] for row in workspace.rows("results/table2.csv")] == ["2", "3", "4"]
+    added = [row for row in workspace.rows("results/comparison.csv") if row["n"] == "3"]
+    assert {(row["published_iterations"], row["verdict"]) for row in added} == {
+        ("", "not_published")
+    }
+
+
+def test_a_partial_run_keeps_committed_results_that_have_no_stored_runs(workspace, repository):
+    for name in ("runs.csv", "provenance.json", "table5.csv"):
+        workspace.write(f"results/{name}", (repository / "results" / name).read_text())
+    before = workspace.rows()
+    workspace.run("run", bundled.named("table2"), "--max-size", 2)
+    untouched = [row for row in before if (row["experiment"], row["n"]) != ("table2", "2")]
+    after = workspace.rows()
+    assert len(after) == len(before) and all(row in after for row in untouched)
+    assert len(workspace.rows("results/table2.csv")) == 12
+    assert len(workspace.rows("results/table5.csv")) == 9
+    assert len(workspace.rows("results/comparison.csv")) == 120
+
+
+def test_a_table_never_mixes_old_parameters_with_new(workspace):
+    workspace.run("run", copy_of(workspace, "table2"), "--max-size", 4)
+    workspace.run("run", copy_of(workspace, "table2", "mu: 1e-4", "mu: 1e-2"), "--max-size", 2)
+    assert [row["n"] for row in workspace.rows("results/table2.csv")] == ["2"]
+    assert {(row["n"], row["current"]) for row in workspace.rows()} == {
+        ("2", "True"),
+        ("4", "False"),
+    }
+
+
+def test_both_oracles_are_kept_and_the_later_is_shown(workspace):
+    workspace.run("run", bundled.named("table4"))
+    workspace.run("run", bundled.named("table4"), "--oracle", "plain")
+    assert sorted(row["oracle"] for row in workspace.rows()) == ["fast"] * 5 + ["plain"] * 5
+    assert {row["oracle"] for row in workspace.rows("results/comparison.csv")} == {"plain"}
+
+
+def test_check_passes_under_the_plain_oracle_and_stores_nothing(workspace):
+    assert "85 of the paper's 120 cells: 76 exact" in workspace.run(
+        "check", "--oracle", "plain", "--max-size", 256
+    )
+    assert not list(workspace.path.iterdir())
+
+
+def test_a_changed_sigma_fails_the_check(workspace):
+    changed = copy_of(workspace, "table4", "- gradient", "- {name: gradient, params: {sigma: 0.4}}")
+    failures = re.findall("FAILED (.*)", workspace.run("check", changed, expect=1))
+    assert len(failures) == 1
+    assert re.fullmatch(r"table4 n=3 gradient: \d+ iterations, expected 82", failures[0])
+
+
+def test_a_dropped_cell_fails_the_check(workspace):
+    output = workspace.run("check", copy_of(workspace, "table4", "  - nesterov\n", ""), expect=1)
+    assert "FAILED table4 n=3 nesterov: no config runs this cell" in output
+
+
+@pytest.mark.parametrize(
+    ("cell", "passing", "failing"),
+    [
+        ((2, 2, "gradient"), [355], [354, 356, None]),
+        ((2, 1024, "gradient"), [1164, 1187, 1210], [1163, 1211, None]),
+        ((1, 1, "hybrid_newton"), [6], [5, 7, 8]),
+    ],
+)
+def test_the_edges_of_each_verdict(cell, passing, failing):
+    assert Verdict.DIFFERS not in map(published()[cell].judge, passing)
+    assert set(map(published()[cell].judge, failing)) == {Verdict.DIFFERS}
+
+
+def test_init_copies_configs_and_overwrites_nothing(workspace):
+    workspace.write("configs/table1.yaml", "mine")
+    assert "left 1 existing" in workspace.run("init")
+    assert workspace.read("configs/table1.yaml") == "mine"
+    assert workspace.read("configs/table2.yaml") == bundled.named("table2").read_text()
+
+
+def test_list_names_problems_solvers_and_configs(workspace):
+    output = workspace.run("list")
+    assert all(
+        word in output for word in ("student_t", "momentum=0.3", "scipy:BFGS", "table5.yaml")
+    )
+
+
+def test_the_command_line_imports_nothing_heavy():
+    code = (
+        "import sys, extranewton.runners.cli; print({'numpy', 'rich', 'yaml'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

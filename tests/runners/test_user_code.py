@@ -1,0 +1,136 @@
+import shutil
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy.optimize import rosen, rosen_der, rosen_hess
+
+from extranewton.problems import make_problem
+from extranewton.runners.config import bundled
+from extranewton.runners.derivatives import check_derivatives
+
+BOWL = """
+    from helper import DEPTH
+
+    class Bowl:
+        x0 = [1.0, 2.0]
+
+        def value(self, x):
+            return x @ x - DEPTH
+"""
+
+
+def test_the_worked_examples(workspace, repository):
+    shutil.copytree(repository / "docs/examples", workspace.path / "exemples à moi")
+    config = "exemples à moi/rosenbrock.yaml"
+    workspace.run("run", config)
+    rows = workspace.rows()
+    assert [row["solver"] for row in rows] == [
+        "extragradient_newton",
+        "three_steps",
+        "scipy:BFGS",
+    ] * 2
+    assert all(float(row["f"]) < 1e-8 for row in rows[:3])
+    assert workspace.run("check-derivatives", config).count("gradient: ok") == 2
+
+
+def test_the_docs_show_the_worked_examples_as_they_are(repository):
+    page = (repository / "docs/extending.md").read_text()
+    for name in ("problems.py", "solvers.py", "rosenbrock.yaml"):
+        assert (repository / "docs/examples" / name).read_text() in page
+
+
+@pytest.mark.parametrize("reference", ["bowl.py:Bowl", "bowl:Bowl", "package.bowl:Bowl"])
+def test_editing_the_file_or_its_neighbour_invalidates_stored_runs(workspace, reference):
+    def lowest_value():
+        assert "1 runs to do" in workspace.run("run", config)
+        (row,) = workspace.rows()
+        assert row["n"] == "2"
+        return round(float(row["f"]))
+
+    file = "package/bowl.py" if reference.startswith("package") else "bowl.py"
+    workspace.write(file, BOWL)
+    workspace.write("helper.py", "DEPTH = 1")
+    config = workspace.write("c.yaml", f"problem: {reference}\nsolvers: gradient")
+    assert lowest_value() == -1
+    assert "0 runs to do" in workspace.run("run", config)
+    workspace.write(file, BOWL.replace("- DEPTH", "+ DEPTH"))
+    assert lowest_value() == 1
+    workspace.write("helper.py", "DEPTH = 2")
+    assert lowest_value() == 2
+
+
+def test_two_folders_keep_their_own_neighbours(workspace):
+    for depth in (1, 2):
+        workspace.write(f"{depth}/problems.py", BOWL)
+        workspace.write(f"{depth}/helper.py", f"DEPTH = {depth}")
+        workspace.write(f"{depth}/c{depth}.yaml", "problem: problems.py:Bowl\nsolvers: gradient")
+    workspace.run("run", "1/c1.yaml", "2/c2.yaml")
+    assert [round(float(row["f"])) for row in workspace.rows()] == [-1, -2]
+
+
+def test_a_solver_class_of_ones_own(workspace):
+    code = """
+        from dataclasses import dataclass
+        from extranewton.solvers import Solver, armijo
+
+        @dataclass(frozen=True)
+        class Descent(Solver):
+            sigma: float = 0.1
+
+            def iterate(self, x, driver):
+                while True:
+                    driver.test(x)
+                    x = driver.take(armijo(x, -x.gradient, sigma=self.sigma))
+    """
+    workspace.write("mine.py", code)
+    solvers = "[gradient, {name: 'mine.py:Descent', params: {sigma: 0.5}}]"
+    workspace.run("run", workspace.write("c.yaml", f"problem: box2\nsolvers: {solvers}"))
+    ours, theirs = workspace.rows()
+    assert (theirs["solver"], theirs["f"]) == ("Descent", ours["f"])
+
+
+@pytest.mark.parametrize(
+    ("code", "entry", "message"),
+    [
+        ("def step(x): ...", "mine.py:stpe", "did you mean 'step'"),
+        ("def step(x): ...", "mien.py:step", "did you mean 'mine.py'"),
+        ("\n\n1 / 0", "mine.py:step", "ZeroDivisionError"),
+        ("def step(x:", "mine.py:step", "SyntaxError"),
+        ("step = 3", "mine.py:step", "must be a Solver"),
+        ("def step(x, count): ...", "mine.py:step", "needs 'count' in its params"),
+        ("def step(x, count=1): ...", "{name: 'mine.py:step', params: {cuont: 2}}", "'count'"),
+    ],
+)
+def test_faults_in_user_code_are_found_before_any_run(workspace, code, entry, message):
+    workspace.write("mine.py", code)
+    config = workspace.write("c.yaml", f"problem: box2\nsolvers:\n  - {entry}")
+    output = workspace.run("run", config, expect=2)
+    assert "c.yaml, line 3" in output and message in output
+
+
+def test_check_derivatives_flags_the_published_hessian_alone(workspace):
+    output = workspace.run("check-derivatives", *bundled.tables(), "--max-size", 1024, expect=1)
+    for line in output.splitlines():
+        is_quirk = "energy_norm" in line and "Hessian" in line
+        assert (": WRONG" if is_quirk else ": ok") in line
+    assert "energy_norm n=1024 Hessian: WRONG" in output
+    workspace.run("check-derivatives", *bundled.studies("printed"), "--max-size", 256)
+
+
+@pytest.mark.parametrize("wrong", [None, "gradient", "hessian"])
+def test_one_slightly_wrong_entry_is_found(wrong):
+    functions = {"value": rosen, "gradient": rosen_der, "hessian": rosen_hess}
+    if wrong:
+        right = functions[wrong]
+        functions[wrong] = lambda x: right(x) * np.where(np.arange(5) == 2, 1.01, 1)
+    verdicts = {
+        f.what: f.verdict for f in check_derivatives(SimpleNamespace(**functions), np.ones(5))
+    }
+    assert verdicts["gradient"] == ("WRONG" if wrong == "gradient" else "ok")
+    assert verdicts["Hessian"] == ("WRONG" if wrong else "ok")
+
+
+def test_a_stationary_start_raises_no_false_alarm():
+    problem = make_problem("energy_norm", 4)
+    assert {f.verdict for f in check_derivatives(problem, np.zeros(4))} == {"ok"}
