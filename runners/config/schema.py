@@ -25,6 +25,7 @@ FORMAT = 1
 MAX_RUNS = 20_000
 MAX_SIZE = 10**12
 RESERVED_NAMES = re.compile(r"runs|comparison|iterates|.*\.summary", re.I)  # our own CSV files
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 def match_keys(given: dict[str, Any], valid: Iterable[str], kind: str = "key") -> dict[str, Any]:
@@ -88,7 +89,7 @@ def _start(value: Any) -> Any:
 
 
 def _text(value: Any, info: ValidationInfo) -> str:
-    if not (isinstance(value, str) and value.strip() and value.isprintable()):
+    if not (isinstance(value, str) and value.strip()) or _CONTROL.search(value.strip()):
         raise ValueError(f"{info.field_name} must be one line of text, not {value!r:.60}")
     return value.strip()
 
@@ -127,7 +128,13 @@ class Section(BaseModel, frozen=True):
         if not isinstance(data, dict):
             keys = ", ".join(cls.model_fields)
             raise ValueError(f"expected `key: value` pairs ({keys}), not {data!r:.60}")
-        matched = match_keys(data, cls.model_fields)
+        try:
+            matched = match_keys(data, cls.model_fields)
+        except ParameterError as error:
+            hint = "; parameters go under `params`" if issubclass(cls, Named) else ""
+            if cls is Config and error.name in ("sizes", "x0", "params"):
+                raise ParameterError(error.name, f"{error.name} goes under `problem`") from None
+            raise ParameterError(error.name, f"{error}{hint}") from None
         return {key: value for key, value in matched.items() if value is not None}
 
 

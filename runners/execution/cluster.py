@@ -1,6 +1,7 @@
 """Runs on a Dask cluster, each worker thread with a supervised process of its own."""
 
 import contextlib
+import re
 import threading
 import uuid
 from collections.abc import Generator
@@ -25,9 +26,11 @@ def perform_on_cluster(runs: list[Run], address: str) -> Generator[tuple[Run, Ou
         import distributed
     except ImportError:
         raise InputError("--scheduler needs Dask: install extranewton's `cluster` extra") from None
+    if not re.fullmatch(r"((tcp|tls|wss?)://)?[^/\s]+:\d{1,5}/?", address):
+        raise InputError(f"--scheduler takes an address like tcp://HOST:8786, not {address!r}")
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RuntimeError, TypeError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
 
     with client:

@@ -70,6 +70,8 @@ def test_a_file_as_people_save_it_is_the_clean_one(workspace, content):
     ("old", "new", "line", "message"),
     [
         ("tolerance", "tolerence", 2, "did you mean 'tolerance'"),
+        ("  sizes", "sizes", 6, "sizes goes under `problem`"),
+        ("params: {momentum: 0.9}", "momentum: 0.9", 9, "parameters go under `params`"),
         ("sizes", "size", 6, "did you mean 'sizes'"),
         ("energy_norm", "enrgy_norm", 4, "did you mean 'energy_norm'"),
         ("gradient", "gradeint", 8, "did you mean 'gradient'"),
@@ -140,6 +142,11 @@ def test_labels_stay_as_typed(workspace):
         "0.90",
         "no",
     ]
+
+
+def test_a_name_may_be_in_any_script(workspace):
+    name = "試験 👩\u200d🔬"
+    assert runs_of(workspace, CLEAN.replace("essai", name))[0].experiment == name
 
 
 def test_other_sizes_never_change_a_run(workspace):

@@ -160,3 +160,4 @@ def test_bad_input_stops_everything_with_one_message(workspace):
     assert "not a folder" in workspace.run("run", good, "--out", good, expect=2)
     assert "nothing to run" in workspace.run("run", good, "--max-size", 1, expect=2)
     assert not (workspace.path / "results").exists()
+    assert "an address like" in workspace.run("run", good, "--scheduler", "foo://", expect=2)
