@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..solvers.caching import computed_once
 from ..solvers.curvature import Hessian
 from ..solvers.oracle import Local, Structured, identical
 from ..solvers.parameters import Parameters
@@ -85,7 +85,7 @@ class LinearImage(Local):
             return self._known[1]
         return self.apply(direction)
 
-    @cached_property
+    @computed_once
     def image(self) -> Vector:
         # Fresh at each iterate. Carrying it along by recurrence would remove the rounding
         # noise on which the paper's first-order counts depend.
@@ -97,7 +97,7 @@ class LinearImage(Local):
 
     def inherit(self, current: Self, previous: Self, weight: float) -> None:
         if "image" in vars(current) and "image" in vars(previous):
-            self.image = current.image + weight * (current.image - previous.image)
+            vars(self)["image"] = current.image + weight * (current.image - previous.image)
 
 
 def draw_in_turn(

@@ -6,10 +6,11 @@
 """
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from ..solvers.caching import computed_once
 from ..solvers.oracle import Local
 from ..solvers.parameters import one_of, parameter
 from ..solvers.result import Vector
@@ -36,16 +37,16 @@ class _At(Local):
         self._t = t
         self._data = data
 
-    @cached_property
+    @computed_once
     def _decays(self) -> Vector:
         return np.exp(-self._t * self.x[:2, None])
 
-    @cached_property
+    @computed_once
     def _residuals(self) -> Vector:
         amplitude = self.x[2] if self.x.size == 3 else 1.0
         return np.asarray(self._decays[0] - self._decays[1] - amplitude * self._data)
 
-    @cached_property
+    @computed_once
     def _jacobian_transposed(self) -> Vector:
         first, second = self._t * self._decays
         return np.array([-first, second, -self._data][: self.x.size])

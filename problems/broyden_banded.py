@@ -8,11 +8,12 @@ rᵢ = 2xᵢ + 5xᵢ³ + 1 − Σ (xⱼ + xⱼ²), over the five j below i and t
 """
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from scipy import sparse
 
+from ..solvers.caching import computed_once
 from ..solvers.curvature import Hessian, banded_direction
 from ..solvers.oracle import Local
 from ..solvers.parameters import one_of, parameter
@@ -71,18 +72,18 @@ class _At(Local):
         super().__init__(x)
         self._terms = terms
 
-    @cached_property
+    @computed_once
     def _residuals(self) -> Vector:
         terms, x = self._terms, self.x
         cubics = x * (terms.linear + x * (terms.square + x * terms.cube))
         return np.asarray(np.bincount(terms.rows.ravel(), cubics.ravel()) + terms.constant)
 
-    @cached_property
+    @computed_once
     def _jacobian(self) -> Vector:
         terms, x = self._terms, self.x
         return terms.linear + x * (2 * terms.square + 3 * x * terms.cube)
 
-    @cached_property
+    @computed_once
     def _residuals_by_column(self) -> Vector:
         return np.asarray(self._residuals[self._terms.rows])
 

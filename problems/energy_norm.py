@@ -6,11 +6,12 @@ The true w is 4/(q + 1)². The paper's Newton counts need w = 4/(q² + 1), which
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from scipy.linalg import blas, qr
 
+from ..solvers.caching import computed_once
 from ..solvers.oracle import LineValues
 from ..solvers.parameters import number, one_of, parameter
 from ..solvers.result import Vector
@@ -61,7 +62,7 @@ class _At(LinearImage):
         # AVX-512, which takes gradient descent at N = 1024 from about 1185 passes to 1123.
         return np.asarray(blas.dsymv(1.0, self._matrix.entries.T, vector, lower=False))
 
-    @cached_property
+    @computed_once
     def _q(self) -> float:
         return float(self.x @ self.image)
 

@@ -6,12 +6,13 @@ Student's t noise. The paper omits ν and μ; the defaults are inferred. Its tex
 """
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from ..solvers.caching import computed_once
 from ..solvers.oracle import LineValues
 from ..solvers.parameters import POSITIVE, parameter
 from ..solvers.result import Vector
@@ -34,7 +35,7 @@ class _Cosines:
         spectrum[..., self._rows] = measurements
         return np.asarray(fft.idct(spectrum, norm="ortho", overwrite_x=True))
 
-    @cached_property
+    @computed_once
     def matrix(self) -> Vector:
         """Built only if a dense Hessian is asked for."""
         return self.adjoint(np.eye(self._rows.size))
@@ -74,20 +75,20 @@ class _At(LinearImage):
     def apply(self, vector: Vector) -> Vector:
         return self._cosines.apply(vector)
 
-    @cached_property
+    @computed_once
     def _residuals(self) -> Vector:
         return self.image - self._b
 
-    @cached_property
+    @computed_once
     def _squared_norm(self) -> float:
         return float(self.x @ self.x)
 
-    @cached_property
+    @computed_once
     def _slopes(self) -> Vector:
         """The first derivative of each logarithm."""
         return 2 * self._residuals / (self._nu + self._residuals**2)
 
-    @cached_property
+    @computed_once
     def _curvatures(self) -> Vector:
         """The second: H = Aᵀ·diag(curvatures)·A + 2μI."""
         squares = self._residuals**2

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy.linalg.blas import dnrm2
 from scipy.sparse.linalg import LinearOperator
 
 from . import curvature, differences
+from .caching import computed_once
 from .oracle import FromScratch, LineValues, Local, Structured, identical
 from .result import Status, Stop, Vector
 from .user_functions import UserLocal, as_vector
@@ -62,14 +63,14 @@ class Point:
         """Another point of the same problem."""
         return self._evaluator.at(as_vector("the new point", x, self.x.size))
 
-    @cached_property
+    @computed_once
     def value(self) -> float:
         if self._value_on_line is not None:
             return self._local.refine(self._value_on_line)
         self._evaluator.charge("nfev")
         return self._local.value()
 
-    @cached_property
+    @computed_once
     def gradient(self) -> Vector:
         self._evaluator.charge("njev")
         gradient = self._local.gradient()
@@ -78,13 +79,13 @@ class Point:
         gradient.flags.writeable = False
         return gradient
 
-    @cached_property
+    @computed_once
     def grad_norm(self) -> float:
         squared = float(self.gradient @ self.gradient)
         # BLAS scales as it sums, which matters only where the squares overflow or underflow.
         return float(dnrm2(self.gradient)) if squared in (0, math.inf) else math.sqrt(squared)
 
-    @cached_property
+    @computed_once
     def hessian(self) -> curvature.Hessian:
         """A dense array, a sparse matrix or a `LinearOperator`."""
         if self._local.offers_hessian:
@@ -133,7 +134,7 @@ class Line:
         self._trial: Point | None = origin
         self._length, self._value = 0.0, math.nan
 
-    @cached_property
+    @computed_once
     def _shortcut(self) -> LineValues | None:
         return self._origin._local.line(self._direction)
 

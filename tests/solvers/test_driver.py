@@ -1,5 +1,7 @@
+import threading
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import numpy as np
@@ -167,3 +169,10 @@ def test_secant_newton_needs_no_newton_step_in_a_singular_valley():
         result = solvers.secant_newton.solve(valley, max_iterations=100)
         assert (result.converged, result.newton_steps) == (True, 0)
         assert not solvers.extragradient_newton.solve(valley, max_iterations=100).converged
+
+
+def test_solves_in_separate_threads_evaluate_at_the_same_time():
+    both_inside = threading.Barrier(2, timeout=30)
+    problem = SimpleNamespace(x0=[0.0], value=lambda x: 0.0 * both_inside.wait(), gradient=abs)
+    with ThreadPoolExecutor(2) as pool:
+        assert all(result.converged for result in pool.map(solvers.gradient.solve, [problem] * 2))
