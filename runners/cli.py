@@ -219,7 +219,7 @@ def bench(
         ),
     ] = None,
 ) -> None:
-    """Measure the speed targets. All parts take about ten minutes."""
+    """Measure the speed targets. All parts take about a quarter of an hour."""
     from .commands import bench
 
     bench.measure_targets(parts)

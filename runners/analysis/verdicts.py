@@ -120,7 +120,7 @@ def _claims_about_iterates(iterates: Iterates) -> list[JudgedClaim]:
         JudgedClaim(1, quote, reading, judgement, judgement, NOT_RANDOM)
         for quote, reading, judgement in (
             (
-                "a single iteration of is equivalent to two iterations of hybrid gradient-Newton",
+                "a single iteration … is equivalent to two iterations of hybrid gradient-Newton",
                 "One extragradient iteration ends as near the minimiser as two of hybrid, to 10%.",
                 twice,
             ),

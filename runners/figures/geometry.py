@@ -85,7 +85,7 @@ def iterates_on_objective(iterates: Iterates, approximate: list[float]) -> Figur
             axes.annotate(name, (x, height), offset, textcoords="offset points", ha="center")
             if near_minimiser:
                 break
-        axes.set(title=solver_title(solver), xlabel="$x$", ylim=(-6, None))
+        axes.set(title=solver_title(solver), xlabel="$x$", ylim=(-7.5, None))
     hollow = {
         "color": look["color"],
         "marker": "o",
