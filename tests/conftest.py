@@ -1,4 +1,5 @@
 import csv
+import os
 import subprocess
 import sys
 import textwrap
@@ -12,6 +13,10 @@ from extranewton import solvers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+# The tests start some hundred processes, which start sooner with bytecode and no idle threads.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 OUR_SOLVERS = [
     name for name in solvers.__all__ if isinstance(getattr(solvers, name), solvers.Solver)

@@ -18,7 +18,7 @@ def copy_of(workspace, table, old="", new=""):
 
 
 def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
-    output = workspace.run("tables", "--max-size", 16)
+    output = workspace.run("tables", "--max-size", 16, "--threads", 2)
     assert (
         "45 of the paper's 120 cells: 44 exact, 0 within their rounding factor, 1 unexplained"
         in output
@@ -36,7 +36,7 @@ def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
 
     text = workspace.read("results/provenance.json")
     (machine,) = json.loads(text)["environments"].values()
-    assert {pool["num_threads"] for pool in machine["blas"]} == {1}
+    assert {pool["num_threads"] for pool in machine["blas"]} == {2}
     assert machine["cpu"] and machine["versions"]["numpy"]
     assert json.loads(text)["configs"]["table1"]["repeats"] == 1000
     assert sys.prefix not in text and str(workspace.path.parent) not in text

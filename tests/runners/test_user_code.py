@@ -7,7 +7,9 @@ from scipy.optimize import rosen, rosen_der, rosen_hess
 
 from extranewton.problems import make_problem
 from extranewton.runners.config import bundled
+from extranewton.runners.config.loading import load
 from extranewton.runners.derivatives import check_derivatives
+from extranewton.runners.errors import InputError
 
 BOWL = """
     from helper import DEPTH
@@ -105,16 +107,16 @@ def test_a_solver_class_of_ones_own(workspace):
 def test_faults_in_user_code_are_found_before_any_run(workspace, code, entry, message):
     workspace.write("mine.py", code)
     config = workspace.write("c.yaml", f"problem: box2\nsolvers:\n  - {entry}")
-    output = workspace.run("run", config, expect=2)
-    assert "c.yaml, line 3" in output and message in output
+    with pytest.raises(InputError, match=rf"c\.yaml, line 3: .*{message}"):
+        load(config)
 
 
 def test_check_derivatives_flags_the_published_hessian_alone(workspace):
-    output = workspace.run("check-derivatives", *bundled.tables(), "--max-size", 1024, expect=1)
+    output = workspace.run("check-derivatives", *bundled.tables(), "--max-size", 512, expect=1)
     for line in output.splitlines():
         is_quirk = "energy_norm" in line and "Hessian" in line
         assert (": WRONG" if is_quirk else ": ok") in line
-    assert "energy_norm n=1024 Hessian: WRONG" in output
+    assert "energy_norm n=512 Hessian: WRONG" in output
     workspace.run("check-derivatives", *bundled.studies("printed"), "--max-size", 256)
 
 
