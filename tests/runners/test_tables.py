@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import subprocess
 import sys
 
@@ -17,6 +18,12 @@ def copy_of(workspace, table, old="", new=""):
     return workspace.write(f"{table}.yaml", bundled.named(table).read_text().replace(old, new))
 
 
+def table2(workspace, sizes, mu=1e-4):
+    """Apart from the bundled one, to which users add sizes."""
+    problem = f"{{name: energy_norm, params: {{mu: {mu}, hessian: published}}, sizes: {sizes}}}"
+    return workspace.write("table2.yaml", f"problem: {problem}\nsolvers: {PAPER_ORDER}")
+
+
 def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
     output = workspace.run("tables", "--max-size", 16, "--threads", 2)
     assert (
@@ -25,14 +32,14 @@ def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
     )
     table1 = workspace.read("results/table1.csv").splitlines()
     assert table1[:2] == [",".join(["measure", *PAPER_ORDER]), "iterations,5,17,7,3,6"]
-    table2 = workspace.rows("results/table2.csv")
-    assert [row["n"] for row in table2] == ["2", "4", "8", "16"]
-    assert list(table2[0])[1::2] == [f"{solver}_iterations" for solver in PAPER_ORDER]
-    assert list(table2[0].values())[1::2] == ["355", "110", "225", "24", "75"]
+    by_size = {row["n"]: row for row in workspace.rows("results/table2.csv")}
+    assert [n for n in by_size if int(n).bit_count() == 1] == ["2", "4", "8", "16"]
+    assert list(by_size["2"])[1::2] == [f"{solver}_iterations" for solver in PAPER_ORDER]
+    assert list(by_size["2"].values())[1::2] == ["355", "110", "225", "24", "75"]
     assert {(r["status"], r["oracle"], r["parallel"]) for r in workspace.rows()} == {
         ("converged", "fast", "False")
     }
-    assert len(workspace.rows("results/comparison.csv")) == 45
+    assert len(workspace.rows("results/comparison.csv")) == len(workspace.rows())
 
     text = workspace.read("results/provenance.json")
     (machine,) = json.loads(text)["environments"].values()
@@ -43,8 +50,8 @@ def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
 
 
 def test_a_new_size_is_a_new_row_and_the_only_new_work(workspace):
-    workspace.run("run", copy_of(workspace, "table2"), "--max-size", 4)
-    output = workspace.run("run", copy_of(workspace, "table2", "[2, ", "[3, 2, "), "--max-size", 4)
+    workspace.run("run", table2(workspace, [2, 4]))
+    output = workspace.run("run", table2(workspace, [4, 3, 2]))
     assert "5 runs to do, 10 already stored" in output
     assert [row["n"] for row in workspace.rows("results/table2.csv")] == ["2", "3", "4"]
     added = [row for row in workspace.rows("results/comparison.csv") if row["n"] == "3"]
@@ -53,22 +60,22 @@ def test_a_new_size_is_a_new_row_and_the_only_new_work(workspace):
     }
 
 
-def test_a_partial_run_keeps_committed_results_that_have_no_stored_runs(workspace, repository):
-    for name in ("runs.csv", "provenance.json", "table5.csv"):
-        workspace.write(f"results/{name}", (repository / "results" / name).read_text())
-    before = workspace.rows()
-    workspace.run("run", bundled.named("table2"), "--max-size", 2)
-    untouched = [row for row in before if (row["experiment"], row["n"]) != ("table2", "2")]
-    after = workspace.rows()
-    assert len(after) == len(before) and all(row in after for row in untouched)
-    assert len(workspace.rows("results/table2.csv")) == 12
-    assert len(workspace.rows("results/table5.csv")) == 9
-    assert len(workspace.rows("results/comparison.csv")) == 120
+def test_a_partial_run_keeps_results_that_have_no_stored_runs(workspace):
+    """As on a fresh clone, which has the CSV files alone."""
+    config = table2(workspace, [2, 4, 8])
+    workspace.run("run", config, bundled.named("table4"))
+    shutil.rmtree(workspace.path / "results/records")
+    before, table4 = workspace.rows(), workspace.read("results/table4.csv")
+    assert "5 runs to do" in workspace.run("run", config, "--max-size", 2)
+    assert len(before) == 20 and workspace.rows()[5:] == before[5:]
+    assert [row["n"] for row in workspace.rows("results/table2.csv")] == ["2", "4", "8"]
+    assert workspace.read("results/table4.csv") == table4
+    assert len(workspace.rows("results/comparison.csv")) == 20
 
 
 def test_a_table_never_mixes_old_parameters_with_new(workspace):
-    workspace.run("run", copy_of(workspace, "table2"), "--max-size", 4)
-    workspace.run("run", copy_of(workspace, "table2", "mu: 1e-4", "mu: 1e-2"), "--max-size", 2)
+    workspace.run("run", table2(workspace, [2, 4]))
+    workspace.run("run", table2(workspace, [2, 4], mu=0.01), "--max-size", 2)
     assert [row["n"] for row in workspace.rows("results/table2.csv")] == ["2"]
     assert {(row["n"], row["current"]) for row in workspace.rows()} == {
         ("2", "True"),
