@@ -39,4 +39,4 @@ def fallback_table(rows: list[Row]) -> Table | None:
     )
     if explained:
         note += f" This one constant accounts for 90% or more of it on {' and '.join(explained)}."
-    return Table("fallback.summary", columns, [], [], lines, note) if lines else None
+    return Table.plain("fallback.summary", columns, lines, note) if lines else None

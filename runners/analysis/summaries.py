@@ -5,17 +5,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..records.rows import Row, grouped
+from ..records.rows import Row, grouped, varies
 from ..tables.comparison import published_for
 from ..tables.layout import Table, Value, solver_title
 
 EXTRAGRADIENT, HYBRID = "extragradient_newton", "hybrid_newton"
 HESSIAN_BASELINE = "scipy:trust-exact"
 SAME_MINIMUM = 1e-3
-
-
-def varies(rows: list[Row], column: str) -> bool:
-    return len(grouped(rows, column)) > 1
 
 
 def summarise(rows: list[Row]) -> Table | None:
@@ -36,18 +32,17 @@ def _count(value: float) -> Value:
     return int(value) if math.isfinite(value) else "failed"
 
 
-def _plain_table(rows: list[Row], columns: list[str], lines: list[list[Value]], note: str) -> Table:
-    return Table(f"{rows[0].experiment}.summary", columns, [], [], lines, note)
+def _summary(rows: list[Row], columns: list[str], lines: list[list[Value]], note: str) -> Table:
+    return Table.plain(f"{rows[0].experiment}.summary", columns, lines, note)
 
 
 def duels(rows: list[Row]) -> tuple[int, int, int]:
     """On how many instances extragradient takes fewer iterations than hybrid, as many, and more."""
-    pairs = [
-        (costs[EXTRAGRADIENT], costs[HYBRID])
-        for group in grouped(rows, "instance").values()
-        if {EXTRAGRADIENT, HYBRID}
-        <= (costs := {r.solver: r.cost("iterations") for r in group}).keys()
-    ]
+    pairs = []
+    for group in grouped(rows, "instance").values():
+        costs = {row.solver: row.cost("iterations") for row in group}
+        if EXTRAGRADIENT in costs and HYBRID in costs:
+            pairs.append((costs[EXTRAGRADIENT], costs[HYBRID]))
     wins, ties = sum(a < b for a, b in pairs), sum(a == b for a, b in pairs)
     return wins, ties, len(pairs) - wins - ties
 
@@ -66,7 +61,7 @@ def seed_summary(rows: list[Row]) -> Table:
     columns = ["n", "seeds", *map(solver_title, solvers), *["wins : ties : losses"] * has_duel]
     note = "Iterations over the seeds: median [10th, 90th percentile]."
     duel_note = " The last column is extragradient against hybrid, seed by seed."
-    return _plain_table(rows, columns, lines, note + duel_note * has_duel)
+    return _summary(rows, columns, lines, note + duel_note * has_duel)
 
 
 def spread_summary(rows: list[Row]) -> Table:
@@ -83,7 +78,7 @@ def spread_summary(rows: list[Row]) -> Table:
         lines.append(line)
     columns = ["n", "solver", "starts", "least", "median", "most"]
     columns += ["paper", "paper in range", "cell"] * has_paper
-    return _plain_table(rows, columns, lines, "Iterations from starts changed in the last bit.")
+    return _summary(rows, columns, lines, "Iterations from starts changed in the last bit.")
 
 
 def race_summary(rows: list[Row]) -> Table:
@@ -115,4 +110,4 @@ def race_summary(rows: list[Row]) -> Table:
         f"{SAME_MINIMUM:g} max(1, |f|) of the lowest that any run reached."
     )
     hessians = " Hessians are summed over the problems that the solver and trust-exact both solved."
-    return _plain_table(rows, columns, lines, note + hessians * bool(baseline))
+    return _summary(rows, columns, lines, note + hessians * bool(baseline))

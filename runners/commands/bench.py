@@ -171,4 +171,4 @@ def measure_targets(parts: list[str] | None) -> None:
             terminal.note(f"measuring {part}")
             lines += [[*line[:3], "met" if line.met else "MISSED"] for line in PARTS[part]()]
     columns = ["work", "target", "measured", "verdict"]
-    print(as_markdown(Table("bench", columns, [], [], lines, environment.in_words(machine))))
+    print(as_markdown(Table.plain("bench", columns, lines, environment.in_words(machine))))

@@ -5,14 +5,13 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from ..analysis.summaries import varies
 from ..config import bundled
 from ..config.loading import load
 from ..config.plan import Run
 from ..errors import InputError
 from ..records.iterates import Iterates
 from ..records.outcome import Outcome
-from ..records.rows import Row, make_row
+from ..records.rows import Row, make_row, varies
 from . import geometry, profiles, style
 from .convergence import convergence
 from .scaling import scaling
@@ -96,8 +95,9 @@ def config_figures(finished: Finished) -> Named:
     for row, (run, outcome) in zip(rows, finished, strict=True):
         if outcome.history and outcome.iterations:
             instances.setdefault((row.problem, row.n), []).append((run, outcome))
+    many_problems = varies(rows, "problem")
     for (problem, n), runs in instances.items():
-        which = f"_{problem.rpartition(':')[2]}" if varies(rows, "problem") else ""
+        which = f"_{problem.rpartition(':')[2]}" if many_problems else ""
         title = f"{style.literal(problem)}, $N$ = {n}"
         yield f"{rows[0].experiment}{which}_convergence_n{n}", convergence(runs, title)
     yield from overviews(rows, even_one_size=True)

@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ..analysis.summaries import quantiles, varies
-from ..records.rows import Row, grouped
+from ..analysis.summaries import quantiles
+from ..records.rows import Row, grouped, varies
 from . import style
 
 

@@ -119,9 +119,14 @@ def shown(rows: Iterable[Row]) -> list[Row]:
 def grouped(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
     """By one column's value, or by a tuple of several, in order of first appearance."""
     groups: dict[Any, list[Row]] = {}
+    key_of = attrgetter(*columns)
     for row in rows:
-        groups.setdefault(attrgetter(*columns)(row), []).append(row)
+        groups.setdefault(key_of(row), []).append(row)
     return groups
+
+
+def varies(rows: list[Row], column: str) -> bool:
+    return len(grouped(rows, column)) > 1
 
 
 def merge(old: list[Row], new: list[Row], experiments: list[Experiment]) -> list[Row]:
@@ -136,13 +141,13 @@ def merge(old: list[Row], new: list[Row], experiments: list[Experiment]) -> list
     rows = [row for row in old if replaced.isdisjoint(identities(row))]
     rows += [replace(row, notes=notes.get(identities(row)[0], {})) for row in new]
 
-    merged = [row for row in rows if row.experiment not in {e.name for e in experiments}]
+    by_experiment = grouped(rows, "experiment")
     for experiment in experiments:
         places = {(_definition_id(run), run.label): i for i, run in enumerate(experiment.runs)}
-        own = [row for row in rows if row.experiment == experiment.name]
+        own = by_experiment.get(experiment.name, [])
         own.sort(key=lambda row: places.get((row.definition, row.solver), len(places)))
-        merged += [replace(row, current=(row.definition, row.solver) in places) for row in own]
-    return sorted(merged, key=lambda row: row.experiment)
+        own[:] = [replace(row, current=(row.definition, row.solver) in places) for row in own]
+    return [row for name in sorted(by_experiment) for row in by_experiment[name]]
 
 
 def dump(rows: list[Row]) -> str:

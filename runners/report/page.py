@@ -18,7 +18,7 @@ from ..figures import catalogue, style
 from ..files import file_name, write_atomically
 from ..records import environment, iterates
 from ..records.folder import ResultsFolder
-from ..records.rows import Row, grouped, shown
+from ..records.rows import Row, grouped, shown, varies
 from ..tables import comparison
 from ..tables.layout import Table, arrange, solver_title, spell, timing_note
 
@@ -114,8 +114,7 @@ def _exhibit(title: str, rows: list[Row], figures: Path) -> Exhibit:
     drawn = figures.glob(f"{glob.escape(file_name(rows[0].experiment))}_convergence_n*.png")
     by_size = sorted(drawn, key=lambda path: (len(path.name), path.name))
     pictures += [Picture(path.read_bytes(), path.stem) for path in by_size]
-    one_problem = len(grouped(rows, "problem")) == 1
-    problem = f"{rows[0].problem} {rows[0].problem_params}" if one_problem else ""
+    problem = "" if varies(rows, "problem") else f"{rows[0].problem} {rows[0].problem_params}"
     return Exhibit(title, problem, summarise(rows) or arrange(rows), pictures)
 
 

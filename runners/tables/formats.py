@@ -30,14 +30,6 @@ def as_csv(table: Table) -> str:
     return to_csv([[*table.keys, *(columns or table.solvers)], *table.lines])
 
 
-def _grid(table: Table) -> list[list[str]]:
-    """The measures' names, if any, and then the body."""
-    measures: list[list[Value]] = (
-        [[*table.keys, *table.measures * len(table.solvers)]] if table.measures else []
-    )
-    return [[spell(value) for value in line] for line in [*measures, *table.lines]]
-
-
 def as_markdown(table: Table) -> str:
     def escape(text: str) -> str:
         text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
@@ -68,6 +60,10 @@ def latex_text(text: str) -> str:
     return "".join(map(escape, unicodedata.normalize("NFC", text)))
 
 
+def _latex_line(values: list[Value]) -> str:
+    return " & ".join(latex_text(spell(value)) for value in values) + r" \\"
+
+
 def as_latex(table: Table) -> str:
     """A `tabular` to `\\input`. It needs the booktabs package."""
     span, first = len(table.measures) or 1, len(table.keys) + 1
@@ -77,10 +73,10 @@ def as_latex(table: Table) -> str:
     ]
     corner = ["" if table.measures else latex_text(spell(key)) for key in table.keys]
     header = [" & ".join(corner + titles) + r" \\"]
-    body = [" & ".join(map(latex_text, line)) + r" \\" for line in _grid(table)]
     if table.measures:
         starts = range(first, first + span * len(titles), span)
-        header += [" ".join(rf"\cmidrule(lr){{{i}-{i + span - 1}}}" for i in starts), body.pop(0)]
+        header.append(" ".join(rf"\cmidrule(lr){{{i}-{i + span - 1}}}" for i in starts))
+        header.append(_latex_line([*table.keys, *table.measures * len(titles)]))
     return "\n".join(
         [
             f"% {table.note} Needs the booktabs package.",
@@ -88,7 +84,7 @@ def as_latex(table: Table) -> str:
             r"\toprule",
             *header,
             r"\midrule",
-            *body,
+            *map(_latex_line, table.lines),
             r"\bottomrule",
             "\\end{tabular}\n",
         ]

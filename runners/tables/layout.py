@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
-from ..records.rows import Row
+from ..records.rows import Row, grouped, varies
 from .comparison import paper_table
 
 Value = str | int | float | None
@@ -25,10 +26,7 @@ def solver_title(label: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """Each line holds its `keys`, then the `measures` of each solver (or one unnamed value).
-
-    A table without solvers is a plain one, whose columns are all keys.
-    """
+    """Each line holds its `keys`, then the `measures` of each solver (or one unnamed value)."""
 
     name: str
     keys: list[str]
@@ -37,6 +35,11 @@ class Table:
     lines: list[list[Value]]
     note: str
 
+    @classmethod
+    def plain(cls, name: str, columns: list[str], lines: list[list[Value]], note: str) -> Self:
+        """A table without solvers, whose columns are all keys."""
+        return cls(name, columns, [], [], lines, note)
+
 
 def count_or_status(row: Row) -> Value:
     """A run that failed shows its status, so that its count cannot pass for a result."""
@@ -44,8 +47,8 @@ def count_or_status(row: Row) -> Value:
 
 
 def arrange(rows: list[Row], count: Callable[[Row], Value] = count_or_status) -> Table:
-    solvers = list(dict.fromkeys(row.solver for row in rows))
-    instances = list(dict.fromkeys(row.instance for row in rows))
+    solvers = list(grouped(rows, "solver"))
+    instances = list(grouped(rows, "instance"))
     cells = {(row.instance, row.solver): (count(row), row.time_s) for row in rows}
     name, note = rows[0].experiment, timing_note(rows)
 
@@ -58,7 +61,7 @@ def arrange(rows: list[Row], count: Callable[[Row], Value] = count_or_status) ->
     keys = {
         i: key
         for i, key in enumerate(("problem", "n", "seed", "perturbation"))
-        if key == "n" or len({instance[i] for instance in instances}) > 1
+        if key == "n" or varies(rows, key)
     }
     lines: list[list[Value]] = [
         [
@@ -71,9 +74,7 @@ def arrange(rows: list[Row], count: Callable[[Row], Value] = count_or_status) ->
 
 
 def timing_note(rows: list[Row]) -> str:
-    sizes: dict[str, set[int]] = {}
-    for row in rows:
-        sizes.setdefault(row.oracle, set()).add(row.n or 0)
+    sizes = {oracle: {row.n or 0 for row in own} for oracle, own in grouped(rows, "oracle").items()}
     parts = [
         f"{oracle} oracle" + (f" for N in {sorted(covered)}" if len(sizes) > 1 else "")
         for oracle, covered in sizes.items()
