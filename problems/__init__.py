@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..solvers.parameters import checked, unknown, whole
+from ..solvers.contract.parameters import checked, unknown, whole
 from .base import PAPER_SEED, Family
 from .box2 import Box2
 from .broyden_banded import BroydenBanded

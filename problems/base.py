@@ -8,11 +8,11 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..solvers.caching import computed_once
-from ..solvers.curvature import Hessian
-from ..solvers.oracle import Local, Structured, identical
-from ..solvers.parameters import Parameters
-from ..solvers.result import Vector
+from ..solvers.contract.caching import computed_once
+from ..solvers.contract.curvature import Hessian
+from ..solvers.contract.oracle import Local, Structured, identical
+from ..solvers.contract.parameters import Parameters
+from ..solvers.contract.result import Vector
 from .matlab_stream import MatlabStream
 
 PAPER_SEED = 47

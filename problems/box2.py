@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from ..solvers.caching import computed_once
-from ..solvers.oracle import Local
-from ..solvers.parameters import one_of, parameter
-from ..solvers.result import Vector
+from ..solvers.contract.caching import computed_once
+from ..solvers.contract.oracle import Local
+from ..solvers.contract.parameters import one_of, parameter
+from ..solvers.contract.result import Vector
 from .base import Family, Problem
 
 

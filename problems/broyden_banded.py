@@ -13,11 +13,11 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from ..solvers.caching import computed_once
-from ..solvers.curvature import Hessian, banded_direction
-from ..solvers.oracle import Local
-from ..solvers.parameters import one_of, parameter
-from ..solvers.result import Vector
+from ..solvers.contract.caching import computed_once
+from ..solvers.contract.curvature import Hessian, banded_direction
+from ..solvers.contract.oracle import Local
+from ..solvers.contract.parameters import one_of, parameter
+from ..solvers.contract.result import Vector
 from .base import Family, Problem
 
 LOWER, UPPER = 5, 1

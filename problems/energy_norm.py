@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 from scipy.linalg import blas, qr
 
-from ..solvers.caching import computed_once
-from ..solvers.oracle import LineValues
-from ..solvers.parameters import number, one_of, parameter
-from ..solvers.result import Vector
+from ..solvers.contract.caching import computed_once
+from ..solvers.contract.oracle import LineValues
+from ..solvers.contract.parameters import number, one_of, parameter
+from ..solvers.contract.result import Vector
 from .base import Family, LinearImage, Problem, draw_in_turn
 from .matlab_stream import MatlabStream
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..solvers.result import Vector
+from ..solvers.contract.result import Vector
 
 LAYERS = 256
 TAIL_START = 3.6541528853610088

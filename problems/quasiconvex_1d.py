@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..solvers.oracle import Local
-from ..solvers.result import Vector
+from ..solvers.contract.oracle import Local
+from ..solvers.contract.result import Vector
 from .base import Family, Problem
 
 

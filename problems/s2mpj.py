@@ -10,7 +10,7 @@ from functools import cache, cached_property
 from types import SimpleNamespace
 from typing import Any
 
-from ..solvers.parameters import ParameterError, flag, parameter, unknown
+from ..solvers.contract.parameters import ParameterError, flag, parameter, unknown
 from .base import Family
 
 CONSTRAINED = ("l", "n")  # optiprofiler's problem types: linear and nonlinear constraints

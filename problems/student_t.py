@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from ..solvers.caching import computed_once
-from ..solvers.oracle import LineValues
-from ..solvers.parameters import POSITIVE, parameter
-from ..solvers.result import Vector
+from ..solvers.contract.caching import computed_once
+from ..solvers.contract.oracle import LineValues
+from ..solvers.contract.parameters import POSITIVE, parameter
+from ..solvers.contract.result import Vector
 from .base import Family, LinearImage, Problem, draw_in_turn
 from .matlab_stream import MatlabStream
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..solvers.differences import directional_derivative
-from ..solvers.evaluator import Evaluator, Point, locator
-from ..solvers.result import Vector
+from ..solvers.contract.result import Vector
+from ..solvers.evaluation.differences import directional_derivative
+from ..solvers.evaluation.evaluator import Evaluator, Point, locator
 
 TOLERANCE = 1e-5
 STEPS = 10.0 ** -np.arange(2, 16)

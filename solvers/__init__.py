@@ -1,13 +1,13 @@
 """The methods. Each has `solve(problem)`, and works as `scipy.optimize.minimize`'s `method`."""
 
-from .driver import Driver
-from .evaluator import Point
+from .contract.result import Result, Status
+from .evaluation.evaluator import Point
 from .first_order import Gradient, HeavyBall, Nesterov
-from .line_search import armijo
+from .loop.driver import Driver
+from .loop.line_search import armijo
+from .loop.solver import Solver
 from .newton import ExtragradientNewton, HybridNewton, NewtonWith
-from .result import Result, Status
 from .secant import SecantNewton
-from .solver import Solver
 
 gradient = Gradient()
 heavy_ball = HeavyBall()

@@ -5,11 +5,11 @@ import math
 from dataclasses import dataclass
 from typing import NoReturn
 
-from .driver import Driver
-from .evaluator import Point
-from .line_search import armijo
-from .parameters import FRACTION, number, parameter
-from .solver import Solver
+from .contract.parameters import FRACTION, number, parameter
+from .evaluation.evaluator import Point
+from .loop.driver import Driver
+from .loop.line_search import armijo
+from .loop.solver import Solver
 
 
 @dataclass(frozen=True)

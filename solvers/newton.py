@@ -8,11 +8,11 @@ from typing import NoReturn
 
 from numpy.typing import ArrayLike
 
-from .driver import Driver
-from .evaluator import Point
-from .line_search import armijo
-from .parameters import FRACTION, POSITIVE, fixed, number, optional, parameter
-from .solver import Solver
+from .contract.parameters import FRACTION, POSITIVE, fixed, number, optional, parameter
+from .evaluation.evaluator import Point
+from .loop.driver import Driver
+from .loop.line_search import armijo
+from .loop.solver import Solver
 
 ApproximateStep = Callable[[Point], Point | ArrayLike]
 """x ↦ x̂, as a `Point` or as coordinates, with φ(x̂) ≤ φ(x)."""

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from .bfgs import BfgsSteps
-from .driver import Driver
+from .contract.parameters import parameter, whole
+from .loop.bfgs import BfgsSteps
+from .loop.driver import Driver
 from .newton import Algorithm1, ApproximateStep
-from .parameters import parameter, whole
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import pytest
 
 
 @pytest.mark.parametrize(
-    "module", ["problems", "problems.matlab_stream", "solvers.newton", "solvers.solver"]
+    "module", ["problems", "problems.matlab_stream", "solvers.newton", "solvers.loop.solver"]
 )
 def test_docstring_examples(module):
     outcome = doctest.testmod(importlib.import_module(f"extranewton.{module}"))

@@ -18,8 +18,8 @@ from threadpoolctl import threadpool_limits
 from ... import solvers
 from ...problems import MatlabStream, make_problem
 from ...solvers import Result, Solver
-from ...solvers.parameters import unknown
-from ...solvers.scipy_methods import SCIPY_METHODS
+from ...solvers.contract.parameters import unknown
+from ...solvers.peers.scipy_methods import SCIPY_METHODS
 from .. import terminal
 from ..config import bundled
 from ..errors import InputError

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...problems import FAMILIES
-from ...solvers.parameters import Parameters
+from ...solvers.contract.parameters import Parameters
 from ..config import bundled
 from ..config.components import SOLVERS
 from ..files import decode

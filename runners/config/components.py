@@ -11,8 +11,8 @@ from ... import solvers
 from ...problems import FAMILIES
 from ...problems.base import Family
 from ...solvers import NewtonWith, Solver
-from ...solvers.parameters import ParameterError, Parameters, canonical, fixed, unknown
-from ...solvers.scipy_methods import SCIPY_METHODS
+from ...solvers.contract.parameters import ParameterError, Parameters, canonical, fixed, unknown
+from ...solvers.peers.scipy_methods import SCIPY_METHODS
 from . import user_code
 from .document import as_number
 from .schema import match_keys

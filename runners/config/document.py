@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from ...solvers.parameters import canonical
+from ...solvers.contract.parameters import canonical
 from ..errors import InputError
 from ..files import UNDECODABLE, decode
 

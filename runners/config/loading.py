@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...problems import FAMILIES, s2mpj
-from ...solvers.parameters import ParameterError, checked, flag, whole
+from ...solvers.contract.parameters import ParameterError, checked, flag, whole
 from ..errors import InputError
 from ..files import file_name
 from .components import SOLVERS, Component, UserFamily, family_of, identify, solver_of

@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ...solvers.parameters import unknown
+from ...solvers.contract.parameters import unknown
 
 
 @dataclass(frozen=True)

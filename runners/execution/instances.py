@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...solvers.result import Vector
-from ...solvers.user_functions import as_start
+from ...solvers.contract.result import Vector
+from ...solvers.evaluation.user_functions import as_start
 from ..config.components import family_of
 from ..config.plan import Run, digest
 from . import memory

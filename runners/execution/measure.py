@@ -9,7 +9,7 @@ from typing import Any
 from threadpoolctl import ThreadpoolController
 
 from ...solvers import Result, Status
-from ...solvers.result import Pass
+from ...solvers.contract.result import Pass
 from ..config.components import solver_of
 from ..config.plan import Run
 from ..records import environment

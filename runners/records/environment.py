@@ -23,7 +23,7 @@ def code_version() -> dict[str, str]:
     folders = [Path(solvers.__file__).parent, Path(problems.__file__).parent]
     source = hashlib.sha256()
     for folder in [*folders, runners / "config", runners / "execution"]:
-        for file in sorted(folder.glob("*.py")):
+        for file in sorted(folder.rglob("*.py")):
             source.update(file.read_bytes().replace(b"\r\n", b"\n"))
     libraries = {name: version(name) for name in LIBRARIES}
     return {"source": source.hexdigest()[:16], "python": platform.python_version(), **libraries}

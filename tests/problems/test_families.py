@@ -6,7 +6,7 @@ from scipy.optimize import approx_fprime
 
 from extranewton.problems import MatlabStream, make_problem
 from extranewton.solvers import extragradient_newton
-from extranewton.solvers.curvature import densify
+from extranewton.solvers.contract.curvature import densify
 
 INSTANCES = [
     ("quasiconvex_1d", 1, {}),

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from extranewton.problems import make_problem, s2mpj
 from extranewton.solvers import extragradient_newton
-from extranewton.solvers.curvature import densify
+from extranewton.solvers.contract.curvature import densify
 
 
 def assert_same_function(ours, theirs):

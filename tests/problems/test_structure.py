@@ -12,8 +12,8 @@ from scipy.linalg import blas
 
 from extranewton import solvers
 from extranewton.problems import make_problem
-from extranewton.solvers.curvature import densify
-from extranewton.solvers.evaluator import Evaluator
+from extranewton.solvers.contract.curvature import densify
+from extranewton.solvers.evaluation.evaluator import Evaluator
 
 WITH_LINES = [
     ("energy_norm", {}, 0),

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 
-from extranewton.solvers import curvature
+from extranewton.solvers.contract import curvature
 
 ZETA = 1e-3
 

@@ -12,7 +12,7 @@ from scipy.optimize import rosen, rosen_der, rosen_hess
 from extranewton import solvers
 from extranewton.problems import make_problem
 from extranewton.solvers import NewtonWith, Status
-from extranewton.solvers.scipy_methods import SCIPY_METHODS
+from extranewton.solvers.peers.scipy_methods import SCIPY_METHODS
 
 ROSENBROCK = SimpleNamespace(x0=[-1.2, 1.0], value=rosen, gradient=rosen_der, hessian=rosen_hess)
 

@@ -8,10 +8,10 @@ from typing import Literal
 
 import numpy as np
 
-from .evaluator import Evaluator, Point
+from ..contract.parameters import Parameters, number, optional, parameter, whole
+from ..contract.result import Pass, Result, Status, Stop, Vector
+from ..evaluation.evaluator import Evaluator, Point
 from .line_search import Step
-from .parameters import Parameters, number, optional, parameter, whole
-from .result import Pass, Result, Status, Stop, Vector
 from .watchdog import NO_DESCENT, Watchdog
 
 TOLERANCE = 1e-4

@@ -9,12 +9,12 @@ from typing import Any, NoReturn
 import numpy as np
 from scipy.optimize import minimize
 
-from .curvature import densify
-from .driver import Driver
-from .evaluator import Point
-from .parameters import fixed
-from .result import Status, Stop, Vector
-from .solver import Solver
+from ..contract.curvature import densify
+from ..contract.parameters import fixed
+from ..contract.result import Status, Stop, Vector
+from ..evaluation.evaluator import Point
+from ..loop.driver import Driver
+from ..loop.solver import Solver
 
 NEVER = 2**31 - 1
 

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from .evaluator import Line, Point
-from .result import Vector
+from ..contract.result import Vector
+from ..evaluation.evaluator import Line, Point
 
 SHORTEST_STEP = 2.0**-60
 """A search gives up below this fraction of its first trial: 60 halvings when β = ½."""

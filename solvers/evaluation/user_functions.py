@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
-from .curvature import Hessian
-from .oracle import LineValues, Local
-from .result import Vector
+from ..contract.curvature import Hessian
+from ..contract.oracle import LineValues, Local
+from ..contract.result import Vector
 
 
 def _real_array(what: str, raw: Any) -> Vector:

@@ -5,9 +5,9 @@ from collections import deque
 
 import numpy as np
 
-from .curvature import LARGEST_DENSIFIED
-from .evaluator import Line, Point
-from .result import Vector
+from ..contract.curvature import LARGEST_DENSIFIED
+from ..contract.result import Vector
+from ..evaluation.evaluator import Line, Point
 
 # The usual Wolfe constants for quasi-Newton methods.
 DECREASE, FLATTENING = 1e-4, 0.9

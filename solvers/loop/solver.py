@@ -6,11 +6,11 @@ from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
+from ..contract.parameters import Parameters, checked, one_of
+from ..contract.result import Result
+from ..evaluation.evaluator import ORACLES, Evaluator, Point
+from ..evaluation.user_functions import as_start
 from .driver import MAX_ITERATIONS, TOLERANCE, Callback, Driver, History, Limits
-from .evaluator import ORACLES, Evaluator, Point
-from .parameters import Parameters, checked, one_of
-from .result import Result
-from .user_functions import as_start
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,6 @@ class Solver(Parameters, ABC):
 
     def __call__(self, fun: Any, x0: ArrayLike, *args: Any, **options: Any) -> Any:
         """Act as the `method` of `scipy.optimize.minimize`, and return an `OptimizeResult`."""
-        from .scipy_interface import minimize_with  # scipy.optimize is slow to import
+        from .scipy_call import minimize_with  # scipy.optimize is slow to import
 
         return minimize_with(self, fun, x0, *args, **options)

@@ -2,10 +2,10 @@
 
 import math
 
+from ..contract.result import Status, Stop
+from ..evaluation.evaluator import Point
 from .bfgs import BfgsSteps
-from .evaluator import Point
 from .line_search import Step
-from .result import Status, Stop
 
 STALLED_PASSES = 20
 """So many passes in a row that lower neither φ nor the gradient are a failure."""

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
+from ..contract.parameters import checked, unknown, whole
+from ..contract.result import Status
+from ..evaluation.evaluator import Point
 from .driver import MAX_ITERATIONS, TOLERANCE, Callback
-from .evaluator import Point
-from .parameters import checked, unknown, whole
-from .result import Status
 from .solver import Solver
 
 STATUS_CODES = {  # 0 to 3 and 99 mean what they mean for SciPy's BFGS

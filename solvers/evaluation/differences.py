@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .result import Vector
+from ..contract.result import Vector
 
 RELATIVE_STEP = float(np.finfo(np.float64).eps) ** (1 / 3)
 """Balances the truncation error, of order h², against the rounding error, of order ε/h."""

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from scipy.linalg.blas import dnrm2
 from scipy.sparse.linalg import LinearOperator
 
-from . import curvature, differences
-from .caching import computed_once
-from .oracle import FromScratch, LineValues, Local, Structured, identical
-from .result import Status, Stop, Vector
+from ..contract import curvature
+from ..contract.caching import computed_once
+from ..contract.oracle import FromScratch, LineValues, Local, Structured, identical
+from ..contract.result import Status, Stop, Vector
+from . import differences
 from .user_functions import UserLocal, as_vector
 
 ORACLES = ("fast", "plain")

@@ -1,0 +1,1 @@
+"""Points and lines: counting, caching, finite differences and guards on users' functions."""

@@ -1,0 +1,1 @@
+"""Other people's solvers, held to our stopping test and counted by our evaluator."""
