@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..solvers.contract.result import Vector
-from ..solvers.evaluation.differences import directional_derivative
 from ..solvers.evaluation.evaluator import Evaluator, Point, locator
+from ..solvers.evaluation.ladder import Ladder
+from ..solvers.evaluation.user_functions import Asymmetric
 
 TOLERANCE = 1e-5
 STEPS = 10.0 ** -np.arange(2, 16)
@@ -31,7 +32,7 @@ def check_derivatives(problem: Any, x0: Vector) -> list[Finding]:
     findings: dict[str, list[Finding]] = {}
     with np.errstate(all="ignore"):
         for where, x in _points(x0, rng):
-            point = evaluator.at(x)
+            point = evaluator.start(x) if where == "x0" else evaluator.at(x)
             if not _in_domain(point, is_start=where == "x0"):
                 continue
             # An error of low rank hides from random directions, but seldom from the gradient.
@@ -75,7 +76,11 @@ def _claims(
     has_products = locator(problem)(point.x).offers_hessian_vector
     is_affordable = point.x.size <= LARGEST_HESSIAN_FORMED or not has_products
     if getattr(problem, "hessian", None) is not None and is_affordable:
-        yield "Hessian", np.array([point.hessian @ v for v in directions]), gradient
+        try:
+            products = np.array([point.hessian @ v for v in directions])
+        except Asymmetric:
+            products = np.array([math.nan])
+        yield "Hessian", products, gradient
     if has_products:
         yield "Hessian product", np.array([point.hessian_vector(v) for v in directions]), gradient
 
@@ -95,9 +100,10 @@ def _compare(
     if not np.isfinite(claimed).all():
         return "WRONG", math.inf
     estimates, errors = [], []
+    ladders = [Ladder(function, function(x), x, v) for v in directions]
     for step in STEPS:
         try:
-            estimate = np.array([directional_derivative(function, x, v, step) for v in directions])
+            estimate = np.array([ladder.sample_at(step).slope for ladder in ladders])
         except (ValueError, ArithmeticError):  # the step left the domain
             continue
         estimates.append(estimate)

@@ -33,10 +33,12 @@ class Algorithm1(Solver):
 
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
         approximate_step = self.make_approximate_step(driver)
+        refusals = _Refusals(self.zeta)
         while True:
             x_hat = _no_higher(x, approximate_step(x), driver)
             driver.test(x_hat)
             newton = x_hat.newton_direction(self.zeta)
+            driver.advice = refusals.advice(newton is None)
             if newton is not None:
                 step = armijo(x_hat, newton, sigma=self.sigma, beta=self.beta)
             else:
@@ -48,6 +50,28 @@ class Algorithm1(Solver):
 
     def dense_matrices(self, oracle: str) -> int:
         return 3 if oracle == "plain" else 0
+
+
+class _Refusals:
+    """Without Newton steps the method is gradient descent, and a failure should say so."""
+
+    LONG_RUN = 50
+
+    def __init__(self, zeta: float) -> None:
+        self._in_a_row, self._always = 0, True
+        self._why = (
+            f"since the Hessian's smallest eigenvalue stayed below zeta = {zeta:g}: remove "
+            "redundant variables, rescale, lower zeta, or try secant_newton"
+        )
+
+    def advice(self, refused: bool) -> str:
+        self._in_a_row = self._in_a_row + 1 if refused else 0
+        self._always &= refused
+        if self._always:
+            return f"no Newton step was possible, {self._why}"
+        if self._in_a_row >= self.LONG_RUN:
+            return f"no Newton step was possible in the last {self._in_a_row} passes, {self._why}"
+        return ""
 
 
 def _no_higher(x: Point, proposal: Point | ArrayLike, driver: Driver) -> Point:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, BeforeValidator, ValidationError, ValidationInfo, model_validator
 
 from ...problems.base import PAPER_SEED
+from ...solvers.contract.limits import MAX_ITERATIONS, TOLERANCE
 from ...solvers.contract.parameters import (
     POSITIVE,
     Check,
@@ -17,7 +18,6 @@ from ...solvers.contract.parameters import (
     unknown,
     whole,
 )
-from ...solvers.loop.driver import MAX_ITERATIONS, TOLERANCE
 from ..files import UNSAFE_IN_FILE_NAME
 from .document import Document, as_number
 

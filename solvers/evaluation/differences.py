@@ -1,40 +1,93 @@
-"""Central finite differences, for derivatives that a problem does not supply."""
+"""The derivatives that a problem does not supply, with a step for each variable.
 
+Choosing a step costs at least a second difference. So a solve keeps its steps until there is
+cause to doubt them.
+"""
+
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ..contract.result import Vector
+from .ladder import Ladder
 
-RELATIVE_STEP = float(np.finfo(np.float64).eps) ** (1 / 3)
-"""Balances the truncation error, of order h², against the rounding error, of order ε/h."""
+Function = Callable[[Vector], Any]
 
-
-def partial_derivatives(
-    function: Callable[[Vector], Any], x: Vector, step: float = RELATIVE_STEP
-) -> Vector:
-    """Entry (or row) i is the derivative of `function` along coordinate i."""
-
-    def along(i: int) -> Any:
-        ahead, behind = x.copy(), x.copy()
-        ahead[i] += step * max(1.0, abs(x[i]))
-        behind[i] -= step * max(1.0, abs(x[i]))
-        width = ahead[i] - behind[i]
-        upper, lower = function(ahead), function(behind)
-        # At the edge of the domain only one side exists.
-        if not np.isfinite(lower).all():
-            return (upper - function(x)) / (width / 2)
-        if not np.isfinite(upper).all():
-            return (function(x) - lower) / (width / 2)
-        return (upper - lower) / width
-
-    return np.array([along(i) for i in range(x.size)], dtype=np.float64)
+NEGLIGIBLE_CURVATURE = 1e-8
+RESCALED, PROGRESS = 4.0, 100.0
+"""Steps are chosen anew once a variable has changed, or the gradient fallen, by these factors."""
 
 
-def directional_derivative(
-    function: Callable[[Vector], Any], x: Vector, direction: Vector, step: float = RELATIVE_STEP
-) -> Vector:
-    length = step * max(1.0, np.abs(x).max()) / (np.abs(direction).max() or 1.0)
-    change = function(x + length * direction) - function(x - length * direction)
-    return np.asarray(change / (2 * length))
+class GradientByDifferences:
+    def __init__(self, tolerance: float) -> None:
+        self._tolerance = tolerance
+        self._rungs: dict[int, int] = {}
+        self._chosen_at: Vector | None = None
+        self._doubtful_norm = math.inf
+        self.error = 0.0
+        """A bound on the error of the last gradient whose steps were checked."""
+
+    def product(self, gradient: Function, centre: Vector, x: Vector, vector: Vector) -> Vector:
+        """Differences of differences are too noisy to choose steps by, so these are reused."""
+        axis = _axis_of(vector)
+        rung = min(self._rungs.values(), default=0) if axis is None else self._rungs.get(axis, 0)
+        return np.asarray(Ladder(gradient, centre, x, vector).sample(rung).slope)
+
+    def with_known_steps(self, value: Function, centre: float, x: Vector) -> Vector:
+        ladders = (Ladder(value, centre, x, _axis(x, i)) for i in range(x.size))
+        return np.array(
+            [each.sample(self._rungs.get(i, 0)).slope for i, each in enumerate(ladders)]
+        )
+
+    def checked(self, value: Function, centre: float, x: Vector) -> Vector:
+        """A gradient small enough to pass the test always comes with a fresh `error`."""
+        if not math.isfinite(centre):
+            return np.full(x.size, math.nan)
+        if self._chosen_at is not None and not _rescaled(self._chosen_at, x).any():
+            gradient = self.with_known_steps(value, centre, x)
+            if self._doubtful_norm < np.linalg.norm(gradient) < math.inf:
+                return gradient
+        gradient, errors = np.empty(x.size), np.empty(x.size)
+        share = 0.25 * self._tolerance / math.sqrt(x.size)
+        for i in range(x.size):
+            ladder = Ladder(value, centre, x, _axis(x, i))
+            self._rungs[i], errors[i] = ladder.best_rung(self._rungs.get(i, 0), share)
+            gradient[i] = ladder.sample(self._rungs[i]).slope
+        self._chosen_at, self.error = x, float(np.linalg.norm(errors))
+        self._doubtful_norm = max(self._tolerance, float(np.linalg.norm(gradient)) / PROGRESS)
+        return gradient
+
+
+class ProductsByDifferences:
+    """Hessian-vector products, from the gradient. Each axis has a step, and all else shares one."""
+
+    def __init__(self) -> None:
+        self._rungs: dict[int | None, int] = {}
+        self._chosen_at: dict[int | None, Vector] = {}
+
+    def product(self, gradient: Function, centre: Vector, x: Vector, vector: Vector) -> Vector:
+        ladder, axis = Ladder(gradient, centre, x, vector), _axis_of(vector)
+        earlier = self._chosen_at.get(axis)
+        if earlier is None or (earlier is not x if axis is None else _rescaled(earlier, x)[axis]):
+            negligible = NEGLIGIBLE_CURVATURE * float(np.linalg.norm(vector))
+            first = self._rungs.get(axis, 0)
+            self._rungs[axis], _ = ladder.best_rung(first, negligible)
+            self._chosen_at[axis] = x
+        return np.asarray(ladder.sample(self._rungs[axis]).slope)
+
+
+def _axis_of(vector: Vector) -> int | None:
+    moved = np.flatnonzero(vector)
+    return int(moved[0]) if moved.size == 1 else None
+
+
+def _axis(x: Vector, i: int) -> Vector:
+    unit = np.zeros(x.size)
+    unit[i] = 1.0
+    return unit
+
+
+def _rescaled(before: Vector, after: Vector) -> Any:
+    return (abs(after) > RESCALED * abs(before)) | (abs(before) > RESCALED * abs(after))

@@ -13,52 +13,68 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..contract import curvature
 from ..contract.caching import computed_once
+from ..contract.limits import Limits
 from ..contract.oracle import FromScratch, LineValues, Local, Structured, identical
 from ..contract.result import Status, Stop, Vector
-from . import differences
-from .user_functions import UserLocal, as_vector
+from .differences import GradientByDifferences, ProductsByDifferences
+from .user_functions import OutsideDomain, UserProblem, as_vector, require_symmetric
 
 ORACLES = ("fast", "plain")
 
 
 def locator(problem: Any) -> Callable[[Vector], Local]:
-    return problem.at if isinstance(problem, Structured) else partial(UserLocal, problem)
+    return (problem if isinstance(problem, Structured) else UserProblem(problem)).at
 
 
 class Evaluator:
     """Makes the `Point`s of one solve, and holds their counts and the deadline."""
 
-    def __init__(self, problem: Any, oracle: str = "fast", time_limit: float | None = None) -> None:
+    def __init__(self, problem: Any, oracle: str = "fast", limits: Limits | None = None) -> None:
+        limits = limits or Limits()
         self._locate = locator(problem)
         self.newton_direction = curvature.newton_direction
         if oracle == "plain":
             self._locate = partial(FromScratch, self._locate)
             self.newton_direction = curvature.spectral_direction
         self.counts = dict.fromkeys(("nfev", "njev", "nhev", "nhvp"), 0)
+        self.gradients = GradientByDifferences(limits.tolerance)
+        self.products = ProductsByDifferences()
+        self.domain_error: BaseException | None = None
+        """The last one that was taken to mean a step too long."""
         self.started = time.perf_counter()
-        self._time_limit = time_limit or math.inf
+        self._time_limit = limits.time_limit
+
+    def start(self, x: Vector) -> "Point":
+        point = self.at(x)
+        point._is_start = True
+        return point
 
     def at(self, x: Vector) -> "Point":
-        x.flags.writeable = False  # a point's cached answers would go stale
+        x.setflags(write=False)  # a point's cached answers would go stale
         return Point(self._locate(x), self)
 
     def charge(self, count: str) -> None:
-        self.check_time()
+        if self._time_limit:
+            self.check_time()
         self.counts[count] += 1
 
     def check_time(self) -> None:
-        if time.perf_counter() - self.started > self._time_limit:
+        if self._time_limit and time.perf_counter() - self.started > self._time_limit:
             raise Stop(Status.TIME_LIMIT, f"the time limit of {self._time_limit:g} s was reached")
 
 
 class Point:
     """A point `x` whose value and derivatives are computed on first use, once."""
 
+    gradient_error: float | None = None
+    """For a gradient taken by differences, about how far off it may be."""
+    _is_start = False
+    _value_on_line: float | None = None
+
     def __init__(self, local: Local, evaluator: Evaluator) -> None:
         self.x = local.x
         self._local = local
         self._evaluator = evaluator
-        self._value_on_line: float | None = None
 
     def at(self, x: ArrayLike) -> "Point":
         """Another point of the same problem."""
@@ -69,20 +85,45 @@ class Point:
         if self._value_on_line is not None:
             return self._local.refine(self._value_on_line)
         self._evaluator.charge("nfev")
-        return self._local.value()
+        try:
+            return self._local.value()
+        except OutsideDomain as outside:
+            error = self._evaluator.domain_error = outside.cause
+        if self._is_start:
+            raise error
+        return math.nan
 
     @computed_once
     def gradient(self) -> Vector:
-        self._evaluator.charge("njev")
-        gradient = self._local.gradient()
+        gradient = self._supplied_gradient()
         if gradient is None:
-            gradient = differences.partial_derivatives(lambda x: self._near(x).value, self.x)
-        gradient.flags.writeable = False
+            gradients = self._evaluator.gradients
+            gradient = gradients.checked(self._value_near, self.value, self.x)
+            self.gradient_error = gradients.error
+        gradient.setflags(write=False)
         return gradient
+
+    def _supplied_gradient(self) -> Vector | None:
+        self._evaluator.charge("njev")
+        try:
+            return self._local.gradient()
+        except OutsideDomain as outside:
+            error = outside.cause
+        if self._is_start or math.isfinite(self.value):  # inside the domain, so it is a fault
+            raise error
+        return np.full(self.x.size, math.nan)
+
+    def _value_near(self, x: Vector) -> float:
+        return self._near(x).value
+
+    @property
+    def has_gradient(self) -> bool:
+        """Whether asking for it is free."""
+        return "gradient" in self.__dict__
 
     @computed_once
     def grad_norm(self) -> float:
-        squared = float(self.gradient @ self.gradient)
+        squared = float(self.gradient.dot(self.gradient))
         # BLAS scales as it sums, which matters only where the squares overflow or underflow.
         return float(dnrm2(self.gradient)) if squared in (0, math.inf) else math.sqrt(squared)
 
@@ -94,13 +135,34 @@ class Point:
             return self._local.hessian()
         return LinearOperator((self.x.size,) * 2, matvec=self.hessian_vector, dtype=np.float64)
 
+    @computed_once
+    def dense_hessian(self) -> Vector:
+        matrix = curvature.densify(self.hessian)
+        if isinstance(self.hessian, LinearOperator):
+            if self._local.offers_hessian or self._local.offers_hessian_vector:
+                require_symmetric(matrix)
+            else:
+                matrix = (matrix + matrix.T) / 2
+        return matrix
+
     def hessian_vector(self, vector: Vector) -> Vector:
+        vector = vector.ravel()  # a LinearOperator may pass a column
         if self._local.offers_hessian_vector:
             self._evaluator.charge("nhvp")
             return self._local.hessian_vector(vector)
         if self._local.offers_hessian:
             return np.asarray(self.hessian @ vector)
-        return differences.directional_derivative(lambda x: self.at(x).gradient, self.x, vector)
+        gradient, evaluator = self.gradient, self._evaluator
+        differences = evaluator.products if self.gradient_error is None else evaluator.gradients
+        return differences.product(self._gradient_near, gradient, self.x, vector)
+
+    def _gradient_near(self, x: Vector) -> Vector:
+        """Both sides of a difference must use the same steps for their own differences."""
+        point = self._evaluator.at(x)
+        gradient = point._supplied_gradient()
+        if gradient is None:
+            return self._evaluator.gradients.with_known_steps(point._value_near, point.value, x)
+        return gradient
 
     def newton_direction(self, zeta: float) -> Vector | None:
         """−H⁻¹g if λmin(H) ≥ ζ, else None."""
@@ -108,7 +170,9 @@ class Point:
             self._evaluator.charge("nhev")
             direction = self._local.newton_direction(self.gradient, zeta)
         else:
-            direction = self._evaluator.newton_direction(self.hessian, self.gradient, zeta)
+            is_small = self.x.size <= curvature.LARGEST_DENSIFIED
+            hessian = self.dense_hessian if is_small else self.hessian
+            direction = self._evaluator.newton_direction(hessian, self.gradient, zeta)
         return direction if direction is not None and np.isfinite(direction).all() else None
 
     def extrapolate(self, previous: "Point", weight: float) -> "Point":
@@ -144,7 +208,10 @@ class Line:
         if self._bound is not None and (bound := self._bound(length)) <= low_enough:
             value = bound
         elif self._shortcut is not None:
-            value = self._shortcut(length)
+            try:
+                value = self._shortcut(length)
+            except OutsideDomain as outside:
+                value, self._origin._evaluator.domain_error = math.nan, outside.cause
         else:
             x = self._origin.x + length * self._direction
             if self._trial is None or not identical(x, self._trial.x):

@@ -5,6 +5,8 @@ argument or reuse one output buffer.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,13 +14,35 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator
 
 from ..contract.curvature import Hessian
-from ..contract.oracle import LineValues, Local
+from ..contract.oracle import LineValues, Local, Structured
 from ..contract.result import Vector
+
+ASYMMETRY = 1e-4
+"""Relative to the entries. A Hessian that the user takes by differences stays far below it."""
+
+
+class OutsideDomain(Exception):
+    """The function is not defined here. `cause` is what to raise if that is a fault."""
+
+    def __init__(self, cause: Exception) -> None:
+        self.cause = cause
+
+
+class Asymmetric(ValueError):
+    pass
+
+
+class _Complex(ValueError):
+    pass
 
 
 def _real_array(what: str, raw: Any) -> Vector:
-    if raw is None or np.iscomplexobj(raw):
-        raise ValueError(f"{what} must be real, not {'None' if raw is None else 'complex'}")
+    if type(raw) is np.ndarray and raw.dtype == np.float64:
+        return raw.copy()
+    if raw is None:
+        raise ValueError(f"{what} must be real, not None")
+    if np.iscomplexobj(raw):
+        raise _Complex(f"{what} must be real, not complex")
     return np.array(raw.toarray() if sparse.issparse(raw) else raw, dtype=np.float64)
 
 
@@ -40,6 +64,8 @@ def as_scalar(raw: Any) -> float:
 
 def as_vector(what: str, raw: Any, n: int) -> Vector:
     vector = _real_array(what, raw)
+    if vector.shape == (n,):
+        return vector
     if vector.size != n or max(vector.shape, default=1) != n:
         raise ValueError(f"{what} has shape {vector.shape}; expected ({n},)")
     return vector.reshape(n)
@@ -60,32 +86,78 @@ def as_hessian(raw: Any, n: int) -> Hessian:
             hessian = hessian.reshape(1, 1)
     if hessian.shape != (n, n):
         raise ValueError(f"the Hessian has shape {hessian.shape}; expected ({n}, {n})")
+    if not isinstance(hessian, LinearOperator):
+        require_symmetric(hessian)
     return hessian
 
 
-class UserLocal(Local):
-    """Any object with `value(x)`, and whichever other methods it has, at one point."""
+def require_symmetric(hessian: Hessian) -> None:
+    if isinstance(hessian, np.ndarray) and (hessian == hessian.T).all():
+        return
+    gaps = sparse.coo_array(hessian - hessian.T)
+    if gaps.nnz == 0:
+        return
+    rows, columns = gaps.coords
+    roots = np.sqrt(np.abs(hessian.diagonal()))
+    scales = roots[rows] * roots[columns] + np.abs(hessian[rows, columns])
+    excess = np.abs(gaps.data) - ASYMMETRY * scales - 1e-9 * abs(hessian).max()
+    if excess.max() > 0:  # false for NaN, which the curvature test deals with
+        i, j = rows[excess.argmax()], columns[excess.argmax()]
+        entries = f"H[{i}, {j}] = {hessian[i, j]:g} but H[{j}, {i}] = {hessian[j, i]:g}"
+        raise Asymmetric(f"the Hessian is not symmetric: {entries}; fill both of its triangles")
 
-    def __init__(self, problem: Any, x: Vector) -> None:
-        super().__init__(x)
-        self._problem = problem
-        self.offers_hessian = self._has("hessian")
-        self.offers_hessian_vector = self._has("hessian_vector")
-        self.offers_newton_direction = self._has("newton_direction")
 
-    def _has(self, method: str) -> bool:
-        return getattr(self._problem, method, None) is not None
+def _value_of(function: Callable[[Any], Any], argument: Any) -> float:
+    try:
+        return as_scalar(_call(function, argument))
+    except _Complex as error:
+        raise OutsideDomain(error) from None
+    except OutsideDomain as outside:
+        if isinstance(outside.cause, OverflowError):  # math.exp raises where np.exp is inf
+            return math.inf
+        raise
+
+
+def _call(function: Callable[..., Any], *arguments: Any) -> Any:
+    try:
+        return function(*arguments)
+    except (ValueError, ArithmeticError, TypeError) as error:
+        # math.exp((-1) ** 0.5) is a TypeError.
+        if isinstance(error, TypeError) and "complex" not in str(error):
+            raise
+        raise OutsideDomain(error) from None
+
+
+class UserProblem(Structured):
+    """Any object with `value(x)`, and whichever other methods it has."""
+
+    def __init__(self, problem: Any) -> None:
+        self.problem = problem
+        optional = ("gradient", "hessian", "hessian_vector", "newton_direction", "line")
+        self.has = {name: getattr(problem, name, None) is not None for name in optional}
+
+    def at(self, x: Vector) -> Local:
+        return _UserLocal(self.problem, self.has, x)
+
+
+class _UserLocal(Local):
+    def __init__(self, problem: Any, has: dict[str, bool], x: Vector) -> None:
+        self.x, self._problem, self._has = x, problem, has
+        self.offers_hessian = has["hessian"]
+        self.offers_hessian_vector = has["hessian_vector"]
+        self.offers_newton_direction = has["newton_direction"]
 
     def value(self) -> float:
-        try:
-            return as_scalar(self._problem.value(self.x.copy()))
-        except OverflowError:  # math.exp raises where np.exp returns inf
-            return math.inf
+        return _value_of(self._problem.value, self.x.copy())
 
     def gradient(self) -> Vector | None:
-        if not self._has("gradient"):
+        if not self._has["gradient"]:
             return None
-        return as_vector("the gradient", self._problem.gradient(self.x.copy()), self.x.size)
+        try:
+            raw = _call(self._problem.gradient, self.x.copy())
+            return as_vector("the gradient", raw, self.x.size)
+        except _Complex as error:
+            raise OutsideDomain(error) from None
 
     def hessian(self) -> Hessian:
         return as_hessian(self._problem.hessian(self.x.copy()), self.x.size)
@@ -99,7 +171,6 @@ class UserLocal(Local):
         return None if raw is None else as_vector("the Newton direction", raw, self.x.size)
 
     def line(self, direction: Vector) -> LineValues | None:
-        if not self._has("line"):
+        if not self._has["line"]:
             return None
-        values = self._problem.line(self.x.copy(), direction.copy())
-        return lambda length: as_scalar(values(length))
+        return partial(_value_of, self._problem.line(self.x.copy(), direction.copy()))

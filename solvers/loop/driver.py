@@ -3,29 +3,18 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from ..contract.parameters import Parameters, number, optional, parameter, whole
+from ..contract.limits import Limits
 from ..contract.result import Pass, Result, Status, Stop, Vector
 from ..evaluation.evaluator import Evaluator, Point
 from .line_search import Step
 from .watchdog import NO_DESCENT, Watchdog
 
-TOLERANCE = 1e-4
-MAX_ITERATIONS = 100_000
-
 History = bool | Literal["full"]
 Callback = Callable[[Point], object]
-
-
-@dataclass(frozen=True)
-class Limits(Parameters):
-    tolerance: float = parameter(TOLERANCE, number(0, low_allowed=True))
-    max_iterations: int = parameter(MAX_ITERATIONS, whole(0))
-    time_limit: float | None = parameter(None, optional(number(0)))
 
 
 class Driver:
@@ -36,6 +25,7 @@ class Driver:
     ) -> None:
         self.tolerance = limits.tolerance
         self.remark = ""  # a method may add to the result's message
+        self.advice = ""  # and to a failure's
         self._evaluator = evaluator
         self._max_iterations = limits.max_iterations
         self._callback = callback
@@ -43,21 +33,58 @@ class Driver:
         self._keeps_vectors = history == "full"
         self._passes = self._newton_steps = 0
         self._answer: Point | None = None
+        self._latest: Point | None = None  # the iterate that the last step reached
+        self._passed: Point | None = None  # one that met the tolerance between two tests
 
     def run(self, iterate: Callable[[Point, "Driver"], object], x0: Vector) -> Result:
         try:
             with np.errstate(all="ignore"):  # trial points may leave the domain or overflow
-                start = self._evaluator.at(x0)
-                self._begin(start)
-                iterate(start, self)
-            raise RuntimeError("the method returned before the driver stopped it")
-        except Stop as stop:
-            return self._result(x0, stop.status, f"{stop}{self.remark}")
+                stop = self._until_stopped(iterate, self._evaluator.start(x0))
+            failed = stop.status not in (Status.CONVERGED, Status.STOPPED)
+            if failed and self._passed is not None:
+                self._answer, failed = self._passed, False
+                stop = Stop(Status.CONVERGED, "the gradient test passed at an earlier iterate")
+            message = f"{stop}{self.remark}{self._likely_causes() if failed else ''}"
+            return self._result(x0, stop.status, message)
         except Exception as error:
             return self._result(x0, Status.ERROR, f"{type(error).__name__}: {error}", error)
 
+    def _until_stopped(self, iterate: Callable[[Point, "Driver"], object], start: Point) -> Stop:
+        try:
+            self._begin(start)
+            iterate(start, self)
+        except Stop as stop:
+            self._notice_latest()
+            return stop
+        raise RuntimeError("the method returned before the driver stopped it")
+
+    def _notice_latest(self) -> None:
+        """A method may test another point than its iterate, and so step off a solution.
+
+        Ending there would change the paper's counts, so the solution is kept against a failure.
+        """
+        latest = self._latest
+        if latest is not None and latest.has_gradient and self._passes_test(latest):
+            self._passed = latest
+
+    def _passes_test(self, point: Point) -> bool:
+        return point.grad_norm <= self.tolerance and (point.gradient_error or 0) <= self.tolerance
+
+    def _likely_causes(self) -> str:
+        causes = [self.advice] if self.advice else []
+        if self._answer and (error := self._answer.gradient_error or 0) > self.tolerance / 10:
+            causes.append(
+                f"the gradient comes from differences, which rounding blurs by about {error:.1g}: "
+                "supply it, compute the objective more precisely, or raise the tolerance"
+            )
+        if (raised := self._evaluator.domain_error) is not None:
+            causes.append(f"trial points raised {type(raised).__name__}: {raised}")
+        return "".join(f"; {cause}" for cause in causes)
+
     def test(self, point: Point) -> None:
         """Count one pass, and end the solve if `point` passes the gradient test."""
+        if self._latest is not point:
+            self._notice_latest()
         self._require_finite(point)
         self._passes += 1
         if self._answer is None or point.value <= self._answer.value:
@@ -88,13 +115,14 @@ class Driver:
             entry.step_length, entry.newton = step.length, newton
             if self._keeps_vectors:
                 entry.direction, entry.next_x = step.direction, step.point.x
+        self._latest = step.point
         return step.point
 
     def _begin(self, start: Point) -> None:
         if not np.isfinite(start.x).all():
             raise Stop(Status.NON_FINITE, "x0 is not finite")
         self._require_finite(start)
-        self._answer = start
+        self._answer = self._latest = start
         self._watchdog = Watchdog(start, self.tolerance)
         if self._max_iterations == 0:
             self._judge(start)
@@ -112,7 +140,9 @@ class Driver:
     def _judge(self, point: Point) -> None:
         if point.grad_norm <= self.tolerance:
             self._answer = point
-            raise Stop(Status.CONVERGED, "the gradient test passed")
+            if self._passes_test(point):
+                raise Stop(Status.CONVERGED, "the gradient test passed")
+            raise Stop(Status.LINE_SEARCH_FAILED, "the gradient is too uncertain to pass the test")
         if self._passes >= self._max_iterations:
             raise Stop(Status.ITERATION_LIMIT, "the iteration limit was reached")
 

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
+from ..contract.limits import MAX_ITERATIONS, TOLERANCE
 from ..contract.parameters import checked, unknown, whole
 from ..contract.result import Status
 from ..evaluation.evaluator import Point
-from .driver import MAX_ITERATIONS, TOLERANCE, Callback
+from .driver import Callback
 from .solver import Solver
 
 STATUS_CODES = {  # 0 to 3 and 99 mean what they mean for SciPy's BFGS
@@ -93,10 +94,17 @@ def minimize_with(
 
 
 def _refuse_constraints(bounds: Any, constraints: Any) -> None:
-    has_bounds = isinstance(bounds, Bounds) or (bounds is not None and len(bounds) > 0)
-    if has_bounds or constraints:
+    if (has_bounds := _binds(bounds)) or constraints:
         given = "bounds" if has_bounds else "constraints"
         raise ValueError(f"this method is for unconstrained problems, and cannot handle {given}")
+
+
+def _binds(bounds: Any) -> bool:
+    """Wrappers often pass bounds that are all None or infinite."""
+    if isinstance(bounds, Bounds):
+        return not (np.all(bounds.lb == -np.inf) and np.all(bounds.ub == np.inf))
+    pairs = () if bounds is None else bounds
+    return any(low not in (None, -np.inf) or high not in (None, np.inf) for low, high in pairs)
 
 
 def _with_options(solver: Solver, options: dict[str, Any]) -> Solver:

@@ -6,11 +6,12 @@ from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
+from ..contract.limits import MAX_ITERATIONS, TOLERANCE, Limits
 from ..contract.parameters import Parameters, checked, one_of
 from ..contract.result import Result
 from ..evaluation.evaluator import ORACLES, Evaluator, Point
 from ..evaluation.user_functions import as_start
-from .driver import MAX_ITERATIONS, TOLERANCE, Callback, Driver, History, Limits
+from .driver import Callback, Driver, History
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class Solver(Parameters, ABC):
         limits = Limits(tolerance=tolerance, max_iterations=max_iterations, time_limit=time_limit)
         oracle = checked("oracle", oracle, one_of(*ORACLES))
         start = as_start(problem.x0 if x0 is None else x0)
-        evaluator = Evaluator(problem, oracle, limits.time_limit)
+        evaluator = Evaluator(problem, oracle, limits)
         return Driver(evaluator, limits, history, callback).run(self.iterate, start)
 
     def __call__(self, fun: Any, x0: ArrayLike, *args: Any, **options: Any) -> Any:

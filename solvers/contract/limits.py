@@ -1,0 +1,15 @@
+"""When a solve ends."""
+
+from dataclasses import dataclass
+
+from .parameters import Parameters, number, optional, parameter, whole
+
+TOLERANCE = 1e-4
+MAX_ITERATIONS = 100_000
+
+
+@dataclass(frozen=True)
+class Limits(Parameters):
+    tolerance: float = parameter(TOLERANCE, number(0, low_allowed=True))
+    max_iterations: int = parameter(MAX_ITERATIONS, whole(0))
+    time_limit: float | None = parameter(None, optional(number(0)))
