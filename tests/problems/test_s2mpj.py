@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -57,3 +59,14 @@ def test_selection_by_dimension():
     assert len(s2mpj.select(1, 10, bounded_too=False)) == 180
     assert "BOX2" in s2mpj.select(3, 3, bounded_too=True)
     assert "BOX2" not in s2mpj.select(3, 3, bounded_too=False)
+
+
+def test_the_selection_and_the_values_are_optiprofilers():
+    from optiprofiler.problem_libs import s2mpj as theirs
+
+    assert s2mpj.select(1, 10**9, bounded_too=True) == sorted(theirs.s2mpj_select({"ptype": "ub"}))
+    loaded = theirs.s2mpj_load("HELIX")
+    same = SimpleNamespace(
+        x0=loaded.x0, value=loaded.fun, gradient=loaded.grad, hessian=loaded.hess
+    )
+    assert_same_function(make_problem("s2mpj", name="HELIX"), same)

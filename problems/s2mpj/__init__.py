@@ -1,40 +1,29 @@
-"""The CUTEst problems in Gratton and Toint's S2MPJ translation, as shipped by `optiprofiler`.
+"""The CUTEst problems in Gratton and Toint's S2MPJ translation."""
 
-`optiprofiler` takes seconds to import, so it is imported only when a problem is asked for.
-"""
-
-import logging
 import re
 from dataclasses import dataclass
-from functools import cache, cached_property
-from types import SimpleNamespace
+from functools import cached_property
 from typing import Any
 
-from ..solvers.contract.parameters import ParameterError, flag, parameter, unknown
-from .base import Family
+from ...solvers.contract.parameters import ParameterError, flag, parameter, unknown
+from ..base import Family
+from . import library
+from .library import catalogue
 
-CONSTRAINED = ("l", "n")  # optiprofiler's problem types: linear and nonlinear constraints
-BOUNDED = "b"
-
-
-def _library() -> Any:
-    from optiprofiler.problem_libs import s2mpj
-
-    # It logs each failed evaluation, which is routine at a trial point and comes back as NaN.
-    logging.getLogger("optiprofiler").setLevel(logging.ERROR)
-    return s2mpj
-
-
-@cache
-def _catalogue() -> dict[str, dict[str, Any]]:
-    return {row["problem_name"].upper(): row for row in _library().s2mpj_collect_info()}
+UNCONSTRAINED, BOUNDED, CONSTRAINED = "u", "b", ("l", "n")  # the catalogue's problem types
+NEVER_SELECTED = ("DANWOODLS", "MISRA1CLS", "ROSSIMP1", "ROSSIMP2", "ROSSIMP3")  # as optiprofiler
 
 
 def select(min_n: int, max_n: int, *, bounded_too: bool) -> list[str]:
     """The names of the unconstrained problems whose default size is in the range."""
-    criteria = {"ptype": "ub" if bounded_too else "u", "mindim": min_n, "maxdim": max_n}
-    options = {"variable_size": "default", "test_feasibility_problems": 0}
-    return sorted(_library().s2mpj_select(criteria, library_options=options))
+    return sorted(
+        row["problem_name"]
+        for name, row in catalogue().items()
+        if (row["ptype"] == UNCONSTRAINED or (bounded_too and row["ptype"] == BOUNDED))
+        and row["isfeasibility"] == "0"
+        and name not in NEVER_SELECTED
+        and min_n <= int(row["dim"]) <= max_n
+    )
 
 
 def _name(value: Any) -> str:
@@ -62,13 +51,13 @@ class S2MPJ(Family):
         super().__post_init__()
         if not self.name:
             return
-        row = _catalogue().get(self.name.upper())
+        row = catalogue().get(self.name.upper())
         if row is None:
-            names = [row["problem_name"] for row in _catalogue().values()]
+            names = [row["problem_name"] for row in catalogue().values()]
             hint = "; set a size through args" if re.search(r"_\d+$", self.name) else ""
             raise ParameterError("name", unknown("S2MPJ problem", self.name, names) + hint)
         object.__setattr__(self, "name", row["problem_name"])
-        if row["isfeasibility"]:
+        if row["isfeasibility"] != "0":
             raise ParameterError("name", f"{self.name} is a feasibility problem with no objective")
         if row["ptype"] in CONSTRAINED:
             raise ParameterError("name", f"{self.name} has constraints, which no solver here takes")
@@ -80,7 +69,7 @@ class S2MPJ(Family):
     def default_size(self) -> int:
         if not self.name:
             raise ParameterError("name", "s2mpj needs a problem's name, such as name: ROSENBR")
-        return int(self._load().n if self.args else _catalogue()[self.name.upper()]["dim"])
+        return int(self._load().n if self.args else catalogue()[self.name.upper()]["dim"])
 
     def check_size(self, n: int) -> None:
         if n != self.default_size:
@@ -90,15 +79,14 @@ class S2MPJ(Family):
     def memory(self, n: int) -> int:
         return super().memory(n) + 8 * 4 * n * n  # the loader's Hessians are dense
 
-    def build(self, n: int, seed: int) -> SimpleNamespace:
-        loaded = self._load()
-        return SimpleNamespace(
-            x0=loaded.x0, value=loaded.fun, gradient=loaded.grad, hessian=loaded.hess
-        )
+    def build(self, n: int, seed: int) -> Any:
+        return library.Interpreted(self._load())
 
     def _load(self) -> Any:
         try:
-            return _library().s2mpj_load(self.name, *self.args)
+            return library.load(self.name, self.args)
+        except ImportError:
+            raise
         except Exception as error:
             message = f"{self.name} does not load with args {list(self.args)}: {error!r}"
             raise ParameterError("args", message) from error
