@@ -1,5 +1,6 @@
 """The command line. Each command imports its own work, so that `--help` answers at once."""
 
+import os
 import signal
 import sys
 from enum import StrEnum
@@ -39,6 +40,28 @@ Threads = Annotated[int, typer.Option(min=1, max=1024, metavar="N", help="BLAS t
 Jobs = Annotated[int, typer.Option(min=1, max=1024, metavar="N", help="Runs at the same time.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")]
 Fresh = Annotated[bool, typer.Option("--fresh", help="Recompute the stored runs too.")]
+Memory = Annotated[
+    float | None, typer.Option(min=1e-3, metavar="GB", help="Assume this much free memory.")
+]
+Results = Annotated[Path, typer.Argument(metavar="[RESULTS]", help="A results folder.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"extranewton {version('extranewton')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
 
 
 @app.command()
@@ -51,12 +74,13 @@ def run(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    memory: Memory = None,
 ) -> None:
     """Run configs and write their tables."""
-    from .commands import running
+    from .commands.run import run
 
-    options = Options(max_size, oracle.value, threads, jobs, scheduler, fresh)
-    raise typer.Exit(running.run(configs, out, options))
+    options = Options(max_size, oracle.value, threads, jobs, scheduler, fresh, memory)
+    raise typer.Exit(run(configs, out, options))
 
 
 @app.command()
@@ -68,11 +92,10 @@ def tables(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    memory: Memory = None,
 ) -> None:
     """Regenerate Tables 1-5 and compare them with the paper."""
-    from .config import bundled
-
-    run(bundled.tables(), out, max_size, oracle, threads, jobs, scheduler, fresh)
+    run([], out, max_size, oracle, threads, jobs, scheduler, fresh, memory)
 
 
 @app.command()
@@ -83,12 +106,13 @@ def check(
     threads: Threads = 1,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
+    memory: Memory = None,
 ) -> None:
     """Recompute the paper's counts, and fail if one has moved."""
-    from .commands import checking
+    from .commands.check import check_counts
 
-    options = Options(max_size, oracle.value, threads, jobs, scheduler)
-    raise typer.Exit(checking.check_counts(configs, options))
+    options = Options(max_size, oracle.value, threads, jobs, scheduler, memory=memory)
+    raise typer.Exit(check_counts(configs, options))
 
 
 @app.command()
@@ -104,12 +128,13 @@ def figures(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    memory: Memory = None,
 ) -> None:
     """Draw the paper's seven figures, or the plots of your configs."""
-    from .commands import drawing
+    from .commands.figures import figures
 
-    options = Options(max_size, oracle.value, threads, jobs, scheduler, fresh)
-    raise typer.Exit(drawing.figures(configs, out, results, options))
+    options = Options(max_size, oracle.value, threads, jobs, scheduler, fresh, memory)
+    raise typer.Exit(figures(configs, out, results, options))
 
 
 @app.command()
@@ -121,12 +146,13 @@ def studies(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    memory: Memory = None,
 ) -> None:
     """Test the conclusions: as printed, fallback step, seeds, rounding."""
-    from .commands import drawing
+    from .commands.studies import studies
 
-    options = Options(max_size, "fast", threads, jobs, scheduler, fresh)
-    raise typer.Exit(drawing.studies(out, figures, options))
+    options = Options(max_size, "fast", threads, jobs, scheduler, fresh, memory)
+    raise typer.Exit(studies(out, figures, options))
 
 
 @app.command()
@@ -135,11 +161,12 @@ def timings(
     max_size: MaxSize = None,
     threads: Threads = 1,
     fresh: Fresh = False,
+    memory: Memory = None,
 ) -> None:
     """Make the plain runs on which the report judges claims about time."""
-    from .commands import running
+    from .commands.timings import timings
 
-    raise typer.Exit(running.timings(out, Options(max_size, "plain", threads, fresh=fresh)))
+    raise typer.Exit(timings(out, Options(max_size, "plain", threads, fresh=fresh, memory=memory)))
 
 
 @app.command()
@@ -155,20 +182,21 @@ def cutest(
     ] = None,
     scheduler: Scheduler = None,
     fresh: Fresh = False,
+    memory: Memory = None,
 ) -> None:
     """Race our solvers and SciPy's on the small CUTEst problems."""
-    from .commands import drawing
-    from .execution.local import usable_cores
+    from .commands.cutest import cutest
+    from .execution.resources import usable_cores
 
-    options = Options(max_size, jobs=jobs or usable_cores(), scheduler=scheduler, fresh=fresh)
-    raise typer.Exit(drawing.cutest(out, figures, options))
+    options = Options(
+        max_size, jobs=jobs or usable_cores(), scheduler=scheduler, fresh=fresh, memory=memory
+    )
+    raise typer.Exit(cutest(out, figures, options))
 
 
 @app.command()
 def report(
-    results: Annotated[Path, typer.Argument(metavar="[RESULTS]", help="A results folder.")] = Path(
-        "results"
-    ),
+    results: Results = Path("results"),
     figures: Annotated[
         Path | None, typer.Option(metavar="DIR", help="By default `figures`, beside RESULTS.")
     ] = None,
@@ -185,11 +213,20 @@ def report(
 
 
 @app.command()
-def check_derivatives(configs: Configs, max_size: MaxSize = None) -> None:
-    """Compare gradients and Hessians with finite differences."""
-    from .commands import checking
+def prune(results: Results = Path("results")) -> None:
+    """Remove the rows of runs.csv that are not current. Those with a note of yours stay."""
+    from .records.folder import ResultsFolder
 
-    raise typer.Exit(checking.check_problems(configs, Options(max_size)))
+    removed, noted = ResultsFolder.existing(results).prune()
+    print(f"removed {removed} rows; kept {noted} that are not current but have a note")
+
+
+@app.command()
+def check_derivatives(configs: Configs, max_size: MaxSize = None, memory: Memory = None) -> None:
+    """Compare gradients and Hessians with finite differences."""
+    from .commands.check_derivatives import check_problems
+
+    raise typer.Exit(check_problems(configs, Options(max_size, memory=memory)))
 
 
 @app.command()
@@ -205,9 +242,9 @@ def init(folder: Annotated[Path, typer.Argument(metavar="[FOLDER]")] = Path("con
 @app.command("list")
 def list_everything() -> None:
     """List the problems, solvers and bundled configs."""
-    from .commands import listing
+    from .commands.list import everything
 
-    print(listing.everything())
+    print(everything())
 
 
 @app.command()
@@ -227,10 +264,15 @@ def bench(
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as orderly as Ctrl-C
+    os.environ["MPLBACKEND"] = "agg"  # a notebook passes down its own, which may not load here
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")  # a label's accents, on a console without them
     try:
         app(prog_name="extranewton")
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except ModuleNotFoundError as error:  # each make target installs only what it needs
+        advice = "in a clone, `make setup` installs everything"
+        print(f"error: this needs the package {error.name}; {advice}", file=sys.stderr)
         sys.exit(2)

@@ -1,5 +1,5 @@
 """The one exception that the command line turns into a message."""
 
 
-class InputError(Exception):
+class InputError(ValueError):
     """Something the user can put right. The message names the cause."""

@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import hashlib
 import re
 import uuid
 from pathlib import Path
@@ -9,8 +10,8 @@ UNDECODABLE = "\ufffd"
 UNSAFE_IN_FILE_NAME = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|]|^[.\s]')
 
 
-def decode(raw: bytes) -> str:
-    """UTF-8, -16 or -32, with any line ends. Other bytes become `UNDECODABLE`."""
+def decode(raw: bytes, legacy: str | None = None) -> str:
+    """UTF-8, -16 or -32, or else `legacy`, with any line ends. Other bytes become `UNDECODABLE`."""
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -18,9 +19,25 @@ def decode(raw: bytes) -> str:
     elif b"\0" in raw[:2]:  # UTF-16 without its mark
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
     else:
-        encoding = "utf-8"
+        encoding = legacy if legacy and not _is_utf8(raw) else "utf-8"
     text = raw.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _is_utf8(raw: bytes) -> bool:
+    """One stray byte does not make a file of UTF-8 accents a legacy one."""
+    text = raw.decode(errors="surrogateescape")
+    return not re.search("[\udc80-\udcff]", text) or bool(
+        re.search("[^\0-\x7f\udc80-\udcff]", text)
+    )
+
+
+def content_hash(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -29,6 +46,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
     try:
         draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
         draft.replace(path)
+    except OSError as error:  # a full disk names no file, and the draft's name would not help
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
 

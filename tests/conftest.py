@@ -62,6 +62,9 @@ class Workspace:
     def read(self, name):
         return (self.path / name).read_text(encoding="utf-8")
 
+    def current(self, name="results/runs.csv"):
+        return [row for row in self.rows(name) if row["current"] == "True"]
+
     def start(self, *arguments):
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         return subprocess.Popen([*self.command, *map(str, arguments)], cwd=self.path, **pipes)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..records.rows import Row, grouped, varies
+from ..records.rows import Row, grouped, mixed_code, varies
 from ..tables.comparison import published_for
 from ..tables.layout import Table, Value, solver_title
 
@@ -33,6 +33,7 @@ def _count(value: float) -> Value:
 
 
 def _summary(rows: list[Row], columns: list[str], lines: list[list[Value]], note: str) -> Table:
+    note += f" {mixed_code(rows).capitalize()}." if mixed_code(rows) else ""
     return Table.plain(f"{rows[0].experiment}.summary", columns, lines, note)
 
 

@@ -1,1 +1,1 @@
-"""What each command does. Most return their exit code."""
+"""One file for each command, named after it. `publishing` and `outcomes` serve several."""

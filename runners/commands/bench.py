@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from ... import solvers
 from ...problems import MatlabStream, make_problem
@@ -166,7 +166,7 @@ def measure_targets(parts: list[str] | None) -> None:
             raise InputError(unknown("part", part, PARTS))
     lines: list[list[Value]] = []
     with threadpool_limits(1):
-        machine = environment.describe(1)
+        machine = environment.describe(1, threadpool_info())
         for part in parts or PARTS:
             terminal.note(f"measuring {part}")
             lines += [[*line[:3], "met" if line.met else "MISSED"] for line in PARTS[part]()]

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,7 +13,7 @@ from ...problems.base import Family
 from ...solvers import NewtonWith, Solver
 from ...solvers.contract.parameters import ParameterError, Parameters, canonical, fixed, unknown
 from ...solvers.peers.scipy_methods import SCIPY_METHODS
-from . import user_code
+from . import data_files, user_code
 from .document import as_number
 from .schema import match_keys
 
@@ -33,11 +33,22 @@ class Component:
     folder: Path | None = None
     """Where a user's code is looked for; None for a built-in."""
     fingerprint: str = ""
+    data: dict[Path, str] = field(default_factory=dict)
+    """The files that `params` name, each with the hash of its content."""
 
     @property
     def content(self) -> list[Any]:
         """What decides the results. Where the files lie does not."""
-        return [self.name, self.params, self.fingerprint]
+        return [self.name, self.params, self.fingerprint, *self.data.values()]
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """`params` as the user's code receives them."""
+        return self.params if self.folder is None else data_files.located(self.params, self.folder)
+
+    def with_params(self, params: dict[str, Any]) -> "Component":
+        data = {} if self.folder is None else data_files.hashes(params, self.folder)
+        return replace(self, params=params, data=data)
 
     def user_object(self) -> Any:
         assert self.folder is not None
@@ -60,7 +71,7 @@ def identify(kind: str, name: str, built_in: Mapping[str, Any], folder: Path) ->
 def family_of(problem: Component) -> Family:
     if problem.folder is None:
         return _configured(FAMILIES[problem.name], problem.params)
-    return UserFamily(problem.user_object(), problem.params)
+    return UserFamily(problem.user_object(), problem.arguments)
 
 
 def solver_of(solver: Component) -> Solver:
@@ -68,12 +79,12 @@ def solver_of(solver: Component) -> Solver:
     if isinstance(target, type) and issubclass(target, Solver):
         target = target()
     if isinstance(target, Solver):
-        return _configured(target, solver.params)
+        return _configured(target, solver.arguments)
     if not inspect.isfunction(target) or not _required(target):
         raise ValueError(f"{solver.name} must be a Solver, or an approximate step: f(point)")
     own_names = list(inspect.signature(target).parameters)[1:]
     shared_names = NewtonWith(target).parameters
-    params = match_keys(solver.params, [*own_names, *shared_names], "parameter")
+    params = match_keys(solver.arguments, [*own_names, *shared_names], "parameter")
     own = {name: params.pop(name) for name in own_names if name in params}
     for name in _required(target)[1:]:
         if name not in own:

@@ -9,6 +9,7 @@ import yaml
 from ...solvers.contract.parameters import canonical
 from ..errors import InputError
 from ..files import UNDECODABLE, decode
+from .data_files import DataFile
 
 MAX_BYTES = 256 * 1024
 MAX_VALUES = 100_000  # after aliases are expanded
@@ -63,7 +64,9 @@ class Document:
 
     def _compose(self, text: str) -> yaml.Node:
         try:
-            roots = [n for n in yaml.compose_all(text, yaml.SafeLoader) if n.tag != _TAG + "null"]
+            loader = yaml.SafeLoader(text)
+            loader.check_node()  # steps over the start of the stream
+            roots = [n for n in iter(loader.get_node, None) if n.tag != _TAG + "null"]
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
             if "\\t" in str(error.problem):
@@ -74,6 +77,9 @@ class Document:
         except yaml.reader.ReaderError as error:
             line = text.count("\n", 0, error.position) + 1
             raise self._error_at(line, "a control character; is this a text file?") from None
+        except (ValueError, OverflowError):  # as for "\UFFFFFFFF", which is no character
+            line = loader.line + 1
+            raise self._error_at(line, "not valid YAML: a code that is out of range") from None
         except RecursionError:
             raise self._error_at(1, f"nested deeper than the limit of {MAX_DEPTH}") from None
         if not roots:
@@ -123,6 +129,10 @@ class Document:
         text, kind = str(node.value), node.tag.removeprefix(_TAG)
         if UNDECODABLE in text:
             raise self._error_at(_line(node), "this text is not UTF-8; save the file as UTF-8")
+        if re.search("[\0\ud800-\udfff]", text):
+            raise self._error_at(_line(node), "this text holds a code that is no character")
+        if kind == "!file":
+            return DataFile(text)
         if kind not in _PLAIN_TAGS:
             raise self._error_at(_line(node), f"the tag {node.tag!r} is not supported")
         if kind == "null":

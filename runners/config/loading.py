@@ -32,7 +32,7 @@ def load(path: Path) -> Experiment:
     if RESERVED_NAMES.fullmatch(name):
         raise document.error(("name",), f"{name}.csv is one of our own files; set another name")
     instances = _instances(document, config.problem)
-    experiment = Experiment(name, config, instances, _solvers(document, config.solvers))
+    experiment = Experiment(name, path, config, instances, _solvers(document, config.solvers))
     if experiment.run_count > MAX_RUNS:
         message = f"{experiment.run_count:,} runs are more than the limit of {MAX_RUNS:,}"
         raise document.error(("seeds",), message)
@@ -43,6 +43,8 @@ def load(path: Path) -> Experiment:
 def _faults_at(document: Document, *location: str | int) -> Iterator[None]:
     try:
         yield
+    except InputError:
+        raise
     except (ValueError, TypeError) as error:
         inner: Location = (error.name,) if isinstance(error, ParameterError) else ()
         raise document.error((*location, *inner), str(error)) from None
@@ -54,7 +56,7 @@ def _solvers(document: Document, sections: list[SolverSection]) -> dict[str, Com
         with _faults_at(document, "solvers", i, "name"):
             solver = identify("solver", section.name, SOLVERS, document.path.resolve().parent)
         with _faults_at(document, "solvers", i, "params"):
-            solver = replace(solver, params=section.params)
+            solver = solver.with_params(section.params)
             parameters = solver_of(solver).parameters
         if solver.folder is None:
             solver = replace(solver, params=parameters)
@@ -69,8 +71,8 @@ def _solvers(document: Document, sections: list[SolverSection]) -> dict[str, Com
 def _instances(document: Document, section: ProblemSection) -> list[tuple[Component, int | None]]:
     with _faults_at(document, "problem", "name"):
         named = identify("problem", section.name, FAMILIES, document.path.resolve().parent)
-    named = replace(named, params=section.params)
     with _faults_at(document, "problem", "params"):
+        named = named.with_params(section.params)
         problems = _s2mpj_selection(named) if named.name == "s2mpj" else [named]
         families = [family_of(problem) for problem in problems]
         default_sizes = [family.default_size for family in families]

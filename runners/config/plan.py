@@ -4,8 +4,10 @@ import hashlib
 import json
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
+from . import data_files
 from .components import Component
 from .schema import FORMAT, Config
 
@@ -41,6 +43,16 @@ class Run:
         name = self.problem.name
         return f"{name}:{self.problem.params['name']}" if name == "s2mpj" else name
 
+    @property
+    def folder(self) -> Path | None:
+        """The config's, if the run has code of the user's."""
+        return self.problem.folder or self.solver.folder
+
+    @property
+    def libraries(self) -> tuple[str, ...]:
+        """Those beyond NumPy and SciPy on which the result depends."""
+        return ("optiprofiler",) if self.problem.name == "s2mpj" else ()
+
     @cached_property
     def definition(self) -> str:
         """Identifies what the config asks for, however and wherever it is evaluated."""
@@ -56,6 +68,7 @@ class Run:
 @dataclass(frozen=True)
 class Experiment:
     name: str
+    path: Path | None
     config: Config
     instances: list[tuple[Component, int | None]]
     solvers: dict[str, Component]
@@ -107,4 +120,4 @@ class Experiment:
             {"name": solver.name, "label": label, "params": solver.params}
             for label, solver in self.solvers.items()
         ]
-        return resolved | {"format": FORMAT, "name": self.name}
+        return data_files.spelled(resolved | {"format": FORMAT, "name": self.name})

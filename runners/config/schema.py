@@ -120,27 +120,38 @@ Listed = BeforeValidator(_distinct_list)
 
 
 class Section(BaseModel, frozen=True):
+    @classmethod
+    def _explain(cls, unknown_key: ParameterError) -> str:
+        return str(unknown_key)
+
+    @classmethod
+    def _written_out(cls, data: Any) -> Any:
+        return data
+
     @model_validator(mode="before")
     @classmethod
     def _spell_keys(cls, data: Any) -> Any:
-        if isinstance(data, str) and issubclass(cls, Named):
-            return {"name": data}
-        if not isinstance(data, dict):
+        if not isinstance(data := cls._written_out(data), dict):
             keys = ", ".join(cls.model_fields)
             raise ValueError(f"expected `key: value` pairs ({keys}), not {data!r:.60}")
         try:
             matched = match_keys(data, cls.model_fields)
         except ParameterError as error:
-            hint = "; parameters go under `params`" if issubclass(cls, Named) else ""
-            if cls is Config and error.name in ("sizes", "x0", "params"):
-                raise ParameterError(error.name, f"{error.name} goes under `problem`") from None
-            raise ParameterError(error.name, f"{error}{hint}") from None
+            raise ParameterError(error.name, cls._explain(error)) from None
         return {key: value for key, value in matched.items() if value is not None}
 
 
 class Named(Section, frozen=True):
     name: Annotated[str, BeforeValidator(_text)]
     params: dict[str, Any] = {}
+
+    @classmethod
+    def _explain(cls, unknown_key: ParameterError) -> str:
+        return f"{unknown_key}; parameters go under `params`"
+
+    @classmethod
+    def _written_out(cls, data: Any) -> Any:
+        return {"name": data} if isinstance(data, str) else data
 
 
 class ProblemSection(Named, frozen=True):
@@ -164,6 +175,12 @@ class Config(Section, frozen=True):
     time_limit: Annotated[float | None, _numeric(POSITIVE)] = None
     problem: ProblemSection
     solvers: Annotated[list[SolverSection], Listed]
+
+    @classmethod
+    def _explain(cls, unknown_key: ParameterError) -> str:
+        if unknown_key.name in ProblemSection.model_fields.keys() - cls.model_fields.keys():
+            return f"{unknown_key.name} goes under `problem`"
+        return str(unknown_key)
 
     @model_validator(mode="after")
     def _one_way_to_seed(self) -> Self:

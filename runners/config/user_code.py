@@ -4,7 +4,6 @@ import ast
 import hashlib
 import importlib
 import sys
-import traceback
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -12,12 +11,17 @@ from types import ModuleType
 from typing import Any
 
 from ...solvers.contract.parameters import unknown
+from . import user_files
 
 
 @dataclass(frozen=True)
 class UserCode:
     target: Any
     fingerprint: str
+
+
+fingerprinted: set[Path] = set()
+"""The files that a fingerprint already stands for."""
 
 
 def load(reference: str, folder: Path) -> UserCode:
@@ -42,12 +46,10 @@ def _module(source: str, folder: Path) -> tuple[ModuleType, str]:
     try:
         module = _run_file(path) if is_file else importlib.import_module(source)
     except (Exception, SystemExit) as error:
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
-        where = f" at its line {frames[-1].lineno}" if frames else ""
-        raise ValueError(
-            f"{source} failed to load{where}: {type(error).__name__}: {error}"
-        ) from None
+        cause, frames = user_files.describe(error, root)
+        raise ValueError(f"{source} failed to load: {cause}\n{frames}".rstrip()) from None
     files = _with_neighbours(Path(module.__file__), root) if module.__file__ else []
+    fingerprinted.update(files)
     return module, hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
 
 

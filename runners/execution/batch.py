@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from .. import terminal
@@ -34,31 +35,39 @@ def select(runs: list[Run], options: Options) -> list[Run]:
 
 @dataclass
 class Batch:
-    """After Ctrl-C, `finished` still holds what was done."""
-
     runs: list[Run]
     options: Options
     results: Path | None
     """The folder whose stored runs are used and added to. None does neither."""
     _outcomes: dict[str, Outcome] = field(default_factory=dict)
 
+    @cached_property
+    def _keys(self) -> dict[int, str]:
+        return {id(run): key(run) for run in self.runs}
+
     @property
     def finished(self) -> list[tuple[Run, Outcome]]:
-        return [(run, found) for run in self.runs if (found := self._outcomes.get(key(run)))]
+        pairs = ((run, self._outcomes.get(self._keys[id(run)])) for run in self.runs)
+        return [(run, outcome) for run, outcome in pairs if outcome]
 
     def complete(self) -> list[tuple[Run, Outcome]]:
         options = self.options
         store = Store(self.results, terminal.warn) if self.results else None
-        distinct = {key(run): run for run in self.runs}
+        distinct = {self._keys[id(run)]: run for run in self.runs}
         if store and not options.fresh:
-            loaded = {k: found for k, run in distinct.items() if (found := store.load(run))}
-            self._outcomes.update(loaded)
+            self._outcomes.update({k: found for k in distinct if (found := store.reusable(k))})
         missing = [run for k, run in distinct.items() if k not in self._outcomes]
         if options.scheduler is None:
-            memory.require_room(missing, options.jobs)
+            memory.require_room(missing, options.jobs, options.memory)
         terminal.note(f"{len(missing)} runs to do, {len(self._outcomes)} already stored")
-        if missing:
-            self._perform(missing, store)
+        try:
+            if missing:
+                self._perform(missing, store)
+        except (KeyboardInterrupt, InputError):
+            if store and self._outcomes:
+                done = f"{len(self._outcomes)} of {len(distinct)} runs"
+                terminal.note(f"{done} are stored in {self.results}; the same command goes on")
+            raise
         return self.finished
 
     def _perform(self, runs: list[Run], store: Store | None) -> None:
@@ -67,11 +76,11 @@ class Batch:
             if scheduler is None:
                 stream = perform_locally(runs, min(jobs, len(runs)), progress.started)
             else:
-                stream = perform_on_cluster(runs, scheduler)
+                stream = perform_on_cluster(runs, scheduler, self.options.memory)
             with closing(stream):
                 for run, outcome in stream:
                     outcome = replace(outcome, parallel=jobs > 1 or scheduler is not None)
                     if store:
-                        store.save(run, outcome)
-                    self._outcomes[key(run)] = outcome
+                        store.save(self._keys[id(run)], outcome)
+                    self._outcomes[self._keys[id(run)]] = outcome
                     progress.finished(run)

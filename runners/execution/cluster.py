@@ -1,50 +1,48 @@
 """Runs on a Dask cluster, each worker thread with a supervised process of its own."""
 
 import contextlib
+import queue
 import re
 import threading
+import time
 import uuid
 from collections.abc import Generator
 from concurrent.futures import CancelledError
+from typing import Any
 
 from ...solvers import Status
 from ..config.plan import Run
 from ..errors import InputError
-from ..records.environment import code_version
+from ..records import environment
 from ..records.outcome import CRASHED, Outcome
+from . import memory
 from .supervisor import Supervisor
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 60
+RETURN_SECONDS = 15
+"""How long a cluster may be without workers. A worker that died is often started again."""
 
 _supervisors: dict[int, tuple[str, Supervisor]] = {}
 """On a worker: by thread, with the command that each serves."""
 
 
-def perform_on_cluster(runs: list[Run], address: str) -> Generator[tuple[Run, Outcome], None, None]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install extranewton's `cluster` extra") from None
-    if not re.fullmatch(r"((tcp|tls|wss?)://)?[^/\s]+:\d{1,5}/?", address):
-        raise InputError(f"--scheduler takes an address like tcp://HOST:8786, not {address!r}")
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError, TypeError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
-
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
-        except TimeoutError:
-            raise InputError(f"the Dask scheduler at {address} has no workers") from None
+def perform_on_cluster(
+    runs: list[Run], address: str, memory_gb: float | None
+) -> Generator[tuple[Run, Outcome], None, None]:
+    with _connect(address) as client:
+        _check_installations(client, address, runs)
         command = uuid.uuid4().hex
-        futures = {client.submit(_Task(run, command), pure=False): run for run in runs}
+        futures = {client.submit(_Task(run, command, memory_gb), pure=False): run for run in runs}
+        done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        for future in futures:
+            future.add_done_callback(done.put)
         try:
-            for future in distributed.as_completed(futures, loop=client.loop):
+            for _ in runs:
+                future = _next_done(done, client, address)
                 run = futures[future]
                 try:
-                    outcome = future.result()
+                    outcome = future.result(timeout=RETURN_SECONDS)
                 except (Exception, CancelledError) as error:
                     outcome = Outcome(CRASHED, f"the cluster lost it: {error!r:.300}", run.n)
                 yield run, outcome
@@ -54,20 +52,82 @@ def perform_on_cluster(runs: list[Run], address: str) -> Generator[tuple[Run, Ou
                 client.run(_release, command)
 
 
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: install extranewton's `cluster` extra") from None
+    if not re.fullmatch(r"((tcp|tls|wss?)://)?[^/\s]+:\d{1,5}/?", address):
+        raise InputError(f"--scheduler takes an address like tcp://HOST:8786, not {address!r}")
+    try:
+        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, TypeError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+
+
+def _check_installations(client: Any, address: str, runs: list[Run]) -> None:
+    """The scheduler unpickles each task, so it needs the package just as the workers do."""
+    try:
+        client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
+    except TimeoutError:
+        raise InputError(f"the Dask scheduler at {address} has no workers") from None
+    libraries = tuple(sorted({name for run in runs for name in run.libraries}))
+    module = environment.__name__
+
+    # Being local, this travels as code and not by name, so it runs where we are not installed.
+    def versions() -> dict[str, str] | str:
+        import importlib
+
+        try:
+            return dict(importlib.import_module(module).code_version(libraries))
+        except Exception as error:
+            return f"{type(error).__name__}: {error}"
+
+    machines = {f"scheduler at {address}": client.run_on_scheduler(versions)}
+    machines |= {f"worker at {worker}": found for worker, found in client.run(versions).items()}
+    for machine, found in machines.items():
+        if isinstance(found, str):
+            raise InputError(f"the Dask {machine} needs this version of extranewton ({found})")
+        # The scheduler computes nothing, so only our own source has to agree there.
+        ours = environment.code_version(libraries)
+        ours = {"source": ours["source"]} if machine.startswith("scheduler") else ours
+        if mismatch := _mismatch(ours, found):
+            raise InputError(f"the Dask {machine} has {mismatch}")
+
+
+def _mismatch(ours: dict[str, str], theirs: dict[str, str]) -> str:
+    different = (name for name in ours if ours[name] != theirs.get(name))
+    return ", ".join(f"{name} {theirs.get(name)} where we have {ours[name]}" for name in different)
+
+
+def _next_done(done: queue.SimpleQueue[Any], client: Any, address: str) -> Any:
+    last_seen = time.monotonic()
+    while time.monotonic() - last_seen < RETURN_SECONDS:
+        with contextlib.suppress(queue.Empty):
+            return done.get(timeout=1)
+        with contextlib.suppress(Exception):  # without a scheduler there are no workers either
+            if client.nthreads():
+                last_seen = time.monotonic()
+    raise InputError(f"the Dask cluster at {address} has lost its last worker")
+
+
 class _Task:
     """A callable, since Dask would take a dataclass argument apart."""
 
-    def __init__(self, run: Run, command: str) -> None:
-        self._run = run
-        self._command = command
-        self._expected = code_version()
+    def __init__(self, run: Run, command: str, memory_gb: float | None) -> None:
+        self._run, self._command, self._memory_gb = run, command, memory_gb
+        self._expected = environment.code_version(run.libraries)
 
     def __call__(self) -> Outcome:
-        # The record will be filed under the client's versions, so they must be the true ones.
-        if different := [k for k, v in code_version().items() if self._expected.get(k) != v]:
-            message = f"the worker's version of {', '.join(different)} is not this machine's"
-            return Outcome(Status.ERROR.value, message, self._run.n)
-        return _supervisor_for(self._command).perform(self._run)
+        run = self._run
+        try:
+            # A worker may have joined since the check, and the record is filed under our versions.
+            if mismatch := _mismatch(self._expected, environment.code_version(run.libraries)):
+                raise InputError(f"the worker has {mismatch}")
+            memory.require_room([run], limit_gb=self._memory_gb)  # only it knows its own machine
+        except InputError as error:
+            return Outcome(Status.ERROR.value, str(error), run.n)
+        return _supervisor_for(self._command).perform(run)
 
 
 def _supervisor_for(command: str) -> Supervisor:

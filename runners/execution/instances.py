@@ -8,7 +8,6 @@ from ...solvers.contract.result import Vector
 from ...solvers.evaluation.user_functions import as_start
 from ..config.components import family_of
 from ..config.plan import Run, digest
-from . import memory
 
 _latest: dict[str, Any] = {}
 
@@ -18,22 +17,21 @@ def problem_of(run: Run) -> Any:
     key = digest([run.problem.content, run.n, run.seed])
     if key not in _latest:
         _latest.clear()
-        memory.require_room([run])  # only a cluster's worker knows its own machine
         _latest[key] = family_of(run.problem).build(run.n, run.seed)
     return _latest[key]
 
 
 def start_of(run: Run, problem: Any) -> Vector:
-    own = getattr(problem, "x0", None)
-    if run.x0 is None and own is None:
+    own = None if getattr(problem, "x0", None) is None else as_start(problem.x0)
+    start = own if run.x0 is None else as_start(run.x0)
+    if start is None:
         raise ValueError("the problem has no x0, so the config needs one")
-    start = as_start(own if run.x0 is None else run.x0)
-    n = run.n or (start.size if own is None else as_start(own).size)
+    n = run.n or (start if own is None else own).size
     if isinstance(run.x0, float):
         start = np.full(n, run.x0)
-    for size in (start.size, n if own is None else as_start(own).size):
-        if size != n:
-            raise ValueError(f"the problem's x0 has {size} entries, but the size is {n}")
+    for given in (start, own):
+        if given is not None and given.size != n:
+            raise ValueError(f"the problem's x0 has {given.size} entries, but the size is {n}")
     return _last_bits_changed(start, run.perturbation) if run.perturbation else start
 
 

@@ -1,41 +1,46 @@
 """Runs on this machine's processes."""
 
-import os
+import contextlib
 import queue
+import threading
 from collections.abc import Callable, Generator
-from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from ..config.plan import Run
 from ..records.outcome import Outcome
 from .supervisor import Supervisor
 
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+POLL_SECONDS = 0.2  # on Windows, Ctrl-C cannot interrupt a wait that has no time-out
 
 
 def perform_locally(
     runs: list[Run], jobs: int, on_start: Callable[[Run], None]
 ) -> Generator[tuple[Run, Outcome], None, None]:
     """Yield each run as it finishes. Closing the generator kills whatever is still running."""
-    supervisors = [Supervisor() for _ in range(jobs)]
-    idle: queue.SimpleQueue[Supervisor] = queue.SimpleQueue()
-    for supervisor in supervisors:
-        idle.put(supervisor)
+    waiting: queue.SimpleQueue[Run | None] = queue.SimpleQueue()
+    done: queue.SimpleQueue[tuple[Run, Outcome] | Exception] = queue.SimpleQueue()
+    for run in [*runs, *[None] * jobs]:
+        waiting.put(run)
 
-    def perform(run: Run) -> tuple[Run, Outcome]:
-        supervisor = idle.get()
+    def serve(supervisor: Supervisor) -> None:
         try:
-            on_start(run)
-            return run, supervisor.perform(run)
-        finally:
-            idle.put(supervisor)
+            for run in iter(waiting.get, None):
+                on_start(run)
+                done.put((run, supervisor.perform(run)))
+        except Exception as error:
+            done.put(error)
 
-    threads = ThreadPoolExecutor(jobs)
+    supervisors = [Supervisor() for _ in range(jobs)]
     try:
-        for future in as_completed([threads.submit(perform, run) for run in runs]):
-            yield future.result()
+        for supervisor in supervisors:
+            threading.Thread(target=serve, args=(supervisor,), daemon=True).start()
+        for _ in runs:
+            finished = None
+            while finished is None:
+                with contextlib.suppress(queue.Empty):
+                    finished = done.get(timeout=POLL_SECONDS)
+            if isinstance(finished, Exception):
+                raise finished
+            yield finished
     finally:
-        threads.shutdown(wait=False, cancel_futures=True)
         for supervisor in supervisors:
             supervisor.close()

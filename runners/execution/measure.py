@@ -1,19 +1,22 @@
 """Carries out one run, and times the solve alone."""
 
+import sys
 import time
 from collections.abc import Callable
-from dataclasses import fields
-from functools import cache, partial
+from dataclasses import fields, replace
+from functools import lru_cache, partial
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
 from ...solvers import Result, Status
 from ...solvers.contract.result import Pass
+from ..config import user_files
 from ..config.components import solver_of
 from ..config.plan import Run
 from ..records import environment
 from ..records.outcome import Outcome
+from . import inputs
 from .instances import problem_of, start_of
 
 WARM_UP_PASSES, WARM_UP_SECONDS = 3, 0.05
@@ -21,28 +24,45 @@ LARGEST_FULL_WARM_UP = 512  # beyond it first calls no longer show, and a dense 
 LARGEST_DRAWN = 3  # a history keeps the iterates only of problems that can be plotted
 LONGEST_MESSAGE = 1000
 
-blas = cache(ThreadpoolController)
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> Any:
+    """Looking for them is slow, and only an import can bring a new one."""
+    return ThreadpoolController()
 
 
 def measure(run: Run, starting_solve: Callable[[int], None] = lambda n: None) -> Outcome:
     """Never raises: a failure is an outcome. `starting_solve(n)` precedes each solve."""
-    with blas().limit(limits=run.threads):
-        machine = environment.describe(run.threads)
+    watcher = inputs.watched() if run.folder else None
+    with _thread_pools(len(sys.modules)).limit(limits=run.threads):
         try:
-            result, seconds = _timed(run, starting_solve)
+            outcome = _outcome(run, *_timed(run, starting_solve))
         except Exception as error:
-            message = f"{type(error).__name__}: {error}"[:LONGEST_MESSAGE]
-            return Outcome(Status.ERROR.value, message, run.n, environment=machine)
+            outcome = Outcome(Status.ERROR.value, n=run.n, **_explained(error, run))
+        pools = _thread_pools(len(sys.modules)).info()
+    return replace(
+        outcome,
+        environment=environment.describe(run.threads, pools, run.libraries),
+        inputs=watcher.of(run, run.folder) if watcher and run.folder else {},
+    )
+
+
+def _explained(error: Exception, run: Run) -> dict[str, Any]:
+    cause, frames = user_files.describe(error, run.folder)
+    return {"message": cause[:LONGEST_MESSAGE], "frames": frames}
+
+
+def _outcome(run: Run, result: Result, seconds: float) -> Outcome:
     copied = ("iterations", "f", "grad_norm", "nfev", "njev", "nhev", "nhvp", "newton_steps")
-    return Outcome(
+    outcome = Outcome(
         status=result.status.value,
         message=result.message[:LONGEST_MESSAGE],
         n=result.x.size,
         time_s=float(f"{seconds:.4g}"),
-        environment=machine,
         history=None if result.history is None else _columns(result.history),
         **{name: getattr(result, name) for name in copied},
     )
+    return replace(outcome, **_explained(result.exception, run)) if result.exception else outcome
 
 
 def _timed(run: Run, starting_solve: Callable[[int], None]) -> tuple[Result, float]:

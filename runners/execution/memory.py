@@ -1,16 +1,12 @@
 """Refuses a size that cannot fit, before anything is drawn or allocated."""
 
 import heapq
-import sys
-from pathlib import Path
-
-import psutil
 
 from ..config.components import family_of, solver_of
 from ..config.plan import Run
 from ..errors import InputError
+from .resources import free_memory
 
-CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 ALWAYS_FITS = 1000  # sizes up to this are not worth the look
 
 
@@ -21,20 +17,10 @@ def needed(run: Run) -> int:
     return family_of(run.problem).memory(run.n) + matrices * 8 * run.n**2
 
 
-def available() -> int:
-    limits = [psutil.virtual_memory().available]
-    for file in map(Path, CONTAINER_LIMITS):
-        if file.exists() and (limit := file.read_text().strip()).isdigit():
-            limits.append(int(limit))
-    if sys.platform == "linux" and (limit := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
-        limits.append(int(limit))
-    return int(min(limits))
-
-
-def require_room(runs: list[Run], jobs: int = 1) -> None:
+def require_room(runs: list[Run], jobs: int = 1, limit_gb: float | None = None) -> None:
     largest = heapq.nlargest(jobs, ((needed(run), run) for run in runs), key=lambda pair: pair[0])
     total = sum(amount for amount, _ in largest)
-    if total == 0 or total <= (room := available()):
+    if total == 0 or total <= (room := 1e9 * limit_gb if limit_gb else free_memory()):
         return
     amount, run = largest[0]
     if amount > room:
@@ -43,8 +29,8 @@ def require_room(runs: list[Run], jobs: int = 1) -> None:
     else:
         advice = "use fewer --jobs"
         need = f"{jobs} runs like {run} would need about {_gigabytes(total)} of memory"
-    raise InputError(f"{need}, and {_gigabytes(room)} is available; {advice}")
+    raise InputError(f"{need}, and {_gigabytes(room)} is available; {advice}, or set --memory")
 
 
-def _gigabytes(amount: int) -> str:
+def _gigabytes(amount: float) -> str:
     return f"{amount / 1e9:,.1f} GB"

@@ -11,3 +11,5 @@ class Options:
     jobs: int = 1
     scheduler: str | None = None
     fresh: bool = False
+    memory: float | None = None
+    """Gigabytes, in place of what the machine reports as free."""

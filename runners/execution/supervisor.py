@@ -5,6 +5,7 @@ job slot, local or on a cluster, has a supervisor and a process of its own.
 """
 
 import contextlib
+import os
 import pickle
 import queue
 import subprocess
@@ -14,6 +15,7 @@ from typing import IO
 
 from ...solvers import Status
 from ..config.plan import Run
+from ..records.environment import THREAD_VARIABLES
 from ..records.outcome import CRASHED, Outcome
 
 GRACE_SECONDS = 3.0
@@ -32,7 +34,7 @@ class Supervisor:
         self._starting = threading.Lock()
 
     def perform(self, run: Run) -> Outcome:
-        process = self._worker()
+        process = self._worker(run.threads)
         assert process.stdin is not None
         with contextlib.suppress(OSError):  # a dead worker shows in its replies
             process.stdin.write(pickle.dumps(run))
@@ -62,15 +64,20 @@ class Supervisor:
             if self._process is not None:
                 _kill(self._process)
 
-    def _worker(self) -> subprocess.Popen[bytes]:
+    def _worker(self, threads: int) -> subprocess.Popen[bytes]:
         with self._starting:
             if self._closed:
                 raise RuntimeError("this supervisor is closed")
             if self._process is None or self._process.poll() is not None:
                 # -P keeps the working folder, with its own random.py perhaps, off the path.
                 command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
+                # A library reads these as it loads, so they reach those that users' code brings.
+                variables = dict.fromkeys(THREAD_VARIABLES, str(threads)) | {"MPLBACKEND": "agg"}
                 self._process = subprocess.Popen(
-                    command, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+                    command,
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    env=os.environ | variables,
                 )
                 self._replies = Replies()
                 pipes = (self._process.stdout, self._replies)

@@ -71,10 +71,8 @@ def paper_figures(finished: Finished) -> Named:
     yield "figure2_quasiconvex_1d", figure2
     yield "figure5_box2_contours", geometry.box_contours()
     for experiment, (_, name, title) in CONVERGENCE_FIGURES.items():
-        yield (
-            name,
-            convergence([pair for pair in finished if pair[0].experiment == experiment], title),
-        )
+        if own := [pair for pair in finished if pair[0].experiment == experiment]:
+            yield name, convergence(own, title)
 
 
 def config_runs(runs: list[Run]) -> list[Run]:

@@ -5,45 +5,71 @@ import os
 import platform
 import re
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-import threadpoolctl
-
 from ... import problems, solvers
 
-LIBRARIES = ("extranewton", "numpy", "scipy", "optiprofiler")
+LIBRARIES = ("extranewton", "numpy", "scipy")
+THREAD_VARIABLES = tuple(
+    f"{library}_THREADS"
+    for library in (
+        *("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "NUMBA_NUM", "NUMEXPR_NUM"),
+        "VECLIB_MAXIMUM",  # Apple's Accelerate, which threadpoolctl cannot reach
+    )
+)
 
 
 @cache
-def code_version() -> dict[str, str]:
+def code_version(further_libraries: tuple[str, ...] = ()) -> dict[str, str]:
     """Everything that can change a run's numbers. Code for tables and plots cannot."""
+    libraries = {name: _version(name) for name in (*LIBRARIES, *further_libraries)}
+    return {"source": _source_hash(), "python": platform.python_version(), **libraries}
+
+
+@cache
+def _source_hash() -> str:
     runners = Path(__file__).parents[1]
     folders = [Path(solvers.__file__).parent, Path(problems.__file__).parent]
     source = hashlib.sha256()
     for folder in [*folders, runners / "config", runners / "execution"]:
-        for file in sorted(folder.rglob("*.py")):
+        for file in sorted(folder.rglob("*.py"), key=Path.as_posix):
             source.update(file.read_bytes().replace(b"\r\n", b"\n"))
-    libraries = {name: version(name) for name in LIBRARIES}
-    return {"source": source.hexdigest()[:16], "python": platform.python_version(), **libraries}
+    return source.hexdigest()[:16]
 
 
-@cache
-def describe(threads: int) -> dict[str, Any]:
-    """Call this with the thread limit in force, so that it records what BLAS really uses."""
+def _version(library: str) -> str:
+    try:
+        return version(library)
+    except PackageNotFoundError:
+        return "absent"
+
+
+def forget() -> None:
+    """A Python session outlives edits and installs."""
+    _source_hash.cache_clear()
+    code_version.cache_clear()
+
+
+def describe(
+    threads: int, pools: list[dict[str, Any]], libraries: tuple[str, ...] = ()
+) -> dict[str, Any]:
+    """`pools` are threadpoolctl's, taken with the limit in force, so they show what BLAS uses."""
     keys = ("internal_api", "version", "architecture", "num_threads")
-    pools = [pool for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"]
+    blas = [{key: pool.get(key) for key in keys} for pool in pools if pool["user_api"] == "blas"]
     return {
-        "versions": code_version(),
-        "blas": sorted(({key: pool.get(key) for key in keys} for pool in pools), key=str),
+        "versions": code_version(libraries),
+        "blas": sorted(blas, key=str),
         "threads": threads,
+        "thread_variables": [name for name in THREAD_VARIABLES if os.getenv(name) == str(threads)],
         "cpu": cpu_name(),
         "cores": os.cpu_count(),
         "system": f"{platform.system()} {platform.machine()}",
     }
 
 
+@cache
 def cpu_name() -> str:
     info = Path("/proc/cpuinfo")
     match = re.search(r"model name\s*: (.+)", info.read_text()) if info.exists() else None

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,39 +12,58 @@ from filelock import FileLock
 from ..config.plan import Experiment, Run
 from ..errors import InputError
 from ..files import decode, write_atomically
-from . import rows
+from . import merging, runs_csv
 from .outcome import Outcome
-from .rows import Row
+from .rows import Row, code_of, make_row
 
 PROVENANCE_FORMAT = 1
+SECTIONS = ("configs", "sources", "environments")
 
 
 class ResultsFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
 
+    @classmethod
+    def existing(cls, path: Path) -> "ResultsFolder":
+        if not (path / "runs.csv").is_file():
+            raise InputError(
+                f"{path} holds no runs.csv; make one with `extranewton run` or `tables`"
+            )
+        return cls(path)
+
     def rows(self) -> list[Row]:
-        return rows.read(self.path / "runs.csv")
+        rows = runs_csv.read(self.path / "runs.csv")
+        codes = {name: code_of(e) for name, e in self.provenance()["environments"].items()}
+        return [replace(row, code=codes.get(row.environment, "")) for row in rows]
 
     def provenance(self) -> dict[str, Any]:
         path = self.path / "provenance.json"
         if not path.exists():
-            return {"format": PROVENANCE_FORMAT, "configs": {}, "environments": {}}
+            return {"format": PROVENANCE_FORMAT} | {section: {} for section in SECTIONS}
         try:
-            provenance: dict[str, Any] = json.loads(decode(path.read_bytes()))
-            if provenance["format"] != PROVENANCE_FORMAT:
-                raise InputError(f"{path}: format {provenance['format']} needs a newer extranewton")
-            return provenance | {key: dict(provenance[key]) for key in ("configs", "environments")}
+            provenance: dict[str, Any] = {"sources": {}} | json.loads(decode(path.read_bytes()))
+            if provenance["format"] == PROVENANCE_FORMAT:
+                return provenance | {section: dict(provenance[section]) for section in SECTIONS}
         except (ValueError, KeyError, TypeError) as error:
             raise InputError(f"{path} is damaged ({error}); repair it or move it away") from None
+        raise InputError(f"{path}: format {provenance['format']} needs a newer extranewton")
 
-    def prepare(self) -> None:
+    def source_of(self, config: Path) -> str:
+        """A config's path as it is recorded: from the results' parent, or else its name alone."""
+        parent, config = self.path.resolve().parent, config.resolve()
+        is_near = config.is_relative_to(parent) and parent != parent.parent
+        return config.relative_to(parent).as_posix() if is_near else config.name
+
+    def prepare(self, experiments: list[Experiment]) -> None:
         """Fail now, and not after an hour of runs, if the folder cannot be updated."""
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is not a folder")
+        names = [e.name + kind for e in experiments for kind in ("", ".summary")]
         with self._lock():
             self.rows()
-            self.provenance()
+            for name in ("runs", "comparison", *names):
+                _require_writable(self.path / f"{name}.csv")
 
     def _lock(self) -> FileLock:
         self.path.mkdir(parents=True, exist_ok=True)
@@ -55,17 +75,43 @@ class ResultsFolder:
     ) -> Iterator[list[Row]]:
         """Add the runs and yield all the rows. No other command writes until the block ends."""
         with self._lock():
-            new = [rows.make_row(run, outcome) for run, outcome in finished]
-            merged = rows.merge(self.rows(), new, experiments)
+            new = [make_row(run, outcome) for run, outcome in finished]
+            merged = merging.merge(self.rows(), new, experiments)
             provenance = self.provenance()
             provenance["configs"] |= {e.name: e.resolved for e in experiments}
-            environments = provenance["environments"] | {
+            provenance["sources"] |= {e.name: self.source_of(e.path) for e in experiments if e.path}
+            provenance["environments"] |= {
                 row.environment: outcome.environment
                 for row, (_, outcome) in zip(new, finished, strict=True)
             }
-            in_use = {row.environment for row in merged if row.environment}
-            provenance["environments"] = {k: v for k, v in environments.items() if k in in_use}
-            text = json.dumps(provenance, indent=1, ensure_ascii=False, default=repr)
-            write_atomically(self.path / "provenance.json", text + "\n")
-            write_atomically(self.path / "runs.csv", rows.dump(merged))
+            self._write(merged, provenance)
             yield merged
+
+    def prune(self) -> tuple[int, int]:
+        """Remove the rows that are not current and have no note. How many went, and stayed."""
+        with self._lock():
+            rows = self.rows()
+            kept = [row for row in rows if row.current or any(row.notes.values())]
+            self._write(kept, self.provenance())
+        return len(rows) - len(kept), sum(not row.current for row in kept)
+
+    def _write(self, rows: list[Row], provenance: dict[str, Any]) -> None:
+        in_use = {row.environment for row in rows if row.environment}
+        environments = {k: v for k, v in provenance["environments"].items() if k in in_use}
+        content = provenance | {"environments": environments}
+        text = json.dumps(content, indent=1, ensure_ascii=False, default=repr)
+        # The rows go first. Should the disk fill, no stored row has then lost its environment.
+        write_atomically(self.path / "runs.csv", runs_csv.dump(rows))
+        write_atomically(self.path / "provenance.json", text + "\n")
+
+
+def _require_writable(path: Path) -> None:
+    """On Windows, a file that is open in Excel cannot be replaced."""
+    try:
+        path.open("r+b").close()
+    except FileNotFoundError:
+        pass
+    except PermissionError:
+        raise InputError(
+            f"{path} cannot be written; close it if a spreadsheet has it open"
+        ) from None

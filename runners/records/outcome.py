@@ -3,9 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...solvers import Status
+from ..config.plan import Run
+
 CRASHED = "crashed"
 """The one status that no solver can report: the run took its process down."""
 BREAKDOWNS = ("error", CRASHED)
+STATUSES = {*Status, CRASHED}
 
 
 @dataclass(frozen=True)
@@ -28,3 +32,10 @@ class Outcome:
     environment: dict[str, Any] = field(default_factory=dict)
     history: dict[str, list[Any]] | None = None
     """One list for each field of `Pass`."""
+    inputs: dict[str, str] = field(default_factory=dict)
+    """The hash of each file that the user's code was seen to read."""
+    frames: str = ""
+    """Where the user's code raised."""
+
+
+Finished = list[tuple[Run, Outcome]]

@@ -1,23 +1,17 @@
-"""`runs.csv`: one row per run. Every table, check and report is made from these rows."""
+"""One row of `runs.csv` per run. Every table, check and report is made from these rows."""
 
-import csv
 import json
 import math
-import typing
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from operator import attrgetter
-from pathlib import Path
 from typing import Any
 
 from ...solvers import Status
-from ..config.plan import Experiment, Run, digest
-from ..errors import InputError
-from ..files import UNDECODABLE, decode
-from .outcome import Outcome
-from .spreadsheet import from_csv, to_csv
+from ..config.plan import Run, digest
+from .outcome import BREAKDOWNS, Outcome
 
-FORMAT = 1
+FORMAT = 2
 
 
 @dataclass(frozen=True)
@@ -50,10 +44,25 @@ class Row:
     environment: str
     definition: str
     current: bool = True
-    """False once the experiment's config no longer asks for this run."""
+    """False once the config no longer asks for this run, or a rerun has given another result."""
+    variant: str = ""
+    """What tells this problem from the config's others of the same name."""
+    start: int = 0
+    """Which of the config's `starts`; 0 if it has none."""
     format: int = FORMAT
     notes: dict[str, str] = field(default_factory=dict, compare=False)
     """Columns that a user added, kept as they are."""
+    code: str = field(default="", compare=False)
+    """No column: the version of the code, from the row's `environment`."""
+
+    @property
+    def identity(self) -> tuple[str, str, str, str]:
+        """Rows that share it are measurements of one run. Only one of them is current."""
+        return self.experiment, self.solver, self.oracle, self.definition
+
+    @property
+    def is_measurement(self) -> bool:
+        return self.status not in BREAKDOWNS and self.iterations is not None
 
     @property
     def converged(self) -> bool:
@@ -72,7 +81,19 @@ class Row:
         return self.problem, self.n, self.seed, self.perturbation
 
 
-COLUMNS = {f.name: f.type for f in fields(Row) if f.name != "notes"}
+_MEASURED = {f.name for f in fields(Row)} & {f.name for f in fields(Outcome)}
+
+
+def code_of(environment: dict[str, Any]) -> str:
+    versions = environment.get("versions", {})
+    return " ".join(versions.get(name, "") for name in ("source", "numpy", "scipy")).strip()
+
+
+def mixed_code(rows: Iterable[Row]) -> str:
+    """A warning, if one is due."""
+    versions = len({row.code for row in rows if row.code})
+    advice = "rerun without --max-size to renew them all"
+    return f"these rows mix {versions} versions of the code; {advice}" if versions > 1 else ""
 
 
 def environment_id(environment: dict[str, Any]) -> str:
@@ -80,7 +101,7 @@ def environment_id(environment: dict[str, Any]) -> str:
 
 
 def make_row(run: Run, outcome: Outcome) -> Row:
-    measured = {name: value for name, value in vars(outcome).items() if name in COLUMNS}
+    measured = {name: value for name, value in vars(outcome).items() if name in _MEASURED}
     measured["environment"] = environment_id(outcome.environment)
     start = {} if run.x0 is None else {"x0": run.x0}
     return Row(
@@ -96,12 +117,13 @@ def make_row(run: Run, outcome: Outcome) -> Row:
         method=run.solver.name,
         problem_params=spell_params(run.problem.params | start),
         solver_params=spell_params(run.solver.params),
-        definition=_definition_id(run),
+        definition=definition_id(run),
+        code=code_of(outcome.environment),
         **measured,
     )
 
 
-def _definition_id(run: Run) -> str:
+def definition_id(run: Run) -> str:
     return "run" + run.definition  # letters first, or a spreadsheet may read it as a number
 
 
@@ -127,75 +149,3 @@ def grouped(rows: Iterable[Row], *columns: str) -> dict[Any, list[Row]]:
 
 def varies(rows: list[Row], column: str) -> bool:
     return len(grouped(rows, column)) > 1
-
-
-def merge(old: list[Row], new: list[Row], experiments: list[Experiment]) -> list[Row]:
-    """A row goes only when the same run takes its place. The rest follow their config's order."""
-
-    def identities(row: Row) -> list[tuple[object, ...]]:
-        shared = (row.experiment, row.solver, row.oracle)
-        return [(*shared, row.instance), (*shared, row.definition)]
-
-    replaced = {identity for row in new for identity in identities(row)}
-    notes = {identities(row)[0]: row.notes for row in old}
-    rows = [row for row in old if replaced.isdisjoint(identities(row))]
-    rows += [replace(row, notes=notes.get(identities(row)[0], {})) for row in new]
-
-    by_experiment = grouped(rows, "experiment")
-    for experiment in experiments:
-        places = {(_definition_id(run), run.label): i for i, run in enumerate(experiment.runs)}
-        own = by_experiment.get(experiment.name, [])
-        own.sort(key=lambda row: places.get((row.definition, row.solver), len(places)))
-        own[:] = [replace(row, current=(row.definition, row.solver) in places) for row in own]
-    return [row for name in sorted(by_experiment) for row in by_experiment[name]]
-
-
-def dump(rows: list[Row]) -> str:
-    added = list(dict.fromkeys(column for row in rows for column in row.notes))
-    cells = ([*(getattr(r, c) for c in COLUMNS), *(r.notes.get(c) for c in added)] for r in rows)
-    return to_csv([[*COLUMNS, *added], *cells])
-
-
-def read(path: Path) -> list[Row]:
-    """No rows if there is no file. One that cannot be read is refused, never overwritten."""
-    line = 1
-    try:
-        table = from_csv(decode(path.read_bytes())) if path.exists() else []
-        if not table:
-            return []
-        header = [c.lower() if c.lower() in COLUMNS else c for c in table[0][1]]
-        if missing := [column for column in COLUMNS if column not in header]:
-            raise ValueError(f"the column {missing[0]!r} is missing")
-        rows = []
-        for line, cells in table[1:]:  # noqa: B007
-            if len(cells) != len(header):
-                raise ValueError(f"{len(cells)} cells, where the header has {len(header)}")
-            rows.append(_parse_row(dict(zip(header, cells, strict=True))))
-        return rows
-    except (ValueError, csv.Error) as error:
-        advice = "repair it, move it away, or choose another folder"
-        raise InputError(f"{path}, line {line}: {error}; {advice}") from None
-
-
-def _parse_row(cells: dict[str, str]) -> Row:
-    if any(UNDECODABLE in cell for cell in cells.values()):
-        raise ValueError("this text is not UTF-8")
-    if _parse("format", cells["format"]) != FORMAT:
-        raise ValueError(f"format {cells['format']} needs a newer extranewton")
-    notes = {column: cell for column, cell in cells.items() if column and column not in COLUMNS}
-    return Row(**{column: _parse(column, cells[column]) for column in COLUMNS}, notes=notes)
-
-
-def _parse(column: str, cell: str) -> Any:
-    kind, *nullable = typing.get_args(COLUMNS[column]) or (COLUMNS[column],)
-    if kind is str:
-        return cell
-    if not cell and nullable:
-        return None
-    try:
-        if kind is bool:
-            return {"true": True, "1": True, "false": False, "0": False}[cell.lower()]
-        # Only a fraction can have a decimal comma; in a count it would be a thousands mark.
-        return float(cell.replace(",", ".")) if kind is float else int(cell.removesuffix(".0"))
-    except (KeyError, ValueError):
-        raise ValueError(f"{column} cannot be {cell!r}") from None

@@ -2,8 +2,12 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
+
+from ..files import decode
 
 _NEEDS_GUARD = ("=", "+", "-", "@", "\t", "\r", "'")
 
@@ -20,9 +24,17 @@ def to_csv(rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue()
 
 
+def read_text(path: Path) -> str:
+    """Excel's plain "CSV" is Windows-1252 in the West."""
+    return decode(path.read_bytes(), legacy="cp1252")
+
+
 def from_csv(text: str) -> list[tuple[int, list[str]]]:
     """The rows that are not blank, each with its line number."""
     header = text.lstrip().partition("\n")[0]
-    reader = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=header.count))
+    delimiter = max(",;\t", key=header.count)
+    if declared := re.match(r'"?sep=(.)"?[,;\t ]*$', header, re.IGNORECASE):  # a hint for Excel
+        delimiter, text = declared[1], text.replace(header, "", 1)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter)
     rows = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
     return [(line, [cell.removeprefix("'") for cell in row]) for line, row in rows if any(row)]

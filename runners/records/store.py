@@ -2,45 +2,58 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 
 from ..config.plan import Run, digest
-from ..files import write_atomically
+from ..files import content_hash, write_atomically
 from .environment import code_version
 from .outcome import BREAKDOWNS, Outcome
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 lacks some fields of `Outcome`, which then take their defaults."""
 
 
 def key(run: Run) -> str:
-    return digest([FORMAT, run.definition, run.oracle, run.threads, run.history, code_version()])
+    return key_of(run.definition, run.oracle, run.threads, run.history, code_version(run.libraries))
+
+
+def key_of(definition: str, oracle: str, threads: int, history: bool, code: dict[str, str]) -> str:
+    return digest([1, definition, oracle, threads, history, code])
 
 
 class Store:
     def __init__(self, results: Path, warn: Callable[[str], None]) -> None:
         self._folder = results / "records"
         self._warn = warn
+        self._hash_of = cache(content_hash)
 
-    def _path(self, run: Run) -> Path:
-        return self._folder / f"{key(run)[:32]}.json"
+    def _path(self, key: str) -> Path:
+        return self._folder / f"{key[:32]}.json"
 
-    def save(self, run: Run, outcome: Outcome) -> None:
-        content = asdict(outcome)
-        record = {"format": FORMAT, "checksum": digest([key(run), content]), "outcome": content}
-        write_atomically(self._path(run), json.dumps(record))
+    def save(self, key: str, outcome: Outcome) -> None:
+        """Only a measurement is kept. The cause of a breakdown may lie outside the key."""
+        if outcome.status in BREAKDOWNS or (outcome.iterations is None and self.read(key)):
+            return
+        content = vars(outcome)
+        record = {"format": FORMAT, "checksum": digest([key, content]), "outcome": content}
+        write_atomically(self._path(key), json.dumps(record))
 
-    def load(self, run: Run) -> Outcome | None:
-        path = self._path(run)
+    def read(self, key: str) -> Outcome | None:
+        path = self._path(key)
         try:
             record = json.loads(path.read_bytes())
-            if record["checksum"] != digest([key(run), record["outcome"]]):
+            if record["checksum"] != digest([key, record["outcome"]]):
                 raise ValueError("wrong checksum")
-            outcome = Outcome(**record["outcome"])
+            return Outcome(**record["outcome"])
         except FileNotFoundError:
             return None
         except (ValueError, KeyError, TypeError):
-            self._warn(f"the record {path} is damaged; recomputing {run}")
+            self._warn(f"the record {path} is damaged, and is not used")
             return None
-        # A breakdown is tried again, since its cause may lie outside the key.
-        return None if outcome.status in BREAKDOWNS else outcome
+
+    def reusable(self, key: str) -> Outcome | None:
+        """Not if a file that the run read has changed since."""
+        outcome = self.read(key)
+        inputs = outcome.inputs.items() if outcome else ()
+        return outcome if all(self._hash_of(Path(file)) == old for file, old in inputs) else None

@@ -9,7 +9,7 @@ from functools import cache
 
 from ...problems.base import PAPER_SEED
 from ..config import bundled
-from ..records.rows import Row
+from ..records.rows import Row, mixed_code
 from ..records.spreadsheet import to_csv
 
 TABLE_OF_PROBLEM = {
@@ -115,11 +115,13 @@ def compare(rows: Iterable[Row]) -> list[Comparison]:
 def tally(comparisons: list[Comparison]) -> str:
     count = Counter(comparison.verdict for comparison in comparisons)
     unpublished = count.pop(Verdict.UNPUBLISHED, 0)
+    remarks = [f"{unpublished} more with no published value"] if unpublished else []
+    remarks += filter(None, [mixed_code(comparison.row for comparison in comparisons)])
     return (
         f"{count.total()} of the paper's {len(published())} cells: {count[Verdict.EXACT]} exact, "
         f"{count[Verdict.ROUNDING]} within their rounding factor, "
         f"{count[Verdict.UNEXPLAINED]} unexplained, {count[Verdict.DIFFERS]} differ"
-    ) + (f"; {unpublished} more with no published value" if unpublished else "")
+    ) + "".join(f"; {remark}" for remark in remarks)
 
 
 def dump(comparisons: list[Comparison]) -> str:

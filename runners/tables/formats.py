@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from pathlib import Path
 
+from ..files import write_atomically
 from ..records.spreadsheet import to_csv
 from .layout import Table, Value, solver_title, spell
 
@@ -110,3 +112,8 @@ def aligned(lines: list[list[str]]) -> str:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     ruled = [lines[0], ["-" * width for width in widths], *lines[1:]]
     return "\n".join("  ".join(map(str.rjust, line, widths)) for line in ruled)
+
+
+def write_table(folder: Path, table: Table) -> None:
+    for suffix, writer in {"csv": as_csv, "md": as_markdown, "tex": as_latex}.items():
+        write_atomically(folder / f"{table.name}.{suffix}", writer(table))

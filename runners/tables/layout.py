@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
-from ..records.rows import Row, grouped, varies
+from ..records.rows import Row, grouped, mixed_code, varies
 from .comparison import paper_table
 
 Value = str | int | float | None
@@ -84,7 +84,8 @@ def timing_note(rows: list[Row]) -> str:
         parts.append(f"mean of {rows[0].repeats} runs")
     if any(row.parallel for row in rows):
         parts.append("taken in parallel")
-    return f"Times in seconds; {'; '.join(parts)}."
+    mixed = f" {mixed_code(rows).capitalize()}." if mixed_code(rows) else ""
+    return f"Times in seconds; {'; '.join(parts)}.{mixed}"
 
 
 def spell(value: Value) -> str:

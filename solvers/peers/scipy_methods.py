@@ -7,7 +7,6 @@ from functools import lru_cache
 from typing import Any, NoReturn
 
 import numpy as np
-from scipy.optimize import minimize
 
 from ..contract.curvature import densify
 from ..contract.parameters import fixed
@@ -33,6 +32,8 @@ class ScipyMethod(Solver):
         return max(self.matrices, 2 if oracle == "plain" and self.curvature else 0)
 
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
+        from scipy.optimize import minimize  # slow to import, and most commands never need it
+
         # SciPy asks by coordinates, and returns to its iterate after each rejected trial.
         @lru_cache(maxsize=4)
         def recent(coordinates: bytes) -> Point:

@@ -91,7 +91,7 @@ def test_a_cluster_sees_code_edited_between_commands(workspace, scheduler):
     for depth in (1, 2):
         workspace.write("unruly.py", UNRULY.replace("x @ x", f"x @ x - {depth}"))
         workspace.run("run", config, "--scheduler", scheduler)
-        assert {round(float(row["f"])) for row in workspace.rows()} == {-depth}
+        assert {round(float(row["f"])) for row in workspace.current()} == {-depth}
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

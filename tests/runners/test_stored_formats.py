@@ -9,9 +9,12 @@ from pathlib import Path
 
 import pytest
 
+from extranewton.runners.commands.run import run
 from extranewton.runners.errors import InputError
-from extranewton.runners.records import rows
+from extranewton.runners.execution.options import Options
+from extranewton.runners.records import runs_csv as rows
 from extranewton.runners.records.folder import ResultsFolder
+from extranewton.runners.records.store import Store, key_of
 from extranewton.runners.tables import formats
 from extranewton.runners.tables.layout import arrange
 
@@ -37,7 +40,9 @@ def stored():
 
 def test_a_format_1_folder_opens_whole(workspace, stored):
     assert [row.iterations for row in stored] == [82, 6]
-    assert rows.dump(stored) == (FORMAT_1 / "runs.csv").read_text()
+    before = csv.DictReader((FORMAT_1 / "runs.csv").read_text().splitlines())
+    for old, new in zip(before, csv.DictReader(rows.dump(stored).splitlines()), strict=True):
+        assert new == old | {"format": "2", "variant": "", "start": "0"}
     shutil.copytree(FORMAT_1, workspace.path / "results")
     workspace.run("report")
     workspace.run("run", "results/box.yaml")
@@ -59,15 +64,59 @@ def test_runs_csv_as_a_spreadsheet_saves_it(tmp_path, stored):
     assert rows.dump(reread).splitlines()[1].endswith(",note 1")
 
 
+def test_a_format_1_record_opens_whole():
+    (machine,) = ResultsFolder(FORMAT_1).provenance()["environments"].values()
+    row = ResultsFolder(FORMAT_1).rows()[0]
+    key = key_of(row.definition.removeprefix("run"), "fast", 1, False, machine["versions"])
+    outcome = Store(FORMAT_1, pytest.fail).read(key)
+    assert (outcome.iterations, outcome.f, outcome.environment) == (82, row.f, machine)
+
+
+def with_column(name, note):
+    header, *lines = (FORMAT_1 / "runs.csv").read_text().splitlines()
+    return "\n".join([f"{header},{name}", *(f"{line},{note}" for line in lines)])
+
+
+@pytest.mark.parametrize("name", ["Start", "variant", ""])
+def test_a_users_column_survives_the_migration_whatever_its_name(workspace, stored, name):
+    path = workspace.write("runs.csv", with_column(name, "Monday"))
+    migrated = rows.read(workspace.write("new.csv", rows.dump(rows.read(path))))
+    assert migrated == stored and list(migrated[0].notes.values()) == ["Monday"]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("first_line", ["", "sep=,\n", '"sep=,"\n', "SEP=|\n"])
+def test_code_pages_and_separator_lines(tmp_path, stored, encoding, first_line):
+    text = with_column("note", "vérifié €").replace(",", "|" if "|" in first_line else ",")
+    (tmp_path / "runs.csv").write_bytes((first_line + text).encode(encoding))
+    reread = rows.read(tmp_path / "runs.csv")
+    assert reread == stored and reread[0].notes == {"note": "vérifié €"}
+
+
+FIRST_ROW = (FORMAT_1 / "runs.csv").read_text().splitlines(keepends=True)[1]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [(",True,1\n", ",True,2\n", "newer extranewton"), (",82,", ",many,", "line 2: iterations")],
+    [
+        (",True,1\n", ",True,3\n", "line 2: format 3 needs a newer extranewton"),
+        (",82,0.", ",many,0.", "line 2: iterations cannot be 'many'"),
+        (",82,0.", ",,0.", "line 2: iterations is empty"),
+        (",47,gradient", ",,gradient", "line 2: seed is empty"),
+        (",converged,82", ",done,82", "line 2: status cannot be 'done'"),
+        (FIRST_ROW, FIRST_ROW + "Total,,,,,,88" + "," * 22 + "\n", "line 3: .*totals"),
+        (FIRST_ROW, FIRST_ROW + ",,,,,,88\n", "line 3: .*totals"),
+        (FIRST_ROW, FIRST_ROW * 2, "line 3: a duplicate of the run on line 2"),
+        (FIRST_ROW, f"<<<<<<< HEAD\n{FIRST_ROW}=======\n>>>>>>> b\n", "line 2: a merge conflict"),
+    ],
+    ids=range(9),
 )
 def test_an_unreadable_runs_csv_is_refused_and_kept(workspace, old, new, message):
     text = (FORMAT_1 / "runs.csv").read_text().replace(old, new)
     with pytest.raises(InputError, match=message):
         rows.read(workspace.write("results/runs.csv", text))
-    workspace.run("run", FORMAT_1 / "box.yaml", expect=2)
+    with pytest.raises(InputError):
+        run([FORMAT_1 / "box.yaml"], workspace.path / "results", Options())
     assert workspace.read("results/runs.csv") == text
 
 

@@ -79,6 +79,7 @@ def test_a_table_never_mixes_old_parameters_with_new(workspace):
     assert [row["n"] for row in workspace.rows("results/table2.csv")] == ["2"]
     assert {(row["n"], row["current"]) for row in workspace.rows()} == {
         ("2", "True"),
+        ("2", "False"),
         ("4", "False"),
     }
 

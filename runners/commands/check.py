@@ -1,24 +1,22 @@
-"""`check` and `check-derivatives`."""
+"""`check`."""
 
 from pathlib import Path
 
 from ..config import bundled
 from ..config.loading import load_all
-from ..config.plan import Run
-from ..derivatives import check_derivatives
 from ..errors import InputError
 from ..execution.batch import Batch, plan
-from ..execution.instances import problem_of, start_of
 from ..execution.options import Options
 from ..records.outcome import Outcome
 from ..records.rows import make_row
 from ..tables import comparison
 from ..tables.comparison import Verdict
+from .publishing import load_bundled
 
 
 def check_counts(configs: list[Path] | None, options: Options) -> int:
     """Reads no stored run and writes nothing. A cell that a config has dropped fails too."""
-    experiments = load_all(configs or bundled.tables())
+    experiments = load_all(configs) if configs else load_bundled(bundled.tables())
     names = {experiment.name for experiment in experiments}
     expected = {
         (table, n, solver)
@@ -46,28 +44,3 @@ def check_counts(configs: list[Path] | None, options: Options) -> int:
         print(f"FAILED {fault}")
     print(comparison.tally(comparisons))
     return 1 if faults else 0
-
-
-def check_problems(configs: list[Path], options: Options) -> int:
-    failed = False
-    instances: dict[tuple[str, str, int | None], Run] = {}
-    for run in plan(load_all(configs), options):
-        instances.setdefault((run.experiment, run.problem_name, run.n), run)
-    for (experiment, name, _), run in instances.items():
-        try:
-            problem = problem_of(run)
-            x0 = start_of(run, problem)
-            findings = check_derivatives(problem, x0)
-        except InputError:
-            raise
-        except Exception as error:  # the user's own code, most likely
-            print(f"{experiment}: {name}: ERROR {type(error).__name__}: {error}")
-            failed = True
-            continue
-        for f in findings:
-            detail = f"relative error {f.error:.1e} at {f.where}"
-            print(f"{experiment}: {name} n={x0.size} {f.what}: {f.verdict} ({detail})")
-            failed |= f.verdict == "WRONG"
-        if not findings:
-            print(f"{experiment}: {name} supplies no derivatives to check")
-    return 1 if failed else 0

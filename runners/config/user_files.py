@@ -1,0 +1,36 @@
+"""Tells a user's own files from ours and from installed ones."""
+
+import sys
+import traceback
+from pathlib import Path
+
+_OURS = [Path(__file__).parents[2] / part for part in ("problems", "runners", "solvers")]
+_PYTHONS = [Path(prefix) for prefix in (sys.prefix, sys.base_prefix)]
+_SYSTEM = ("dev", "etc", "proc", "sys", "usr")
+MOST_FRAMES = 10
+
+
+def is_users(path: Path, folder: Path) -> bool:
+    """`folder` is the config's. Helpers and data may lie outside it too."""
+    if {"site-packages", "dist-packages"} & set(path.parts) or any(map(path.is_relative_to, _OURS)):
+        return False
+    if any(path.is_relative_to(p) and not folder.is_relative_to(p) for p in _PYTHONS):
+        return False
+    is_hidden = any(part.startswith(".") for part in path.parts)  # libraries' caches and settings
+    return path.is_relative_to(folder) or not (is_hidden or path.parts[1] in _SYSTEM)
+
+
+def describe(error: BaseException, folder: Path | None) -> tuple[str, str]:
+    """One line that names no folder, and so may be stored; and the user's frames in full."""
+    cause = f"{type(error).__name__}: {error}"
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if folder
+        and Path(frame.filename).is_file()
+        and is_users(Path(frame.filename).resolve(), folder)
+    ]
+    if not frames:
+        return cause, ""
+    where = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}"
+    return f"{cause} ({where})", "".join(traceback.format_list(frames[-MOST_FRAMES:])).rstrip()

@@ -1,0 +1,65 @@
+"""The cores and memory that this process may really use, inside a container or a batch job too."""
+
+import math
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import psutil
+
+CGROUPS, MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+
+
+def usable_cores() -> int:
+    has_affinity = hasattr(os, "sched_getaffinity")
+    limits = [len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1]
+    for group in _groups("cpu"):
+        quota = _words(group / "cpu.max")
+        quota = quota or _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
+        if len(quota) == 2 and all(map(str.isdigit, quota)):
+            limits.append(max(1, math.floor(int(quota[0]) / int(quota[1]))))
+    return min(limits)
+
+
+def free_memory() -> int:
+    limits = [psutil.virtual_memory().available]
+    for group in _groups("memory"):
+        limit = _number(group / "memory.max") or _number(group / "memory.limit_in_bytes")
+        if limit:
+            used = _number(group / "memory.current") or _number(group / "memory.usage_in_bytes")
+            words = _words(group / "memory.stat")
+            stat = dict(zip(words[::2], words[1::2], strict=False))
+            reclaimable = int(stat.get("total_inactive_file") or stat.get("inactive_file") or 0)
+            limits.append(limit - max(0, used - reclaimable))
+    process = psutil.Process()
+    if sys.platform == "linux" and (limit := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        limits.append(limit - process.memory_info().vms)
+    return max(0, int(min(limits)))
+
+
+def _groups(controller: str) -> Iterator[Path]:
+    """This process's control group and all above it, under either version. Each may set a limit."""
+    yield from (CGROUPS, CGROUPS / controller)
+    for line in _text(MEMBERSHIP).splitlines():
+        _, controllers, path = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):
+            own = Path(path.lstrip("/"))
+            yield from (CGROUPS / controllers / part for part in (own, *own.parents))
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text()
+    except OSError:
+        return ""
+
+
+def _words(path: Path) -> list[str]:
+    return _text(path).split()
+
+
+def _number(path: Path) -> int:
+    """0 if it is missing or unlimited."""
+    text = _text(path).strip()
+    return int(text) if text.isdigit() else 0

@@ -1,0 +1,110 @@
+"""Reads and writes `runs.csv`, in every format that it has had."""
+
+import csv
+import re
+import typing
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files import UNDECODABLE
+from .outcome import STATUSES
+from .rows import FORMAT, Row
+from .spreadsheet import from_csv, read_text, to_csv
+
+COLUMNS = {f.name: f.type for f in fields(Row) if f.name not in ("notes", "code")}
+NEW_IN_FORMAT_2 = {"variant": "", "start": "0"}
+"""With the cell that a format 1 row stands for."""
+MEASURED = ("n", "iterations", "time_s", "f", "grad_norm", "nfev", "njev", "nhev", "nhvp")
+
+
+def dump(rows: list[Row]) -> str:
+    added = list(dict.fromkeys(column for row in rows for column in row.notes))
+    cells = ([*(getattr(r, c) for c in COLUMNS), *(r.notes.get(c) for c in added)] for r in rows)
+    return to_csv([[*COLUMNS, *added], *cells])
+
+
+def read(path: Path) -> list[Row]:
+    """No rows if there is no file. One that cannot be read is refused, never overwritten."""
+    line, text = 1, read_text(path) if path.exists() else ""
+    try:
+        if marker := re.search(r"^(<{7}|={7}|>{7})", text, re.MULTILINE):
+            line = text.count("\n", 0, marker.start()) + 1
+            raise ValueError("a merge conflict marker; keep one side of the conflict")
+        if not (table := from_csv(text)):
+            return []
+        line = table[0][0]
+        header = _header(table[0][1], [cells for _, cells in table[1:]])
+        rows: list[Row] = []
+        first_lines: dict[object, int] = {}
+        for line, cells in table[1:]:
+            rows.append(row := _parse_row(header, cells))
+            if row.current and first_lines.setdefault(row.identity, line) != line:
+                raise ValueError(f"a duplicate of the run on line {first_lines[row.identity]}")
+        return rows
+    except (ValueError, csv.Error) as error:
+        advice = "repair it, move it away, or choose another folder"
+        raise InputError(f"{path}, line {line}: {error}; {advice}") from None
+
+
+def _header(names: list[str], lines: list[list[str]]) -> list[str]:
+    """A name for every column that holds something. Users' columns never take one of ours."""
+    folded = [name.lower() for name in names]
+    ours = [column for column in COLUMNS if column not in NEW_IN_FORMAT_2]
+    if missing := [column for column in ours if column not in folded]:
+        raise ValueError(f"the column {missing[0]!r} is missing")
+    formats = {cells[folded.index("format")] for cells in lines if len(cells) == len(names)}
+    if not formats <= {"1", "1.0"}:
+        ours += NEW_IN_FORMAT_2
+    header: list[str] = []
+    for i, name in enumerate(names):
+        if name.lower() in ours and name.lower() not in header:
+            name = name.lower()
+        elif name.lower() in COLUMNS or (name and name in header):
+            name = f"{name} ({i + 1})"
+        elif not name and any(cells[i : i + 1] not in ([], [""]) for cells in lines):
+            name = f"column {i + 1}"
+        header.append(name)
+    return header
+
+
+def _parse_row(header: list[str], line: list[str]) -> Row:
+    cells = NEW_IN_FORMAT_2 | dict(zip(header, line, strict=False))
+    if not any(cells.get(column) for column in ("definition", "status", "oracle")):
+        raise ValueError("this row is no run; if it holds totals or a remark, remove it")
+    if len(line) != len(header):
+        raise ValueError(f"{len(line)} cells, where the header has {len(header)}")
+    if any(UNDECODABLE in cell for cell in line):
+        raise ValueError("this text is neither UTF-8 nor Windows-1252")
+    if not 1 <= _parse("format", cells["format"]) <= FORMAT:
+        raise ValueError(f"format {cells['format']} needs a newer extranewton")
+    values = {column: _parse(column, cells[column]) for column in COLUMNS if column != "format"}
+    values["status"] = values["status"].lower()
+    if values["status"] not in STATUSES:
+        raise ValueError(f"status cannot be {cells['status']!r}")
+    for column in MEASURED if values["status"] == "converged" else ():
+        if values[column] is None:
+            raise ValueError(f"{column} is empty, though the run converged")
+    notes = {column: cell for column, cell in cells.items() if column and column not in COLUMNS}
+    return Row(**values, notes=notes)
+
+
+_KINDS = {column: typing.get_args(kind) or (kind,) for column, kind in COLUMNS.items()}
+
+
+def _parse(column: str, cell: str) -> Any:
+    kind, *nullable = _KINDS[column]
+    if kind is str:
+        return cell
+    if not cell:
+        if nullable:
+            return None
+        raise ValueError(f"{column} is empty")
+    try:
+        if kind is bool:
+            return {"true": True, "1": True, "false": False, "0": False}[cell.lower()]
+        # Only a fraction can have a decimal comma; in a count it would be a thousands mark.
+        return float(cell.replace(",", ".")) if kind is float else int(cell.removesuffix(".0"))
+    except (KeyError, ValueError):
+        raise ValueError(f"{column} cannot be {cell!r}") from None
