@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from .errors import InputError
-from .execution.options import Options
+from .execution.options import MOST_AT_ONCE, Options
 
 app = typer.Typer(
     help="Regenerate the experiments of Phat and Tran's globalized Newton-type methods.",
@@ -36,8 +36,12 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to."
 Figures = Annotated[Path, typer.Option(metavar="DIR", help="The folder of the figures.")]
 MaxSize = Annotated[int | None, typer.Option(min=1, metavar="N", help="Leave out larger sizes.")]
 Oracle = Annotated[OracleName, typer.Option(help="Use all structure, or the paper's cost model.")]
-Threads = Annotated[int, typer.Option(min=1, max=1024, metavar="N", help="BLAS threads per run.")]
-Jobs = Annotated[int, typer.Option(min=1, max=1024, metavar="N", help="Runs at the same time.")]
+Threads = Annotated[
+    int, typer.Option(min=1, max=MOST_AT_ONCE, metavar="N", help="BLAS threads per run.")
+]
+Jobs = Annotated[
+    int, typer.Option(min=1, max=MOST_AT_ONCE, metavar="N", help="Runs at the same time.")
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")]
 Fresh = Annotated[bool, typer.Option("--fresh", help="Recompute the stored runs too.")]
 Memory = Annotated[
@@ -107,12 +111,34 @@ def check(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     memory: Memory = None,
+    baseline: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Compare with these results, not the paper.")
+    ] = None,
+    tolerance: Annotated[
+        float,
+        typer.Option(min=0, metavar="SHARE", help="With --baseline: 0.05 lets a count move 5%."),
+    ] = 0.0,
 ) -> None:
-    """Recompute the paper's counts, and fail if one has moved."""
-    from .commands.check import check_counts
+    """Recompute the paper's counts or your own, and fail if one has moved."""
+    from .commands.check import check_baseline, check_counts
 
     options = Options(max_size, oracle.value, threads, jobs, scheduler, memory=memory)
+    if baseline is not None:
+        raise typer.Exit(check_baseline(configs, baseline, tolerance, options))
+    if tolerance:
+        raise InputError("--tolerance goes with --baseline; the paper's cells have fixed factors")
     raise typer.Exit(check_counts(configs, options))
+
+
+@app.command()
+def compare(
+    before: Annotated[Path, typer.Argument(metavar="DIR")],
+    after: Annotated[Path, typer.Argument(metavar="DIR")],
+) -> None:
+    """Show what changed between two results folders."""
+    from .commands.compare import compare
+
+    compare(before, after)
 
 
 @app.command()
@@ -177,7 +203,10 @@ def cutest(
     jobs: Annotated[
         int | None,
         typer.Option(
-            min=1, max=1024, metavar="N", help="Runs at the same time; one per core by default."
+            min=1,
+            max=MOST_AT_ONCE,
+            metavar="N",
+            help="Runs at the same time; one per core by default.",
         ),
     ] = None,
     scheduler: Scheduler = None,

@@ -16,7 +16,9 @@ def check_problems(configs: list[Path], options: Options) -> int:
     failed, traced = False, {""}
     instances: dict[tuple[str, str, int | None], Run] = {}
     for run in plan(load_all(configs), options):
-        instances.setdefault((run.experiment, run.problem_name, run.n), run)
+        instances.setdefault(
+            (run.experiment, f"{run.problem_name} {run.variant}".strip(), run.n), run
+        )
     for (experiment, name, _), run in instances.items():
         memory.require_room([run], limit_gb=options.memory)
         try:

@@ -7,7 +7,7 @@ from ...solvers.contract.parameters import Parameters
 from ..config import bundled
 from ..config.components import SOLVERS
 from ..files import decode
-from ..records.rows import spell_params
+from ..records.params import spell_params
 
 NOT_THE_PAPERS = {"secant_newton": " (ours, not the paper's)"}
 

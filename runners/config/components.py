@@ -15,7 +15,7 @@ from ...solvers.contract.parameters import ParameterError, Parameters, canonical
 from ...solvers.peers.scipy_methods import SCIPY_METHODS
 from . import data_files, user_code
 from .document import as_number
-from .schema import match_keys
+from .keys import match_keys
 
 SOLVERS: dict[str, Solver] = {
     name: solver for name, solver in vars(solvers).items() if isinstance(solver, Solver)
@@ -58,6 +58,10 @@ class Component:
         return code.target
 
 
+def problem_name(problem: Component) -> str:
+    return f"s2mpj:{problem.params['name']}" if problem.name == "s2mpj" else problem.name
+
+
 def identify(kind: str, name: str, built_in: Mapping[str, Any], folder: Path) -> Component:
     for proper in built_in:
         if canonical(proper) == canonical(name):
@@ -93,7 +97,7 @@ def solver_of(solver: Component) -> Solver:
 
 
 def _configured(default: Configurable, params: dict[str, Any]) -> Configurable:
-    matched = match_keys(params, default.parameters, "parameter")
+    matched = match_keys(params, default.parameter_names, "parameter")
     return default.replace(**{name: as_number(value) for name, value in matched.items()})
 
 

@@ -1,19 +1,29 @@
 """A checked experiment, and the runs that it stands for."""
 
 import hashlib
+import itertools
 import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from . import data_files
-from .components import Component
-from .schema import FORMAT, Config
+from ...problems.base import PAPER_SEED
+from . import data_files, sweeps
+from .components import Component, problem_name
+from .schema import FORMAT, Config, Named, ProblemSection, Scatter
 
 
 def digest(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True, default=repr).encode()).hexdigest()
+
+
+def describe_case(case: Any, problem: str) -> str:
+    """Names the instance and start of a run or a row."""
+    seed = None if case.seed == PAPER_SEED else str(case.seed)
+    numbers = {"n": case.n, "seed": seed, "start": case.start, "perturbation": case.perturbation}
+    words = [problem, case.variant, *(f"{k}={v}" for k, v in numbers.items() if v)]
+    return " ".join(filter(None, words))
 
 
 @dataclass(frozen=True)
@@ -34,14 +44,17 @@ class Run:
     max_iterations: int
     time_limit: float | None
     repeats: int
+    variant: str = ""
+    start: int = 0
+    scatter: Scatter | None = None
+    """If set, `start` numbers a random point around x0."""
     oracle: str = "fast"
     threads: int = 1
     history: bool = False
 
     @property
     def problem_name(self) -> str:
-        name = self.problem.name
-        return f"{name}:{self.problem.params['name']}" if name == "s2mpj" else name
+        return problem_name(self.problem)
 
     @property
     def folder(self) -> Path | None:
@@ -57,12 +70,29 @@ class Run:
     def definition(self) -> str:
         """Identifies what the config asks for, however and wherever it is evaluated."""
         instance = [self.problem.content, self.n, self.seed, self.x0, self.perturbation]
+        if self.scatter:  # what is new stays out where it is unused, so that old ids hold
+            instance += [self.start, self.scatter.spread, self.scatter.relative]
         limits = [self.tolerance, self.max_iterations, self.time_limit, self.repeats]
         return digest([instance, self.solver.content, limits])[:16]
 
     def __str__(self) -> str:
-        size = f" n={self.n}" if self.n else ""
-        return f"{self.experiment}: {self.problem_name}{size} {self.label}"
+        return f"{self.experiment}: {describe_case(self, self.problem_name)} {self.label}"
+
+
+@dataclass(frozen=True)
+class Instance:
+    problem: Component
+    n: int | None
+    variant: str
+    section: ProblemSection
+
+    @property
+    def starts(self) -> list[dict[str, Any]]:
+        """Each as the fields of a `Run`."""
+        starts, x0 = self.section.starts, self.section.x0
+        if isinstance(starts, Scatter):
+            return [{"x0": x0, "start": i + 1, "scatter": starts} for i in range(starts.count)]
+        return [{"x0": x, "start": i + 1} for i, x in enumerate(starts or ())] or [{"x0": x0}]
 
 
 @dataclass(frozen=True)
@@ -70,18 +100,9 @@ class Experiment:
     name: str
     path: Path | None
     config: Config
-    instances: list[tuple[Component, int | None]]
+    instances: list[Instance]
     solvers: dict[str, Component]
     """By label."""
-
-    @property
-    def seeds(self) -> list[int]:
-        return self.config.seeds or [self.config.seed]
-
-    @property
-    def run_count(self) -> int:
-        starts = len(self.seeds) * (self.config.perturbations + 1)
-        return len(self.instances) * starts * len(self.solvers)
 
     @cached_property
     def runs(self) -> list[Run]:
@@ -91,33 +112,53 @@ class Experiment:
             Run(
                 experiment=self.name,
                 label=label,
-                problem=problem,
-                n=n,
+                problem=instance.problem,
+                n=instance.n,
+                variant=instance.variant,
                 seed=seed,
-                x0=config.problem.x0,
                 perturbation=perturbation,
                 solver=solver,
                 tolerance=config.tolerance,
                 max_iterations=config.max_iterations,
                 time_limit=config.time_limit,
                 repeats=config.repeats,
+                **start,
             )
-            for problem, n in self.instances
-            for seed in self.seeds
+            for instance in self.instances
+            for seed in config.seeds or [config.seed]
+            for start in instance.starts
             for perturbation in range(config.perturbations + 1)
             for label, solver in self.solvers.items()
         ]
 
     @property
     def resolved(self) -> dict[str, Any]:
-        """The config with every default filled in. It is itself a valid config."""
-        resolved = self.config.model_dump(exclude={"seed" if self.config.seeds else "seeds"})
-        problems = [problem for problem, _ in self.instances]
-        resolved["problem"]["name"] = problems[0].name
-        if all(problem == problems[0] for problem in problems):
-            resolved["problem"]["params"] = problems[0].params
-        resolved["solvers"] = [
-            {"name": solver.name, "label": label, "params": solver.params}
-            for label, solver in self.solvers.items()
+        """The config with its defaults filled in, sweeps apart. It is itself a valid config."""
+        config = self.config
+        resolved = config.model_dump(exclude={"seed" if config.seeds else "seeds", "problems"})
+        problems = [
+            _filled(section, [i.problem for i in self.instances if i.section is section])
+            for _, section in config.sections
         ]
+        resolved["problem"] = problems.pop(0) if config.problem else None
+        resolved |= {"problems": problems} if problems else {}
+        labelled = iter(self.solvers.items())
+        resolved["solvers"] = []
+        for section in config.solvers:
+            own = dict(itertools.islice(labelled, sweeps.size(section.sweep)))
+            label = {} if section.sweep else {"label": next(iter(own))}
+            resolved["solvers"].append(_filled(section, list(own.values())) | label)
         return data_files.spelled(resolved | {"format": FORMAT, "name": self.name})
+
+
+def _filled(section: Named, components: list[Component]) -> dict[str, Any]:
+    unused = {key for key in ("sweep", "label", "starts") if not getattr(section, key, None)}
+    # Not through pydantic, which would turn a data file into plain text.
+    filled = section.model_dump(exclude=unused) | {
+        "name": components[0].name,
+        "params": section.params,
+    }
+    if section.sweep:
+        return filled | {"sweep": section.sweep}
+    is_one = all(component == components[0] for component in components)
+    return filled | {"params": components[0].params} if is_one else filled

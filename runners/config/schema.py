@@ -2,10 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterable
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, BeforeValidator, ValidationError, ValidationInfo, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from ...problems.base import PAPER_SEED
 from ...solvers.contract.limits import MAX_ITERATIONS, TOLERANCE
@@ -14,31 +20,20 @@ from ...solvers.contract.parameters import (
     Check,
     ParameterError,
     canonical,
+    flag,
     number,
-    unknown,
     whole,
 )
 from ..files import UNSAFE_IN_FILE_NAME
-from .document import Document, as_number
+from . import sweeps
+from .document import Document, Location, as_number
+from .keys import match_keys
 
 FORMAT = 1
 MAX_RUNS = 20_000
 MAX_SIZE = 10**12
 RESERVED_NAMES = re.compile(r"runs|comparison|iterates|.*\.summary", re.I)  # our own CSV files
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
-
-
-def match_keys(given: dict[str, Any], valid: Iterable[str], kind: str = "key") -> dict[str, Any]:
-    """`given` under the proper spelling of each key."""
-    spellings = {canonical(key): key for key in valid}
-    matched: dict[str, Any] = {}
-    for key, value in given.items():
-        if (proper := spellings.get(canonical(key))) is None:
-            raise ParameterError(key, unknown(kind, key, spellings.values()))
-        if proper in matched:
-            raise ParameterError(key, f"duplicate {kind} {key!r}")
-        matched[proper] = value
-    return matched
 
 
 def _numeric(check: Check, what: str | None = None) -> BeforeValidator:
@@ -86,6 +81,12 @@ def _start(value: Any) -> Any:
     if isinstance(value, list) and value:
         return [finite(as_number(entry)) for entry in value]
     return finite(value)
+
+
+def _spread(value: Any) -> Any:
+    if isinstance(value, list) and value:
+        return [number(0, low_allowed=True)(as_number(entry)) for entry in value]
+    return POSITIVE(value)
 
 
 def _text(value: Any, info: ValidationInfo) -> str:
@@ -144,6 +145,17 @@ class Section(BaseModel, frozen=True):
 class Named(Section, frozen=True):
     name: Annotated[str, BeforeValidator(_text)]
     params: dict[str, Any] = {}
+    sweep: dict[str, Any] = {}
+    label: Annotated[str | None, BeforeValidator(_short_text)] = None
+
+    @field_validator("sweep")
+    @classmethod
+    def _check_sweep(cls, sweep: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        sweeps.size(sweep)
+        for name in sweep:
+            if canonical(name) in map(canonical, info.data.get("params", ())):
+                raise ParameterError(name, f"{name} is in both params and sweep")
+        return sweep
 
     @classmethod
     def _explain(cls, unknown_key: ParameterError) -> str:
@@ -154,13 +166,48 @@ class Named(Section, frozen=True):
         return {"name": data} if isinstance(data, str) else data
 
 
+class Scatter(Section, frozen=True):
+    """Random starts around x0."""
+
+    count: Annotated[int, _numeric(whole(1, 10**18))]
+    spread: Annotated[float | list[float], _numeric(_spread)]
+    relative: Annotated[bool, _numeric(flag)] = False
+
+
+def _starts(value: Any) -> Any:
+    if isinstance(value, dict):
+        try:
+            return Scatter.model_validate(value)
+        except ValidationError as invalid:
+            raise ValueError(f"starts: {_first_fault(invalid)[1]}") from None
+    try:
+        if isinstance(value, list) and value:
+            return [_start(as_number(point)) for point in value]
+    except (ValueError, OverflowError) as error:
+        raise ValueError(f"each entry of a start {error}") from None
+    raise ValueError("starts must be a list of points, or as in {count: 50, spread: 0.1}")
+
+
 class ProblemSection(Named, frozen=True):
     sizes: Annotated[list[Size] | None, Listed] = None
     x0: Annotated[float | list[float] | None, _numeric(_start)] = None
+    starts: Annotated[Scatter | list[float | list[float]] | None, BeforeValidator(_starts)] = None
+
+    @model_validator(mode="after")
+    def _check_starts(self) -> Self:
+        if isinstance(self.starts, list) and self.x0 is not None:
+            raise ParameterError("starts", "give either x0 or a list of starts, not both")
+        if isinstance(self.starts, list) and len(set(map(repr, self.starts))) < len(self.starts):
+            raise ParameterError("starts", "duplicate point in starts")
+        return self
+
+    @property
+    def start_count(self) -> int:
+        return self.starts.count if isinstance(self.starts, Scatter) else len(self.starts or [1])
 
 
 class SolverSection(Named, frozen=True):
-    label: Annotated[str | None, BeforeValidator(_short_text)] = None
+    pass
 
 
 class Config(Section, frozen=True):
@@ -173,7 +220,8 @@ class Config(Section, frozen=True):
     repeats: Annotated[int, _numeric(whole(1, 1_000_000))] = 1
     max_iterations: Annotated[int, _numeric(whole(1))] = MAX_ITERATIONS
     time_limit: Annotated[float | None, _numeric(POSITIVE)] = None
-    problem: ProblemSection
+    problem: ProblemSection | None = None
+    problems: Annotated[list[ProblemSection] | None, Listed] = None
     solvers: Annotated[list[SolverSection], Listed]
 
     @classmethod
@@ -183,10 +231,20 @@ class Config(Section, frozen=True):
         return str(unknown_key)
 
     @model_validator(mode="after")
-    def _one_way_to_seed(self) -> Self:
+    def _check_alternatives(self) -> Self:
         if {"seed", "seeds"} <= self.model_fields_set:
             raise ParameterError("seeds", "give either seed or seeds, not both")
+        if self.problem is None and self.problems is None:
+            raise ParameterError("problem", "the key 'problem' is missing or empty")
         return self
+
+    @property
+    def sections(self) -> list[tuple[Location, ProblemSection]]:
+        """Every problem entry, with where it stands."""
+        single: list[tuple[Location, ProblemSection]] = (
+            [(("problem",), self.problem)] if self.problem else []
+        )
+        return single + [(("problems", i), entry) for i, entry in enumerate(self.problems or ())]
 
 
 def validate(document: Document) -> Config:
@@ -194,10 +252,14 @@ def validate(document: Document) -> Config:
     try:
         return Config.model_validate(document.data)
     except ValidationError as invalid:
-        fault = invalid.errors()[0]
+        raise document.error(*_first_fault(invalid)) from None
+
+
+def _first_fault(invalid: ValidationError) -> tuple[Location, str]:
+    fault = invalid.errors()[0]
     location, cause = fault["loc"], fault.get("ctx", {}).get("error")
     if isinstance(cause, ParameterError):
         location = (*location, cause.name)
     if fault["type"] == "missing":
-        raise document.error(location, f"the key {location[-1]!r} is missing or empty")
-    raise document.error(location, str(cause or f"{location[-1]}: {fault['msg'].lower()}"))
+        return location, f"the key {location[-1]!r} is missing or empty"
+    return location, str(cause or f"{location[-1]}: {fault['msg'].lower()}")

@@ -4,6 +4,8 @@ import ast
 import hashlib
 import importlib
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -53,6 +55,20 @@ def _module(source: str, folder: Path) -> tuple[ModuleType, str]:
     return module, hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
 
 
+@contextmanager
+def session() -> Iterator[None]:
+    """In a Python session, each call sees the files as they are now, and leaves no trace."""
+    writes_bytecode = sys.dont_write_bytecode
+    _before.update(sys.modules)
+    try:
+        yield
+    finally:
+        _leave_searched()
+        _module.cache_clear()
+        _before.clear()
+        sys.dont_write_bytecode = writes_bytecode
+
+
 def _run_file(path: Path) -> ModuleType:
     """Under a name of its own, so that it may be called `problems.py`, or `random.py`."""
     module = ModuleType(f"_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
@@ -63,6 +79,7 @@ def _run_file(path: Path) -> ModuleType:
 
 
 _searched: list[Path] = []
+_before: set[str] = set()  # modules that a Python session had imported by itself
 
 
 def _search_only(root: Path) -> None:
@@ -71,14 +88,20 @@ def _search_only(root: Path) -> None:
     sys.dont_write_bytecode = True
     if root in _searched:
         return
-    for earlier in _searched:
-        sys.path.remove(str(earlier))
-        for name, module in list(sys.modules.items()):
-            file = Path(getattr(module, "__file__", None) or "")
-            if file in _files_of(name, earlier):
-                del sys.modules[name]
-    _searched[:] = [root]
+    _leave_searched()
+    _searched.append(root)
     sys.path.append(str(root))
+
+
+def _leave_searched() -> None:
+    while _searched:
+        root = _searched.pop()
+        if str(root) in sys.path:  # the last such entry is ours
+            del sys.path[len(sys.path) - 1 - sys.path[::-1].index(str(root))]
+        for name, module in list(sys.modules.items()):
+            file = Path(getattr(module, "__dict__", {}).get("__file__") or "")
+            if name not in _before and file in _files_of(name, root):
+                del sys.modules[name]
 
 
 def _files_of(module_name: str, root: Path) -> tuple[Path, Path]:

@@ -9,13 +9,13 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from ...solvers import Result, Status
+from ...solvers import Result, Status, gradient
 from ...solvers.contract.result import Pass
 from ..config import user_files
 from ..config.components import solver_of
 from ..config.plan import Run
 from ..records import environment
-from ..records.outcome import Outcome
+from ..records.outcome import Outcome, pack
 from . import inputs
 from .instances import problem_of, start_of
 
@@ -58,11 +58,20 @@ def _outcome(run: Run, result: Result, seconds: float) -> Outcome:
         status=result.status.value,
         message=result.message[:LONGEST_MESSAGE],
         n=result.x.size,
+        packed_x=pack(result.x),
+        origin=_origin(run) if run.history else None,
         time_s=float(f"{seconds:.4g}"),
         history=None if result.history is None else _columns(result.history),
         **{name: getattr(result, name) for name in copied},
     )
     return replace(outcome, **_explained(result.exception, run)) if result.exception else outcome
+
+
+def _origin(run: Run) -> dict[str, Any]:
+    problem = problem_of(run)
+    start = gradient.solve(problem, start_of(run, problem), max_iterations=0, oracle=run.oracle)
+    x = start.x.tolist() if start.x.size <= LARGEST_DRAWN else None
+    return {"f": start.f, "grad_norm": start.grad_norm, "x": x}
 
 
 def _timed(run: Run, starting_solve: Callable[[int], None]) -> tuple[Result, float]:
@@ -76,7 +85,7 @@ def _timed(run: Run, starting_solve: Callable[[int], None]) -> tuple[Result, flo
     solve(max_iterations=passes, time_limit=WARM_UP_SECONDS)
 
     times = []
-    for _ in range(run.repeats):
+    for _ in range(1 if run.history else run.repeats):
         starting_solve(x0.size)
         started = time.perf_counter()
         result = solve(

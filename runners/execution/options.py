@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+MOST_AT_ONCE = 1024
+"""Of threads or of jobs."""
+
 
 @dataclass(frozen=True)
 class Options:

@@ -57,6 +57,6 @@ def _as_asked(rows: list[Row], experiment: Experiment) -> list[Row]:
         for row in by_run.pop((definition_id(run), run.label), ())
     ]
     current = {id(row) for row, _ in asked}
-    return [replace(row, current=True) for row, run in asked] + [
-        replace(row, current=False) for row in rows if id(row) not in current
-    ]
+    return [
+        replace(row, current=True, variant=run.variant, start=run.start) for row, run in asked
+    ] + [replace(row, current=False) for row in rows if id(row) not in current]

@@ -1,9 +1,13 @@
 """What one run measured."""
 
+import base64
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ...solvers import Status
+from ...solvers.contract.result import Vector
 from ..config.plan import Run
 
 CRASHED = "crashed"
@@ -32,10 +36,23 @@ class Outcome:
     environment: dict[str, Any] = field(default_factory=dict)
     history: dict[str, list[Any]] | None = None
     """One list for each field of `Pass`."""
+    origin: dict[str, Any] | None = None
+    """With a history: `f`, `grad_norm` and `x` at the start, which some methods never test."""
+    packed_x: str | None = None
+    """The final point's bytes in base 64, which is exact, and quick for a million entries."""
     inputs: dict[str, str] = field(default_factory=dict)
     """The hash of each file that the user's code was seen to read."""
     frames: str = ""
     """Where the user's code raised."""
+
+    @property
+    def x(self) -> Vector | None:
+        packed = self.packed_x
+        return None if packed is None else np.frombuffer(base64.b64decode(packed), "<f8").copy()
+
+
+def pack(x: Vector) -> str:
+    return base64.b64encode(x.astype("<f8").tobytes()).decode()
 
 
 Finished = list[tuple[Run, Outcome]]

@@ -1,6 +1,5 @@
 """One row of `runs.csv` per run. Every table, check and report is made from these rows."""
 
-import json
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
@@ -8,10 +7,12 @@ from operator import attrgetter
 from typing import Any
 
 from ...solvers import Status
-from ..config.plan import Run, digest
+from ..config.plan import Run, describe_case, digest
 from .outcome import BREAKDOWNS, Outcome
+from .params import spell_params
 
 FORMAT = 2
+INSTANCE = ("problem", "variant", "n", "seed", "start", "perturbation")
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,17 @@ class Row:
         return sum(count or 0 for count in (self.nfev, self.njev, self.nhev, self.nhvp))
 
     @property
-    def instance(self) -> tuple[str, int | None, int, int]:
-        return self.problem, self.n, self.seed, self.perturbation
+    def instance(self) -> tuple[str, str, int | None, int, int, int]:
+        """The columns in `INSTANCE`."""
+        return self.problem, self.variant, self.n, self.seed, self.start, self.perturbation
+
+    @property
+    def case(self) -> str:
+        """The problem's name, with its variant."""
+        return f"{self.problem} {self.variant}".strip()
+
+    def __str__(self) -> str:
+        return f"{self.experiment}: {describe_case(self, self.problem)} {self.solver}"
 
 
 _MEASURED = {f.name for f in fields(Row)} & {f.name for f in fields(Outcome)}
@@ -107,7 +117,9 @@ def make_row(run: Run, outcome: Outcome) -> Row:
     return Row(
         experiment=run.experiment,
         problem=run.problem_name,
+        variant=run.variant,
         seed=run.seed,
+        start=run.start,
         solver=run.label,
         perturbation=run.perturbation,
         oracle=run.oracle,
@@ -125,11 +137,6 @@ def make_row(run: Run, outcome: Outcome) -> Row:
 
 def definition_id(run: Run) -> str:
     return "run" + run.definition  # letters first, or a spreadsheet may read it as a number
-
-
-def spell_params(params: dict[str, Any]) -> str:
-    words = (f"{k}={v if isinstance(v, str) else json.dumps(v)}" for k, v in params.items())
-    return " ".join(words)[:1000]
 
 
 def shown(rows: Iterable[Row]) -> list[Row]:

@@ -82,7 +82,8 @@ def paper_table(row: Row, study: str = "") -> int | None:
 
 def published_for(row: Row, study: str = "") -> Published | None:
     table = paper_table(row, study)
-    return published().get((table, row.n, row.solver)) if table and row.seed == PAPER_SEED else None
+    is_papers = row.seed == PAPER_SEED and not (row.variant or row.start)
+    return published().get((table, row.n, row.solver)) if table and is_papers else None
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
-from ..records.rows import Row, grouped, mixed_code, varies
+from ..records.rows import INSTANCE, Row, grouped, mixed_code, varies
 from .comparison import paper_table
 
 Value = str | int | float | None
@@ -21,7 +21,12 @@ SINGLE_INSTANCE_TABLES = (1, 3, 4)
 
 
 def solver_title(label: str) -> str:
-    return SOLVER_TITLES.get(label, label)
+    name, space, swept = label.partition(" ")
+    return (
+        SOLVER_TITLES.get(name, name) + space + swept
+        if "=" in swept
+        else SOLVER_TITLES.get(label, label)
+    )
 
 
 @dataclass(frozen=True)
@@ -58,11 +63,7 @@ def arrange(rows: list[Row], count: Callable[[Row], Value] = count_or_status) ->
             name, ["measure"], solvers, [], [["iterations", *counts], ["time_s", *times]], note
         )
 
-    keys = {
-        i: key
-        for i, key in enumerate(("problem", "n", "seed", "perturbation"))
-        if key == "n" or varies(rows, key)
-    }
+    keys = {i: key for i, key in enumerate(INSTANCE) if key == "n" or varies(rows, key)}
     lines: list[list[Value]] = [
         [
             *(instance[i] for i in keys),

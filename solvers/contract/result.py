@@ -45,6 +45,8 @@ class Pass:
     x: Vector | None = None
     direction: Vector | None = None
     next_x: Vector | None = None
+    evaluations: int = 0
+    """Values, gradients, Hessians and products so far."""
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,10 @@ class Driver:
         if self._history is not None:
             elapsed = time.perf_counter() - self._evaluator.started
             x = point.x if self._keeps_vectors else None
-            self._history.append(Pass(point.value, point.grad_norm, elapsed, x=x))
+            spent = sum(self._evaluator.counts.values())
+            self._history.append(
+                Pass(point.value, point.grad_norm, elapsed, x=x, evaluations=spent)
+            )
         if self._callback is not None and self._passes > 1:
             try:
                 self._callback(point)

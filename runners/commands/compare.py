@@ -1,0 +1,59 @@
+"""`compare`."""
+
+import statistics
+from pathlib import Path
+
+from ..analysis import changes
+from ..records import environment
+from ..records.folder import ResultsFolder
+from ..records.rows import Row
+from ..tables.formats import aligned
+
+
+def compare(first: Path, second: Path) -> None:
+    folders = [ResultsFolder.existing(path) for path in (first, second)]
+    before, after = (folder.rows() for folder in folders)
+    matched = changes.match(before, after)
+    changed = [
+        (new, found) for old, new in matched.pairs if (found := changes.differences(old, new))
+    ]
+    for row in matched.missing:
+        print(f"missing {row}")
+    for row in matched.added:
+        print(f"added   {row}")
+    for row, found in changed:
+        print(f"changed {row}: {'; '.join(found)}")
+    if lines := _time_ratios(matched.pairs):
+        print(f"\nTime in {second} over time in {first}, where both converged:")
+        print(
+            aligned([["experiment", "solver", "runs", "geometric mean", "least", "most"], *lines])
+        )
+
+    machines = [
+        _machines(folder, rows) for folder, rows in zip(folders, (before, after), strict=True)
+    ]
+    print(f"\nThe environments {'are the same' if machines[0] == machines[1] else 'differ'}.")
+    for folder, own, other in zip(folders, machines, machines[::-1], strict=True):
+        for machine in sorted(own - other):
+            print(f"only in {folder.path}: {machine}")
+    same = len(matched.pairs) - len(changed)
+    added, missing = len(matched.added), len(matched.missing)
+    print(f"{same} unchanged, {len(changed)} changed, {added} added, {missing} missing")
+
+
+def _time_ratios(pairs: list[tuple[Row, Row]]) -> list[list[str]]:
+    ratios: dict[tuple[str, str], list[float]] = {}
+    for old, new in pairs:
+        if old.converged and new.converged and old.time_s and new.time_s:
+            ratios.setdefault((new.experiment, new.solver), []).append(new.time_s / old.time_s)
+    summaries = (statistics.geometric_mean, min, max)
+    return [
+        [*names, str(len(own)), *(f"{of(own):.2f}" for of in summaries)]
+        for names, own in ratios.items()
+    ]
+
+
+def _machines(folder: ResultsFolder, rows: list[Row]) -> set[str]:
+    in_use = {row.environment for row in rows if row.current}
+    recorded = folder.provenance()["environments"]
+    return {environment.in_words(machine) for name, machine in recorded.items() if name in in_use}

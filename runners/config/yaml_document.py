@@ -1,0 +1,142 @@
+"""Reads a YAML file into plain data, and remembers the line that each part came from."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ...solvers.contract.parameters import canonical
+from ..errors import InputError
+from ..files import UNDECODABLE, decode
+from .data_files import DataFile
+from .document import MAX_DEPTH, Document, Location, as_number
+
+MAX_BYTES = 256 * 1024
+MAX_VALUES = 100_000  # after aliases are expanded
+
+_TEXT_KEYS = ("name", "label")  # `label: 0.90` and `name: no` are meant as typed
+_TAG = "tag:yaml.org,2002:"
+_PLAIN_TAGS = ("str", "int", "float", "bool", "null", "timestamp", "value")
+
+
+class YamlDocument(Document):
+    def __init__(self, path: Path) -> None:
+        self.path, self.folder = path, path.resolve().parent
+        self._lines: dict[Location, int] = {}
+        self._values = 0
+        self.data = self._build(self._compose(self._read()), ())
+
+    def error(self, location: Location, message: str) -> InputError:
+        """An error at the nearest part of `location` that the file spells out."""
+        location = _folded(location)
+        while location and location not in self._lines:
+            location = location[:-1]
+        return self._error_at(self._lines.get(location, 1), message)
+
+    def _error_at(self, line: int, message: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {message}")
+
+    def _read(self) -> str:
+        try:
+            with self.path.open("rb") as file:
+                raw = file.read(MAX_BYTES + 1)
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be read: {error.strerror}") from None
+        if len(raw) > MAX_BYTES:
+            raise InputError(f"{self.path}: larger than the limit of {MAX_BYTES // 1024} KiB")
+        # Pasted text brings no-break spaces as indentation, and tabs at the ends of lines.
+        lines = decode(raw).replace("\xa0", " ").split("\n")
+        return "\n".join(line.rstrip(" \t") for line in lines)
+
+    def _compose(self, text: str) -> yaml.Node:
+        try:
+            loader = yaml.SafeLoader(text)
+            loader.check_node()  # steps over the start of the stream
+            roots = [n for n in iter(loader.get_node, None) if n.tag != _TAG + "null"]
+        except yaml.MarkedYAMLError as error:
+            line = error.problem_mark.line + 1 if error.problem_mark else 1
+            if "\\t" in str(error.problem):
+                raise self._error_at(line, "a tab; YAML needs spaces here") from None
+            began = error.context_mark.line + 1 if error.context_mark else line
+            context = f" ({error.context}, from line {began})" if began != line else ""
+            raise self._error_at(line, f"not valid YAML: {error.problem}{context}") from None
+        except yaml.reader.ReaderError as error:
+            line = text.count("\n", 0, error.position) + 1
+            raise self._error_at(line, "a control character; is this a text file?") from None
+        except (ValueError, OverflowError):  # as for "\UFFFFFFFF", which is no character
+            line = loader.line + 1
+            raise self._error_at(line, "not valid YAML: a code that is out of range") from None
+        except RecursionError:
+            raise self._error_at(1, f"nested deeper than the limit of {MAX_DEPTH}") from None
+        if not roots:
+            raise self._error_at(1, "the file is empty; a config needs `problem` and `solvers`")
+        if len(roots) > 1:
+            raise self._error_at(_line(roots[1]), "a second document; keep one config per file")
+        root: yaml.Node = roots[0]
+        return root
+
+    def _build(self, node: yaml.Node, location: Location, depth: int = 0) -> Any:
+        self._lines.setdefault(_folded(location), _line(node))
+        self._values += 1
+        if self._values > MAX_VALUES:
+            message = f"more than the limit of {MAX_VALUES:,} values, with aliases expanded"
+            raise self._error_at(_line(node), message)
+        if depth > MAX_DEPTH:
+            message = f"nested deeper than the limit of {MAX_DEPTH}, with aliases expanded"
+            raise self._error_at(_line(node), message)
+        if isinstance(node, yaml.MappingNode):
+            return self._mapping(node, location, depth + 1)
+        if isinstance(node, yaml.SequenceNode):
+            return [self._build(v, (*location, i), depth + 1) for i, v in enumerate(node.value)]
+        assert isinstance(node, yaml.ScalarNode)
+        return self._scalar(node, is_text=bool(location) and _folded(location)[-1] in _TEXT_KEYS)
+
+    def _mapping(self, node: yaml.MappingNode, location: Location, depth: int) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        seen: dict[str, int] = {}
+        for key, value in node.value:
+            if key.tag == _TAG + "merge":
+                for source in value.value if isinstance(value, yaml.SequenceNode) else [value]:
+                    if not isinstance(source, yaml.MappingNode):
+                        raise self._error_at(_line(key), "`<<` merges mappings only")
+                    merged = self._build(source, location, depth) | merged
+                continue
+            if not isinstance(key, yaml.ScalarNode):
+                raise self._error_at(_line(key), "a key must be a plain name")
+            if key.value in seen:
+                message = f"duplicate key {key.value!r}, first set on line {seen[key.value]}"
+                raise self._error_at(_line(key), message)
+            seen[key.value] = self._lines[_folded((*location, key.value))] = _line(key)
+            own[key.value] = self._build(value, (*location, key.value), depth)
+        return merged | own
+
+    def _scalar(self, node: yaml.ScalarNode, is_text: bool) -> Any:
+        text, kind = str(node.value), node.tag.removeprefix(_TAG)
+        if UNDECODABLE in text:
+            raise self._error_at(_line(node), "this text is not UTF-8; save the file as UTF-8")
+        if re.search("[\0\ud800-\udfff]", text):
+            raise self._error_at(_line(node), "this text holds a code that is no character")
+        if kind == "!file":
+            return DataFile(text)
+        if kind not in _PLAIN_TAGS:
+            raise self._error_at(_line(node), f"the tag {node.tag!r} is not supported")
+        if kind == "null":
+            return None
+        if is_text or node.style:
+            return text
+        if kind == "bool":
+            return text.lower() in ("true", "yes", "on")
+        if re.fullmatch(r"[-+]?0\d+", text):  # octal to YAML, and often the end of `1,024`
+            message = f"{text} has a leading zero; write numbers plainly, as in 1024"
+            raise self._error_at(_line(node), message)
+        return as_number(text)
+
+
+def _line(node: yaml.Node) -> int:
+    return int(node.start_mark.line) + 1
+
+
+def _folded(location: Location) -> Location:
+    return tuple(canonical(part) if isinstance(part, str) else part for part in location)

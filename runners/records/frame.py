@@ -1,0 +1,90 @@
+"""A results folder's rows as a pandas DataFrame."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .folder import ResultsFolder
+from .outcome import Outcome
+from .params import parse_params
+from .rows import Row
+from .runs_csv import COLUMNS
+from .store import Store, key_of
+
+_DTYPES: dict[Any, str] = {
+    int: "int64",
+    int | None: "Int64",
+    float: "float64",
+    float | None: "float64",
+    bool: "bool",
+}
+
+
+def as_frame(rows: list[Row], folder: ResultsFolder, history: bool) -> pd.DataFrame:
+    columns = {
+        name: pd.Series([getattr(row, name) for row in rows], dtype=_DTYPES.get(kind, str))
+        for name, kind in COLUMNS.items()
+        if name != "format"
+    }
+    for owner in ("problem", "solver"):
+        params = [parse_params(getattr(row, f"{owner}_params")) for row in rows]
+        for name in dict.fromkeys(name for own in params for name in own):
+            columns[f"{owner}.{name}"] = _typed([own.get(name) for own in params])
+
+    record = _record_reader(folder)
+    outcomes = [record(row, False) for row in rows]
+    columns["x"] = _objects([outcome and outcome.x for outcome in outcomes])
+    if history:
+        traced = (record(row, True) for row in rows)
+        columns["history"] = _objects([_history(outcome) for outcome in traced])
+    for name in dict.fromkeys(name for row in rows for name in row.notes):
+        own = f"note.{name}" if name in columns else name
+        columns[own] = _objects([row.notes.get(name, "") for row in rows])
+    return pd.DataFrame(columns)
+
+
+def _record_reader(folder: ResultsFolder) -> Callable[[Row, bool], Outcome | None]:
+    store, environments = Store(folder.path, warnings.warn), folder.provenance()["environments"]
+
+    def record(row: Row, history: bool) -> Outcome | None:
+        code = environments.get(row.environment, {}).get("versions", {})
+        definition = row.definition.removeprefix("run")
+        outcome = store.read(key_of(definition, row.oracle, row.threads, history, code))
+        # A rerun with another result has since taken the record of a row that is not current.
+        is_own = outcome and (
+            row.current or (outcome.iterations, outcome.f) == (row.iterations, row.f)
+        )
+        return outcome if is_own else None
+
+    return record
+
+
+def _history(outcome: Outcome | None) -> pd.DataFrame | None:
+    if outcome is None or outcome.history is None:
+        return None
+    kept = {k: v for k, v in outcome.history.items() if any(item is not None for item in v)}
+    frame = pd.DataFrame(kept)
+    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="iteration"))
+
+
+def _typed(values: list[Any]) -> pd.Series:
+    """Missing where a row's solver or problem has no such parameter."""
+    kinds = {type(value) for value in values if value is not None}
+    for allowed, dtype in (({bool}, "boolean"), ({int}, "Int64"), ({int, float}, "float64")):
+        if kinds and kinds <= allowed:
+            try:
+                return pd.Series(values, dtype=dtype)
+            except (OverflowError, TypeError):  # a whole number beyond 64 bits
+                break
+    return _objects(values) if kinds else pd.Series(values, dtype="float64")
+
+
+def _objects(values: list[Any]) -> pd.Series:
+    """One at a time, or NumPy would stack equal arrays into a matrix."""
+    cells = np.empty(len(values), dtype=object)
+    for i, value in enumerate(values):
+        cells[i] = value
+    return pd.Series(cells, dtype=object)
