@@ -9,6 +9,7 @@ PIP = .venv/bin/python -m pip install --quiet --no-compile --constraint requirem
 # compiles the few modules that it imports, which is quicker than pip compiling them all.
 CORE = .venv/.core
 PLOTS = .venv/.plots
+CUTEST = .venv/.cutest
 LINT = .venv/.lint
 EVERYTHING = .venv/.everything
 CLUSTER = $(if $(findstring --scheduler,$(ARGS)),$(EVERYTHING))
@@ -36,13 +37,17 @@ $(PLOTS): $(CORE)
 	$(PIP) --editable .
 	@touch $@
 
+$(CUTEST): $(PLOTS)
+	$(PIP) --editable '.[cutest]'
+	@touch $@
+
 $(LINT): $(PLOTS)
 	$(PIP) --editable '.[lint]'
 	@touch $@
 
 $(EVERYTHING): $(CORE)
-	$(PIP) --editable '.[cluster,dev]'
-	@touch $(PLOTS) && touch $(LINT) $@
+	$(PIP) --editable '.[cluster,cutest,dev]'
+	@touch $(PLOTS) && touch $(CUTEST) $(LINT) $@
 
 tables: $(CORE) $(CLUSTER)  ## Regenerate Tables 1-5 into results/, and compare them with the paper
 	$(RUN) tables --oracle $(ORACLE) $(FLAGS)
@@ -59,13 +64,13 @@ studies: $(PLOTS) $(CLUSTER)  ## Test the conclusions: as printed, fallback step
 timings: $(CORE)  ## Make the plain runs on which claims about time are judged (slow)
 	$(RUN) timings $(ARGS)
 
-cutest: $(PLOTS) $(CLUSTER)  ## Race our solvers and SciPy's on 180 CUTEst problems (slow)
+cutest: $(CUTEST) $(CLUSTER)  ## Race our solvers, IPOPT, GALAHAD and SciPy on 248 CUTEst problems (slow)
 	$(RUN) cutest $(FLAGS)
 
 report: $(PLOTS)  ## Write results/report.html from the results and figures at hand
 	$(RUN) report $(ARGS)
 
-bench: $(PLOTS)  ## Measure the speed targets (slow)
+bench: $(CUTEST)  ## Measure the speed targets (slow)
 	$(RUN) bench $(ARGS)
 
 test: $(EVERYTHING)  ## Run the tests

@@ -1,4 +1,4 @@
-"""The paper's five problem families, and any S2MPJ problem."""
+"""The paper's five problem families, any S2MPJ problem, and examples for its theorems."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from .broyden_banded import BroydenBanded
 from .energy_norm import EnergyNorm
 from .matlab_stream import MatlabStream
 from .quasiconvex_1d import Quasiconvex1D
+from .rate_example import RateExample
 from .s2mpj import S2MPJ
 from .student_t import StudentT
 
@@ -19,6 +20,7 @@ FAMILIES: dict[str, Family] = {
     "box2": Box2(),
     "student_t": StudentT(),
     "s2mpj": S2MPJ(),
+    "rate_example": RateExample(),
 }
 
 

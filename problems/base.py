@@ -48,6 +48,17 @@ class Family(Parameters, ABC):
 
     smallest_size: ClassVar[int | None] = None
     """None for a problem of one fixed size."""
+    later_parameters: ClassVar[tuple[str, ...]] = ()
+    """Added since the first release. Left unsaid at their defaults, so that stored runs match."""
+
+    @property
+    def recorded_parameters(self) -> dict[str, Any]:
+        unsaid = {
+            name
+            for name in self.later_parameters
+            if getattr(self, name) == getattr(type(self), name)
+        }
+        return {name: value for name, value in self.parameters.items() if name not in unsaid}
 
     @property
     @abstractmethod

@@ -3,6 +3,7 @@
 A is ⌊N/8⌋ random rows of the orthonormal DCT-II, and b measures a sparse signal under
 Student's t noise. The paper omits ν and μ; the defaults are inferred. Its text gives the noise
 4 degrees of freedom, but Table 5 needs `noise_dof: 0.25`, which is inferred too.
+The Hessian ends in 2μI, as Table 5 needs; `hessian: printed` has the μI of the text.
 """
 
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from scipy import fft
 
 from ..solvers.contract.caching import computed_once
 from ..solvers.contract.oracle import LineValues
-from ..solvers.contract.parameters import POSITIVE, parameter
+from ..solvers.contract.parameters import POSITIVE, one_of, parameter
 from ..solvers.contract.result import Vector
 from .base import Family, LinearImage, Problem, draw_in_turn
 from .matlab_stream import MatlabStream
@@ -46,9 +47,11 @@ class StudentT(Family):
     nu: float = parameter(0.25, POSITIVE)
     mu: float = parameter(0.1, POSITIVE)
     noise_dof: float = parameter(4.0, POSITIVE)
+    hessian: str = parameter("exact", one_of("exact", "printed"))
 
     smallest_size = 8
     default_size = 256
+    later_parameters = ("hessian",)
 
     def build(self, n: int, seed: int) -> Problem:
         signal, cosines, noise = draw_in_turn(self._draw, n, seed, first_size=8)
@@ -69,6 +72,7 @@ class _At(LinearImage):
     def __init__(self, family: StudentT, cosines: _Cosines, b: Vector, x: Vector) -> None:
         super().__init__(x)
         self._nu, self._mu = family.nu, family.mu
+        self._ridge = family.mu if family.hessian == "printed" else 2 * family.mu
         self._cosines = cosines
         self._b = b
 
@@ -112,11 +116,11 @@ class _At(LinearImage):
     def hessian(self) -> Vector:
         matrix = self._cosines.matrix
         hessian = (matrix.T * self._curvatures) @ matrix
-        hessian.flat[:: self.x.size + 1] += 2 * self._mu
+        hessian.flat[:: self.x.size + 1] += self._ridge
         return hessian
 
     def hessian_vector(self, vector: Vector) -> Vector:
-        return self._cosines.adjoint(self._curvatures * self.apply(vector)) + 2 * self._mu * vector
+        return self._cosines.adjoint(self._curvatures * self.apply(vector)) + self._ridge * vector
 
     def line(self, direction: Vector) -> LineValues:
         change = self.image_of(direction)
@@ -127,11 +131,12 @@ class _At(LinearImage):
 
     def newton_direction(self, gradient: Vector, zeta: float) -> Vector | None:
         """H has the eigenvalue curvatureᵢ + 2μ on row i of A, and 2μ on A's null space."""
-        eigenvalues = self._curvatures + 2 * self._mu
-        if not min(eigenvalues.min(), 2 * self._mu) >= zeta:
+        eigenvalues = self._curvatures + self._ridge
+        if not min(eigenvalues.min(), self._ridge) >= zeta:
             return None
-        # On the null space the direction is −x. On the rows it is −Ag/eigenvalues.
-        null_part = self.x - self._cosines.adjoint(self.image)
+        # On the null space the direction is −x, or twice that as printed.
+        # On the rows it is −Ag/eigenvalues.
+        null_part = (self.x - self._cosines.adjoint(self.image)) * (2 * self._mu / self._ridge)
         on_rows = -self._gradient_image / eigenvalues
         # Projecting once leaves a leak of ε‖x‖ on the rows, where the curvature is high. That is
         # far above a dense solve's error, and later passes amplify it, so take it out again.

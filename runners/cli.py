@@ -25,6 +25,7 @@ app = typer.Typer(
 
 class OracleName(StrEnum):
     fast = "fast"
+    dense = "dense"
     plain = "plain"
 
 
@@ -35,7 +36,9 @@ ConfigsOrPaper = Annotated[
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 Figures = Annotated[Path, typer.Option(metavar="DIR", help="The folder of the figures.")]
 MaxSize = Annotated[int | None, typer.Option(min=1, metavar="N", help="Leave out larger sizes.")]
-Oracle = Annotated[OracleName, typer.Option(help="Use all structure, or the paper's cost model.")]
+Oracle = Annotated[
+    OracleName, typer.Option(help="All structure; none, by Cholesky; or none, by eigenvalue.")
+]
 Threads = Annotated[
     int, typer.Option(min=1, max=MOST_AT_ONCE, metavar="N", help="BLAS threads per run.")
 ]

@@ -8,6 +8,7 @@ from .loop.line_search import armijo
 from .loop.solver import Solver
 from .newton import ExtragradientNewton, HybridNewton, NewtonWith
 from .secant import SecantNewton
+from .trust import TrustNewton
 
 gradient = Gradient()
 heavy_ball = HeavyBall()
@@ -15,6 +16,7 @@ nesterov = Nesterov()
 extragradient_newton = ExtragradientNewton()
 hybrid_newton = HybridNewton()
 secant_newton = SecantNewton()
+trust_newton = TrustNewton()
 
 __all__ = [
     "Driver",
@@ -30,4 +32,5 @@ __all__ = [
     "hybrid_newton",
     "nesterov",
     "secant_newton",
+    "trust_newton",
 ]

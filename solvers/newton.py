@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .contract.parameters import FRACTION, POSITIVE, fixed, number, optional, parameter
 from .evaluation.evaluator import Point
 from .loop.driver import Driver
+from .loop.guide import Guide
 from .loop.line_search import armijo
 from .loop.solver import Solver
 
@@ -32,24 +33,27 @@ class Algorithm1(Solver):
         """Called once per solve, so that the step may keep state."""
 
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
-        approximate_step = self.make_approximate_step(driver)
+        approximate_step = _as_guide(self.make_approximate_step(driver))
         refusals = _Refusals(self.zeta)
         while True:
-            x_hat = _no_higher(x, approximate_step(x), driver)
+            x_hat = _no_higher(x, approximate_step, driver)
             driver.test(x_hat)
-            newton = x_hat.newton_direction(self.zeta)
-            driver.advice = refusals.advice(newton is None)
+            newton = approximate_step.newton_direction(x_hat, self.zeta)
             if newton is not None:
                 step = armijo(x_hat, newton, sigma=self.sigma, beta=self.beta)
             else:
-                step = armijo(x_hat, -x_hat.gradient, sigma=self.fallback_sigma, beta=self.beta)
+                sigma = self.fallback_sigma
+                first = approximate_step.first_trial(x_hat, sigma, self.beta)
+                step = armijo(x_hat, -x_hat.gradient, sigma=sigma, beta=self.beta, initial=first)
             if not step.found:
                 step = replace(step, point=x_hat, length=0.0)
-            # A search that rounding defeats is no failure while the approximate step gains.
-            x = driver.take(step, newton=newton is not None, may_fail=x_hat.value < x.value)
+            driver.advice = refusals.advice(newton is None)
+            # A search that rounding defeats is no failure while the approximate step may gain.
+            may_fail = x_hat.value < x.value or approximate_step.noise > 0
+            x = driver.take(step, newton=newton is not None, may_fail=may_fail)
 
     def dense_matrices(self, oracle: str) -> int:
-        return 3 if oracle == "plain" else 0
+        return 0 if oracle == "fast" else 3
 
 
 class _Refusals:
@@ -61,7 +65,7 @@ class _Refusals:
         self._in_a_row, self._always = 0, True
         self._why = (
             f"since the Hessian's smallest eigenvalue stayed below zeta = {zeta:g}: remove "
-            "redundant variables, rescale, lower zeta, or try secant_newton"
+            "redundant variables, rescale, lower zeta, or try trust_newton"
         )
 
     def advice(self, refused: bool) -> str:
@@ -74,10 +78,23 @@ class _Refusals:
         return ""
 
 
-def _no_higher(x: Point, proposal: Point | ArrayLike, driver: Driver) -> Point:
+class _Unguided(Guide):
+    def __init__(self, step: ApproximateStep) -> None:
+        self._step = step
+
+    def __call__(self, x: Point) -> Point | ArrayLike:
+        return self._step(x)
+
+
+def _as_guide(step: ApproximateStep) -> Guide:
+    return step if isinstance(step, Guide) else _Unguided(step)
+
+
+def _no_higher(x: Point, approximate_step: Guide, driver: Driver) -> Point:
     """Hold the approximate step to the algorithm's one condition, φ(x̂) ≤ φ(x)."""
+    proposal = approximate_step(x)
     x_hat = proposal if isinstance(proposal, Point) else x.at(proposal)
-    if -math.inf < x_hat.value <= x.value:
+    if -math.inf < x_hat.value <= x.value + approximate_step.noise * abs(x.value):
         return x_hat
     if not math.isclose(x_hat.value, x.value, rel_tol=1e-12):  # more than rounding
         driver.remark = "; approximate steps that raised the objective were skipped"

@@ -29,6 +29,11 @@ def one_blas_thread():
         yield
 
 
+@pytest.fixture(autouse=True, scope="session")
+def a_cache_of_our_own(tmp_path_factory):
+    os.environ["EXTRANEWTON_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(params=OUR_SOLVERS)
 def solver(request):
     return getattr(solvers, request.param)

@@ -1,6 +1,6 @@
-# Table 5 with the 4 degrees of freedom that the text gives the noise.
+# Table 5 as the text has it: noise of 4 degrees of freedom, and a Hessian that ends in mu I.
 problem:
   name: student_t
-  params: {noise_dof: 4}
+  params: {noise_dof: 4, hessian: printed}
   sizes: [8, 16, 32, 64, 128, 256, 512, 1024, 2048]
 solvers: [gradient, heavy_ball, nesterov, extragradient_newton, hybrid_newton]

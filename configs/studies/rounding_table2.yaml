@@ -1,5 +1,5 @@
 # Table 2's rounding-sensitive cells, from starts changed in the last bit.
-perturbations: 20
+perturbations: 59
 problem:
   name: energy_norm
   params: {hessian: published}

@@ -1,5 +1,6 @@
 """The CUTEst problems in Gratton and Toint's S2MPJ translation."""
 
+import importlib.util
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,7 @@ from ...solvers.contract.parameters import ParameterError, flag, parameter, unkn
 from ..base import Family
 from . import library
 from .library import catalogue
+from .problem import Instance
 
 UNCONSTRAINED, BOUNDED, CONSTRAINED = "u", "b", ("l", "n")  # the catalogue's problem types
 NEVER_SELECTED = ("DANWOODLS", "MISRA1CLS", "ROSSIMP1", "ROSSIMP2", "ROSSIMP3")  # as optiprofiler
@@ -24,6 +26,16 @@ def select(min_n: int, max_n: int, *, bounded_too: bool) -> list[str]:
         and name not in NEVER_SELECTED
         and min_n <= int(row["dim"]) <= max_n
     )
+
+
+def select_scalable(min_n: int, max_n: int, *, bounded_too: bool) -> dict[str, int]:
+    """Those with a listed size in the range, each with the parameter that gives the smallest."""
+    chosen = {}
+    for name in select(1, 10**9, bounded_too=bounded_too):
+        sizes = {n: value for value, n in library.listed_sizes(name).items() if min_n <= n <= max_n}
+        if sizes:
+            chosen[name] = sizes[min(sizes)]
+    return chosen
 
 
 def _name(value: Any) -> str:
@@ -64,12 +76,28 @@ class S2MPJ(Family):
         if row["ptype"] == BOUNDED and not self.ignore_bounds:
             message = f"{self.name} has bounds; set ignore_bounds: true to solve it without them"
             raise ParameterError("name", message)
+        self._check_args()
+
+    def _check_args(self) -> None:
+        """S2MPJ would ignore surplus ones and truncate fractions, and run another problem."""
+        kinds = library.parameter_types(self.name) if self.args else []
+        if len(self.args) > len(kinds):
+            takes = f"at most {len(kinds)}" if kinds else "no"
+            message = f"{self.name} takes {takes} SIF parameters, not {list(self.args)}"
+            raise ParameterError("args", message)
+        for i, (value, kind) in enumerate(zip(self.args, kinds, strict=False), 1):
+            if kind == "int" and value % 1 != 0:
+                message = f"{self.name}'s SIF parameter {i} must be a whole number, not {value}"
+                raise ParameterError("args", message)
 
     @cached_property
     def default_size(self) -> int:
         if not self.name:
             raise ParameterError("name", "s2mpj needs a problem's name, such as name: ROSENBR")
-        return int(self._load().n if self.args else catalogue()[self.name.upper()]["dim"])
+        if not self.args:
+            return int(catalogue()[self.name.upper()]["dim"])
+        listed = library.listed_sizes(self.name) if len(self.args) == 1 else {}
+        return listed.get(int(self.args[0]) if listed else 0) or int(self._load().n)
 
     def check_size(self, n: int) -> None:
         if n != self.default_size:
@@ -77,10 +105,11 @@ class S2MPJ(Family):
             raise ValueError(f"{message}; its SIF parameters (params: args) set its size")
 
     def memory(self, n: int) -> int:
-        return super().memory(n) + 8 * 4 * n * n  # the loader's Hessians are dense
+        is_dense = importlib.util.find_spec("casadi") is None  # as S2MPJ's own Hessians are
+        return 20 * super().memory(n) + is_dense * 8 * 4 * n * n
 
     def build(self, n: int, seed: int) -> Any:
-        return library.Interpreted(self._load())
+        return Instance(self.name, self.args)
 
     def _load(self) -> Any:
         try:

@@ -9,15 +9,17 @@ import csv
 import importlib.util
 import io
 import math
+import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
+from ...solvers.contract.oracle import Local, Structured
 from ...solvers.contract.result import Vector
+from .structure import Structure
 
 
 @cache
@@ -44,7 +46,36 @@ def files(name: str) -> tuple[Path, Path]:
 def _evaluator(path: Path) -> dict[str, Any]:
     namespace: dict[str, Any] = {"__name__": "s2mpjlib"}
     exec(compile(path.read_bytes(), path, "exec"), namespace)
-    return namespace
+    return namespace | {"arrset": _with_room_to_grow(namespace["arrset"])}
+
+
+def _with_room_to_grow(arrset: Callable[..., Any]) -> Callable[..., Any]:
+    """S2MPJ copies a whole array to append one entry, which takes minutes for 150,000 elements."""
+
+    def grown(array: Any, index: Any, value: Any) -> Any:
+        is_list = isinstance(array, np.ndarray) and array.ndim == 1 and array.dtype == object
+        if is_list and isinstance(index, int) and index >= array.size > 100:
+            room = array.base
+            if room is None or room.dtype != object or index >= room.size:
+                room = np.full(2 * index, None)
+                room[: array.size] = array
+            array = room[: index + 1]
+        return arrset(array, index, value)
+
+    return grown
+
+
+def parameter_types(name: str) -> list[str]:
+    """`int` or `float`, for each SIF parameter that the problem reads."""
+    found = re.findall(r"(int|float)\(args\[(\d+)\]\)", files(name)[1].read_text(encoding="utf-8"))
+    return [kind for kind, _ in sorted(set(found), key=lambda pair: int(pair[1]))]
+
+
+def listed_sizes(name: str) -> dict[int, int]:
+    """The size that each listed value of the first SIF parameter gives."""
+    row = catalogue()[name.upper()]
+    pairs = zip(row["argins"].split(), row["dims"].split(), strict=False)
+    return {int(value): int(size) for value, size in pairs if value.isdigit()}
 
 
 def load(name: str, args: tuple[float, ...]) -> Any:
@@ -56,28 +87,46 @@ def load(name: str, args: tuple[float, ...]) -> Any:
         return namespace[name](*args)
 
 
-class Interpreted:
-    """A problem as S2MPJ evaluates it. A failure, which is routine at a trial point, is NaN."""
+class Interpreted(Structured):
+    """A problem as S2MPJ evaluates it."""
 
     def __init__(self, native: Any) -> None:
-        self._native = native
+        self.native = native
         self.x0 = np.array(native.x0, dtype=np.float64).ravel()
 
-    def value(self, x: Vector) -> float:
-        return float(self._ask(self._native.fx, x, ()))
+    @cached_property
+    def terms(self) -> int:
+        return int(Structure(self.native).terms)
 
-    def gradient(self, x: Vector) -> Vector:
-        return self._ask(lambda y: self._native.fgx(y)[1], x, self.x0.shape)
+    def at(self, x: Vector) -> Local:
+        if x.shape != self.x0.shape:
+            raise ValueError(f"x has shape {x.shape}; this problem needs {self.x0.shape}")
+        return _At(self.native, x)
 
-    def hessian(self, x: Vector) -> Vector:
-        matrix = self._ask(lambda y: self._native.fgHx(y)[2], x, self.x0.shape * 2)
-        return np.tril(matrix) + np.tril(matrix, -1).T  # a few fill the upper triangle wrongly
+    def value_and_gradient(self, x: Vector) -> Vector:
+        return _ask(lambda: np.append(*self.native.fgx(x.copy())), (x.size + 1,))
 
-    def _ask(self, function: Callable[[Vector], Any], x: Vector, shape: tuple[int, ...]) -> Vector:
-        point = np.array(x, dtype=np.float64).reshape(self.x0.shape)
-        try:
-            answer = function(point)
-            dense = answer.toarray() if sparse.issparse(answer) else answer
-            return np.array(dense, dtype=np.float64).reshape(shape)
-        except Exception:
-            return np.full(shape, math.nan)
+
+class _At(Local):
+    def __init__(self, native: Any, x: Vector) -> None:
+        self.x, self._native = x, native
+
+    def value(self) -> float:
+        return float(_ask(lambda: self._native.fx(self.x.copy()), ()))
+
+    def gradient(self) -> Vector:
+        return _ask(lambda: self._native.fgx(self.x.copy())[1], self.x.shape)
+
+    def hessian(self) -> Vector:
+        return _ask(lambda: self._native.fgHx(self.x.copy())[2].toarray(), self.x.shape * 2)
+
+    def hessian_vector(self, vector: Vector) -> Vector:
+        return self.hessian() @ vector
+
+
+def _ask(evaluate: Callable[[], Any], shape: tuple[int, ...]) -> Vector:
+    """A failure, which is routine at a trial point, is NaN."""
+    try:
+        return np.array(evaluate(), dtype=np.float64).reshape(shape)
+    except Exception:
+        return np.full(shape, math.nan)

@@ -9,7 +9,7 @@ from ..config.components import SOLVERS
 from ..files import decode
 from ..records.params import spell_params
 
-NOT_THE_PAPERS = {"secant_newton": " (ours, not the paper's)"}
+NOT_THE_PAPERS = dict.fromkeys(("secant_newton", "trust_newton"), " (ours, not the paper's)")
 
 
 def everything() -> str:

@@ -17,12 +17,16 @@ def studies(prefix: str = "") -> list[Path]:
     return sorted(FOLDER.glob(f"studies/{prefix}*.yaml"))
 
 
+def theory() -> list[Path]:
+    return sorted(FOLDER.glob("theory/*.yaml"))
+
+
 def named(name: str) -> Path:
     return FOLDER / f"{name}.yaml"
 
 
 def everything() -> list[Path]:
-    return [*sorted(FOLDER.glob("*.yaml")), *studies()]
+    return [*sorted(FOLDER.glob("*.yaml")), *studies(), *theory()]
 
 
 def copy_to(destination: Path) -> tuple[list[Path], list[Path]]:

@@ -1,5 +1,6 @@
 """Turns the name and `params` of a problem or a solver into the thing itself."""
 
+import importlib.util
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -12,14 +13,15 @@ from ...problems import FAMILIES
 from ...problems.base import Family
 from ...solvers import NewtonWith, Solver
 from ...solvers.contract.parameters import ParameterError, Parameters, canonical, fixed, unknown
-from ...solvers.peers.scipy_methods import SCIPY_METHODS
+from ...solvers.peers import PEERS
+from ...solvers.peers.base import Peer
 from . import data_files, user_code
 from .document import as_number
 from .keys import match_keys
 
 SOLVERS: dict[str, Solver] = {
     name: solver for name, solver in vars(solvers).items() if isinstance(solver, Solver)
-} | SCIPY_METHODS
+} | PEERS
 
 Configurable = TypeVar("Configurable", bound=Parameters)
 
@@ -66,7 +68,7 @@ def identify(kind: str, name: str, built_in: Mapping[str, Any], folder: Path) ->
     for proper in built_in:
         if canonical(proper) == canonical(name):
             return Component(proper)
-    if ":" not in name or name.casefold().startswith("scipy:"):
+    if ":" not in name or name.casefold().startswith(("scipy:", "galahad:")):
         own = "; your own is written my_file.py:name" if "." in name else ""
         raise ValueError(unknown(kind, name, built_in) + own)
     return Component(name, {}, folder, user_code.load(name, folder).fingerprint)
@@ -82,6 +84,13 @@ def solver_of(solver: Component) -> Solver:
     target = SOLVERS[solver.name] if solver.folder is None else solver.user_object()
     if isinstance(target, type) and issubclass(target, Solver):
         target = target()
+    if (
+        isinstance(target, Peer)
+        and target.module
+        and importlib.util.find_spec(target.module) is None
+    ):
+        extra = "install extranewton's `cutest` extra, as `make cutest` does"
+        raise ValueError(f"{solver.name} needs {target.distribution}: {extra}")
     if isinstance(target, Solver):
         return _configured(target, solver.arguments)
     if not inspect.isfunction(target) or not _required(target):
@@ -97,7 +106,7 @@ def solver_of(solver: Component) -> Solver:
 
 
 def _configured(default: Configurable, params: dict[str, Any]) -> Configurable:
-    matched = match_keys(params, default.parameter_names, "parameter")
+    matched = match_keys(params, default.parameters, "parameter")
     return default.replace(**{name: as_number(value) for name, value in matched.items()})
 
 

@@ -79,7 +79,7 @@ def _sized(
         family = family_of(problem)
         default_size = family.default_size
     if problem.folder is None:
-        problem = replace(problem, params=family.parameters)
+        problem = replace(problem, params=family.recorded_parameters)
     key, points = (
         ("starts", section.starts) if isinstance(section.starts, list) else ("x0", [section.x0])
     )
@@ -98,20 +98,25 @@ def _sized(
 
 def _s2mpj_selection(problem: Component) -> list[Component]:
     """One component for each problem that `name`, or `min_n` and `max_n`, select."""
-    valid = [*FAMILIES["s2mpj"].parameters, "min_n", "max_n"]
+    valid = [*FAMILIES["s2mpj"].parameters, "min_n", "max_n", "scalable"]
     params = match_keys(problem.params, valid, "parameter")
-    if "min_n" in params or "max_n" in params:
+    chosen: list[dict[str, Any]]
+    if params.keys() & {"min_n", "max_n", "scalable"}:
         for key in {"name", "args"} & params.keys():
             raise ParameterError(key, f"select by min_n and max_n, or give {key}, not both")
         low = checked("min_n", params.pop("min_n", 1), whole(1))
         high = checked("max_n", params.pop("max_n", 10**9), whole(low))
         bounded_too = checked("ignore_bounds", params.get("ignore_bounds", False), flag)
-        names = s2mpj.select(low, high, bounded_too=bounded_too)
+        if checked("scalable", params.pop("scalable", False), flag):
+            sized = s2mpj.select_scalable(low, high, bounded_too=bounded_too)
+            chosen = [{"name": name, "args": [value]} for name, value in sized.items()]
+        else:
+            chosen = [{"name": name} for name in s2mpj.select(low, high, bounded_too=bounded_too)]
     else:
         given = params.get("name", "")
-        names = given if isinstance(given, list) else [given]
-    if not names:
+        chosen = [{"name": name} for name in (given if isinstance(given, list) else [given])]
+    if not chosen:
         raise ValueError("no S2MPJ problem is selected")
-    if len({str(name).upper() for name in names}) < len(names):
+    if len({str(each["name"]).upper() for each in chosen}) < len(chosen):
         raise ParameterError("name", "duplicate S2MPJ problem in the list")
-    return [replace(problem, params=params | {"name": name}) for name in names]
+    return [replace(problem, params=params | each) for each in chosen]

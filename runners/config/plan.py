@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...problems.base import PAPER_SEED
+from ...solvers.peers import PEERS
 from . import data_files, sweeps
 from .components import Component, problem_name
 from .schema import FORMAT, Config, Named, ProblemSection, Scatter
@@ -48,6 +49,11 @@ class Run:
     start: int = 0
     scatter: Scatter | None = None
     """If set, `start` numbers a random point around x0."""
+    max_evaluations: int | None = None
+    max_work: int | None = None
+    check_saddles: bool = False
+    repeat_seconds: float | None = None
+    """No further repeat begins after this long."""
     oracle: str = "fast"
     threads: int = 1
     history: bool = False
@@ -64,7 +70,10 @@ class Run:
     @property
     def libraries(self) -> tuple[str, ...]:
         """Those beyond NumPy and SciPy on which the result depends."""
-        return ("optiprofiler",) if self.problem.name == "s2mpj" else ()
+        needed = {PEERS[self.solver.name].distribution} if self.solver.name in PEERS else set()
+        if self.problem.name == "s2mpj":
+            needed |= {"optiprofiler", "casadi" if self.oracle == "fast" else None}
+        return tuple(sorted(filter(None, needed)))
 
     @cached_property
     def definition(self) -> str:
@@ -73,6 +82,8 @@ class Run:
         if self.scatter:  # what is new stays out where it is unused, so that old ids hold
             instance += [self.start, self.scatter.spread, self.scatter.relative]
         limits = [self.tolerance, self.max_iterations, self.time_limit, self.repeats]
+        later = [self.max_evaluations, self.max_work, self.check_saddles, self.repeat_seconds]
+        limits += later if any(later) else []
         return digest([instance, self.solver.content, limits])[:16]
 
     def __str__(self) -> str:
@@ -103,6 +114,7 @@ class Experiment:
     instances: list[Instance]
     solvers: dict[str, Component]
     """By label."""
+    repeat_seconds: float | None = None
 
     @cached_property
     def runs(self) -> list[Run]:
@@ -122,6 +134,10 @@ class Experiment:
                 max_iterations=config.max_iterations,
                 time_limit=config.time_limit,
                 repeats=config.repeats,
+                max_evaluations=config.max_evaluations,
+                max_work=config.max_work,
+                check_saddles=config.check_saddles,
+                repeat_seconds=self.repeat_seconds,
                 **start,
             )
             for instance in self.instances
@@ -135,7 +151,12 @@ class Experiment:
     def resolved(self) -> dict[str, Any]:
         """The config with its defaults filled in, sweeps apart. It is itself a valid config."""
         config = self.config
-        resolved = config.model_dump(exclude={"seed" if config.seeds else "seeds", "problems"})
+        unused = {
+            k for k in ("max_evaluations", "max_work", "check_saddles") if not getattr(config, k)
+        }
+        resolved = config.model_dump(
+            exclude={"seed" if config.seeds else "seeds", "problems", *unused}
+        )
         problems = [
             _filled(section, [i.problem for i in self.instances if i.section is section])
             for _, section in config.sections

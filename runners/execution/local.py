@@ -1,29 +1,51 @@
 """Runs on this machine's processes."""
 
 import contextlib
+import itertools
 import queue
 import threading
-from collections.abc import Callable, Generator
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from typing import TypeVar
 
 from ..config.plan import Run
 from ..records.outcome import Outcome
 from .supervisor import Supervisor
 
+Item = TypeVar("Item")
+
 POLL_SECONDS = 0.2  # on Windows, Ctrl-C cannot interrupt a wait that has no time-out
+
+
+class _Waiting:
+    """Each job keeps to one instance while it can, since every process must build its own."""
+
+    def __init__(self, runs: list[Run]) -> None:
+        by_instance = itertools.groupby(runs, lambda run: (run.problem, run.n, run.seed))
+        self._all = [deque(own) for _, own in by_instance]
+        self._untouched = deque(self._all)
+
+    def for_one_job(self) -> Iterator[Run]:
+        for own in itertools.chain(_drained(self._untouched), self._all):  # then help the others
+            yield from _drained(own)
+
+
+def _drained(shared: deque[Item]) -> Iterator[Item]:
+    with contextlib.suppress(IndexError):
+        while True:
+            yield shared.popleft()
 
 
 def perform_locally(
     runs: list[Run], jobs: int, on_start: Callable[[Run], None]
 ) -> Generator[tuple[Run, Outcome], None, None]:
     """Yield each run as it finishes. Closing the generator kills whatever is still running."""
-    waiting: queue.SimpleQueue[Run | None] = queue.SimpleQueue()
+    waiting = _Waiting(runs)
     done: queue.SimpleQueue[tuple[Run, Outcome] | Exception] = queue.SimpleQueue()
-    for run in [*runs, *[None] * jobs]:
-        waiting.put(run)
 
     def serve(supervisor: Supervisor) -> None:
         try:
-            for run in iter(waiting.get, None):
+            for run in waiting.for_one_job():
                 on_start(run)
                 done.put((run, supervisor.perform(run)))
         except Exception as error:

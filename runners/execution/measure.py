@@ -1,5 +1,6 @@
 """Carries out one run, and times the solve alone."""
 
+import math
 import sys
 import time
 from collections.abc import Callable
@@ -7,10 +8,16 @@ from dataclasses import fields, replace
 from functools import lru_cache, partial
 from typing import Any
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from ...problems.s2mpj.problem import Instance
 from ...solvers import Result, Status, gradient
-from ...solvers.contract.result import Pass
+from ...solvers.contract.oracle import Structured
+from ...solvers.contract.result import Pass, Vector
+from ...solvers.evaluation.evaluator import Evaluator
+from ...solvers.steps.factoring import Factoring
+from ...solvers.steps.trust_region import model_at
 from ..config import user_files
 from ..config.components import solver_of
 from ..config.plan import Run
@@ -52,19 +59,37 @@ def _explained(error: Exception, run: Run) -> dict[str, Any]:
     return {"message": cause[:LONGEST_MESSAGE], "frames": frames}
 
 
-def _outcome(run: Run, result: Result, seconds: float) -> Outcome:
+def _outcome(run: Run, result: Result, times: list[float]) -> Outcome:
     copied = ("iterations", "f", "grad_norm", "nfev", "njev", "nhev", "nhvp", "newton_steps")
+    problem = problem_of(run)
+    remark = problem.remark if isinstance(problem, Instance) and run.oracle == "fast" else ""
+    low, high = map(_rounded, np.quantile(times, [0.1, 0.9])) if times[1:] else (None, None)
     outcome = Outcome(
         status=result.status.value,
-        message=result.message[:LONGEST_MESSAGE],
+        message="; ".join(filter(None, [result.message, remark]))[:LONGEST_MESSAGE],
         n=result.x.size,
         packed_x=pack(result.x),
         origin=_origin(run) if run.history else None,
-        time_s=float(f"{seconds:.4g}"),
+        time_s=_rounded(sum(times) / len(times)),
+        time_low_s=low,
+        time_high_s=high,
+        repeats=len(times),
+        saddle=_is_saddle(run, result.x) if run.check_saddles and result.converged else None,
         history=None if result.history is None else _columns(result.history),
         **{name: getattr(result, name) for name in copied},
     )
     return replace(outcome, **_explained(result.exception, run)) if result.exception else outcome
+
+
+def _rounded(seconds: float) -> float:
+    return float(f"{seconds:.4g}")
+
+
+def _is_saddle(run: Run, x: Vector) -> bool:
+    """By the usual second-order test, λmin < −√tolerance. It is not counted or timed."""
+    with np.errstate(all="ignore"):
+        point = Evaluator(problem_of(run), run.oracle).at(x.copy())
+        return model_at(point, Factoring()).curves_down(math.sqrt(run.tolerance))
 
 
 def _origin(run: Run) -> dict[str, Any]:
@@ -74,17 +99,32 @@ def _origin(run: Run) -> dict[str, Any]:
     return {"f": start.f, "grad_norm": start.grad_norm, "x": x}
 
 
-def _timed(run: Run, starting_solve: Callable[[int], None]) -> tuple[Result, float]:
+def _budget(run: Run, problem: Any) -> int | None:
+    """`max_work` gives an S2MPJ problem of very many terms fewer evaluations."""
+    if run.max_work is None or not isinstance(problem, Instance):
+        return run.max_evaluations
+    affordable = max(1, run.max_work // problem.for_oracle(run.oracle).terms)
+    return min(affordable, run.max_evaluations or affordable)
+
+
+def _timed(run: Run, starting_solve: Callable[[int], None]) -> tuple[Result, list[float]]:
     problem = problem_of(run)
-    x0 = start_of(run, problem)
+    if isinstance(problem, Structured):
+        problem.for_oracle(run.oracle)  # compiling is no part of the solve
+    x0, budget = start_of(run, problem), _budget(run, problem)
     solve = partial(
-        solver_of(run.solver).solve, problem, x0, tolerance=run.tolerance, oracle=run.oracle
+        solver_of(run.solver).solve,
+        problem,
+        x0,
+        tolerance=run.tolerance,
+        oracle=run.oracle,
+        max_evaluations=budget,
     )
     starting_solve(x0.size)
     passes = WARM_UP_PASSES if x0.size <= LARGEST_FULL_WARM_UP else 1
     solve(max_iterations=passes, time_limit=WARM_UP_SECONDS)
 
-    times = []
+    times, spent = [], 0.0
     for _ in range(1 if run.history else run.repeats):
         starting_solve(x0.size)
         started = time.perf_counter()
@@ -94,9 +134,10 @@ def _timed(run: Run, starting_solve: Callable[[int], None]) -> tuple[Result, flo
             history="full" if run.history and x0.size <= LARGEST_DRAWN else run.history,
         )
         times.append(time.perf_counter() - started)
-        if not result.converged:
+        spent += times[-1]
+        if not result.converged or spent > (run.repeat_seconds or math.inf):
             break
-    return result, sum(times) / len(times)
+    return result, times
 
 
 def _columns(history: list[Pass]) -> dict[str, list[Any]]:

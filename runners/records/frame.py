@@ -20,6 +20,7 @@ _DTYPES: dict[Any, str] = {
     float: "float64",
     float | None: "float64",
     bool: "bool",
+    bool | None: "boolean",
 }
 
 

@@ -32,6 +32,11 @@ class Outcome:
     nhev: int | None = None
     nhvp: int | None = None
     newton_steps: int | None = None
+    time_low_s: float | None = None
+    time_high_s: float | None = None
+    repeats: int | None = None
+    """How many solves were timed."""
+    saddle: bool | None = None
     parallel: bool = False
     environment: dict[str, Any] = field(default_factory=dict)
     history: dict[str, list[Any]] | None = None

@@ -50,6 +50,11 @@ class Row:
     """What tells this problem from the config's others of the same name."""
     start: int = 0
     """Which of the config's `starts`; 0 if it has none."""
+    time_low_s: float | None = None
+    time_high_s: float | None = None
+    """The 10th and 90th percentiles of the repeats, if there were several."""
+    saddle: bool | None = None
+    """Whether it converged at a saddle, if the config asks."""
     format: int = FORMAT
     notes: dict[str, str] = field(default_factory=dict, compare=False)
     """Columns that a user added, kept as they are."""
@@ -113,6 +118,7 @@ def environment_id(environment: dict[str, Any]) -> str:
 def make_row(run: Run, outcome: Outcome) -> Row:
     measured = {name: value for name, value in vars(outcome).items() if name in _MEASURED}
     measured["environment"] = environment_id(outcome.environment)
+    measured["repeats"] = outcome.repeats or run.repeats
     start = {} if run.x0 is None else {"x0": run.x0}
     return Row(
         experiment=run.experiment,
@@ -124,7 +130,6 @@ def make_row(run: Run, outcome: Outcome) -> Row:
         perturbation=run.perturbation,
         oracle=run.oracle,
         threads=run.threads,
-        repeats=run.repeats,
         tolerance=run.tolerance,
         method=run.solver.name,
         problem_params=spell_params(run.problem.params | start),

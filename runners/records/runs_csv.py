@@ -14,7 +14,7 @@ from .rows import FORMAT, Row
 from .spreadsheet import from_csv, read_text, to_csv
 
 COLUMNS = {f.name: f.type for f in fields(Row) if f.name not in ("notes", "code")}
-NEW_IN_FORMAT_2 = {"variant": "", "start": "0"}
+NEW_IN_FORMAT_2 = {"variant": "", "start": "0", "time_low_s": "", "time_high_s": "", "saddle": ""}
 """With the cell that a format 1 row stands for."""
 MEASURED = ("n", "iterations", "time_s", "f", "grad_norm", "nfev", "njev", "nhev", "nhvp")
 

@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -36,8 +37,13 @@ def densify(hessian: Hessian) -> Vector:
     return np.array([hessian @ unit for unit in np.eye(hessian.shape[0])]).T
 
 
+def cholesky_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
+    """For the `dense` oracle."""
+    return dense_direction(densify(hessian), gradient, zeta)
+
+
 def spectral_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
-    """The paper's way, for the `plain` oracle: the smallest eigenvalue, then a dense solve."""
+    """For the `plain` oracle: the smallest eigenvalue, then a dense solve."""
     matrix = densify(hessian)
     if not np.isfinite(matrix).all():
         return None
@@ -81,13 +87,13 @@ def sparse_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector 
     matrix = sparse.csc_array(hessian)
     if not np.isfinite(matrix.data).all():
         return None
-    if _positive_factor(matrix - _shift(zeta) * sparse.eye_array(gradient.size)) is None:
+    if positive_factor(matrix - _shift(zeta) * sparse.eye_array(gradient.size)) is None:
         return None
-    factor = _positive_factor(matrix)
+    factor = positive_factor(matrix)
     return None if factor is None else np.asarray(factor.solve(-gradient))
 
 
-def _positive_factor(matrix: Hessian) -> Any:
+def positive_factor(matrix: Hessian) -> Any:
     """SciPy has no sparse Cholesky, but LU with diagonal pivots has the same pivots."""
     try:
         factor = splu(matrix.tocsc(), diag_pivot_thresh=0, options={"SymmetricMode": True})
@@ -103,18 +109,36 @@ def krylov_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector 
     Curvature is tested along the directions explored, not in the whole space. That keeps
     Lemma 2.3's inequality ⟨g, d⟩ ≤ −ζ‖d‖², on which global convergence rests.
     """
+    direction, flat = conjugate_gradients(lambda v: hessian @ v, gradient, zeta, 1e-8)
+    return direction if flat is None and is_steep(gradient, direction, zeta) else None
+
+
+def conjugate_gradients(
+    times: Callable[[Vector], Vector],
+    gradient: Vector,
+    zeta: float,
+    accuracy: float,
+    longest: float = math.inf,
+    most_products: int | None = None,
+) -> tuple[Vector, Vector | None]:
+    """Towards −H⁻¹g. Also the direction of curvature below ζ that ended the search, if one did."""
     direction, residual, conjugate = np.zeros_like(gradient), -gradient, -gradient
     squared = residual @ residual
-    target = 1e-16 * squared
-    for _ in range(2 * gradient.size):
-        product = hessian @ conjugate
+    target = accuracy**2 * squared
+    for _ in range(most_products or 2 * gradient.size):
+        product = times(conjugate)
         curvature = conjugate @ product
-        if not curvature >= zeta * (conjugate @ conjugate):
-            return None
+        if not (curvature > 0 and curvature >= zeta * (conjugate @ conjugate)):
+            return direction, conjugate
         direction = direction + squared / curvature * conjugate
         residual = residual - squared / curvature * product
         squared, previous = residual @ residual, squared
-        if squared <= target:
+        if squared <= target or direction @ direction > longest * longest:
             break
         conjugate = residual + squared / previous * conjugate
-    return direction if gradient @ direction <= -_shift(zeta) * (direction @ direction) else None
+    return direction, None
+
+
+def is_steep(gradient: Vector, direction: Vector, zeta: float) -> bool:
+    """Lemma 2.3's inequality."""
+    return bool(gradient @ direction <= -_shift(zeta) * (direction @ direction))

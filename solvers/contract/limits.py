@@ -13,3 +13,4 @@ class Limits(Parameters):
     tolerance: float = parameter(TOLERANCE, number(0, low_allowed=True))
     max_iterations: int = parameter(MAX_ITERATIONS, whole(0))
     time_limit: float | None = parameter(None, optional(number(0)))
+    max_evaluations: int | None = parameter(None, optional(whole(1)))

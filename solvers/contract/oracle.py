@@ -66,9 +66,13 @@ class Structured(ABC):
     @abstractmethod
     def at(self, x: Vector) -> Local: ...
 
+    def for_oracle(self, oracle: str) -> "Structured":
+        """The form that this oracle evaluates, ready for use."""
+        return self
+
 
 class FromScratch(Local):
-    """The `plain` oracle: it hides all structure, and shares nothing between answers."""
+    """The `dense` and `plain` oracles: no structure, and nothing shared between answers."""
 
     def __init__(self, locate: Callable[[Vector], Local], x: Vector) -> None:
         super().__init__(x)

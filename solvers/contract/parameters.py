@@ -118,10 +118,6 @@ class Parameters:
         fields = (field for field in dataclasses.fields(self) if "fixed" not in field.metadata)
         return {field.name: getattr(self, field.name) for field in fields}
 
-    @property
-    def parameter_names(self) -> list[str]:
-        return list(self.parameters)
-
     def replace(self, /, **changes: Any) -> Self:
         """A copy with some parameters changed."""
         for name in changes:

@@ -14,6 +14,7 @@ class Status(StrEnum):
 
     CONVERGED = "converged"
     ITERATION_LIMIT = "iteration_limit"
+    EVALUATION_LIMIT = "evaluation_limit"
     TIME_LIMIT = "time_limit"
     LINE_SEARCH_FAILED = "line_search_failed"
     NON_FINITE = "non_finite"

@@ -19,23 +19,27 @@ from ..contract.result import Status, Stop, Vector
 from .differences import GradientByDifferences, ProductsByDifferences
 from .user_functions import OutsideDomain, UserProblem, as_vector, require_symmetric
 
-ORACLES = ("fast", "plain")
+ORACLES = ("fast", "dense", "plain")
 
 
-def locator(problem: Any) -> Callable[[Vector], Local]:
-    return (problem if isinstance(problem, Structured) else UserProblem(problem)).at
+def locator(problem: Any, oracle: str = "fast") -> Callable[[Vector], Local]:
+    structured = problem if isinstance(problem, Structured) else UserProblem(problem)
+    return structured.for_oracle(oracle).at
 
 
 class Evaluator:
-    """Makes the `Point`s of one solve, and holds their counts and the deadline."""
+    """Makes the `Point`s of one solve, and holds their counts and budgets."""
 
     def __init__(self, problem: Any, oracle: str = "fast", limits: Limits | None = None) -> None:
         limits = limits or Limits()
-        self._locate = locator(problem)
+        self._locate = locator(problem, oracle)
         self.newton_direction = curvature.newton_direction
-        if oracle == "plain":
+        if oracle != "fast":
             self._locate = partial(FromScratch, self._locate)
-            self.newton_direction = curvature.spectral_direction
+            is_plain = oracle == "plain"
+            self.newton_direction = (
+                curvature.spectral_direction if is_plain else curvature.cholesky_direction
+            )
         self.counts = dict.fromkeys(("nfev", "njev", "nhev", "nhvp"), 0)
         self.gradients = GradientByDifferences(limits.tolerance)
         self.products = ProductsByDifferences()
@@ -43,6 +47,7 @@ class Evaluator:
         """The last one that was taken to mean a step too long."""
         self.started = time.perf_counter()
         self._time_limit = limits.time_limit
+        self._budget = self._left = limits.max_evaluations or -1  # −1 never counts down to 0
 
     def start(self, x: Vector) -> "Point":
         point = self.at(x)
@@ -56,6 +61,9 @@ class Evaluator:
     def charge(self, count: str) -> None:
         if self._time_limit:
             self.check_time()
+        if self._left == 0:
+            raise Stop(Status.EVALUATION_LIMIT, f"all {self._budget:,} evaluations are spent")
+        self._left -= 1
         self.counts[count] += 1
 
     def check_time(self) -> None:
@@ -174,6 +182,13 @@ class Point:
             hessian = self.dense_hessian if is_small else self.hessian
             direction = self._evaluator.newton_direction(hessian, self.gradient, zeta)
         return direction if direction is not None and np.isfinite(direction).all() else None
+
+    @property
+    def prefers_products(self) -> bool:
+        return self._local.offers_hessian_vector
+
+    def moved(self, step: Vector) -> "Point":
+        return self._near(self.x + step)
 
     def extrapolate(self, previous: "Point", weight: float) -> "Point":
         """The point x + weight·(x − previous)."""

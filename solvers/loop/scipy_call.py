@@ -24,10 +24,11 @@ STATUS_CODES = {  # 0 to 3 and 99 mean what they mean for SciPy's BFGS
     Status.NON_FINITE: 3,
     Status.UNBOUNDED: 4,
     Status.TIME_LIMIT: 5,
+    Status.EVALUATION_LIMIT: 6,
     Status.STOPPED: 99,
 }
 DIFFERENCE_SCHEMES = ("2-point", "3-point", "cs")
-COMMON_OPTIONS = ("tol", "gtol", "maxiter", "time_limit", "disp", "return_all")
+COMMON_OPTIONS = ("tol", "gtol", "maxiter", "max_evaluations", "time_limit", "disp", "return_all")
 
 
 def minimize_with(
@@ -45,6 +46,7 @@ def minimize_with(
     tol: float | None = None,
     gtol: float | None = None,
     maxiter: int | None = None,
+    max_evaluations: int | None = None,
     time_limit: float | None = None,
     disp: bool = False,
     return_all: bool = False,
@@ -67,6 +69,7 @@ def minimize_with(
         x0,
         tolerance=next(value for value in (gtol, tol, TOLERANCE) if value is not None),
         max_iterations=steps + 1 if steps else 0,  # one more pass tests the last step's point
+        max_evaluations=max_evaluations,
         time_limit=time_limit,
         history="full" if return_all else False,
         callback=None if callback is None else _adapt(callback),

@@ -33,6 +33,7 @@ class Solver(Parameters, ABC):
         *,
         tolerance: float = TOLERANCE,
         max_iterations: int = MAX_ITERATIONS,
+        max_evaluations: int | None = None,
         time_limit: float | None = None,
         oracle: str = "fast",
         history: History = False,
@@ -46,10 +47,11 @@ class Solver(Parameters, ABC):
             An object with ``value(x)``, and preferably ``gradient(x)`` and ``hessian(x)``.
         x0
             The start; ``problem.x0`` by default.
-        max_iterations, time_limit
-            Budgets, in passes and in seconds.
+        max_iterations, max_evaluations, time_limit
+            Budgets: in passes; in values, gradients, Hessians and products together; in seconds.
         oracle
-            ``"fast"`` uses all the structure there is; ``"plain"`` is the paper's cost model.
+            ``"fast"`` uses all the structure there is. ``"dense"`` uses none, and tests λmin ≥ ζ by
+            a Cholesky factor; ``"plain"`` computes the eigenvalue.
         history
             True keeps each pass's scalars, and ``"full"`` its vectors too.
         callback
@@ -67,10 +69,15 @@ class Solver(Parameters, ABC):
         >>> extragradient_newton.solve(make_problem("quasiconvex_1d")).iterations
         3
         """
-        limits = Limits(tolerance=tolerance, max_iterations=max_iterations, time_limit=time_limit)
+        limits = Limits(
+            tolerance=tolerance,
+            max_iterations=max_iterations,
+            max_evaluations=max_evaluations,
+            time_limit=time_limit,
+        )
         oracle = checked("oracle", oracle, one_of(*ORACLES))
-        start = as_start(problem.x0 if x0 is None else x0)
         evaluator = Evaluator(problem, oracle, limits)
+        start = as_start(problem.x0 if x0 is None else x0)
         return Driver(evaluator, limits, history, callback).run(self.iterate, start)
 
     def __call__(self, fun: Any, x0: ArrayLike, *args: Any, **options: Any) -> Any:

@@ -1,77 +1,158 @@
-"""SciPy's methods as solvers: held to our stopping test, and counted by our evaluator."""
+"""SciPy's methods. Their parameters are SciPy's own options, but for those that stop them."""
 
 import math
+import traceback
 import warnings
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, NoReturn
+from typing import Any, ClassVar
 
 import numpy as np
 
-from ..contract.curvature import densify
-from ..contract.parameters import fixed
-from ..contract.result import Status, Stop, Vector
-from ..evaluation.evaluator import Point
-from ..loop.driver import Driver
-from ..loop.solver import Solver
-
-NEVER = 2**31 - 1
+from ..contract.parameters import (
+    FRACTION,
+    POSITIVE,
+    ParameterError,
+    flag,
+    number,
+    optional,
+    parameter,
+    whole,
+)
+from ..contract.result import Vector
+from .base import NEVER, Attempt, Peer
 
 
 @dataclass(frozen=True)
-class ScipyMethod(Solver):
-    """One pass is one of SciPy's iterations, plus the first, which tests the start."""
-
-    method: str = fixed()
-    own_tests_off: dict[str, float] = fixed()
-    curvature: str | None = fixed(None)
+class ScipyMethod(Peer):
+    title = "SciPy"
+    method: ClassVar[str]
+    own_tests_off: ClassVar[dict[str, float]] = {"gtol": 0}
+    curvature: ClassVar[str | None] = None
     """The keyword, `hess` or `hessp`, by which the method takes second derivatives."""
-    matrices: int = fixed(0)
+    matrices: ClassVar[int] = 0
 
     def dense_matrices(self, oracle: str) -> int:
-        return max(self.matrices, 2 if oracle == "plain" and self.curvature else 0)
+        return max(self.matrices, 2 if oracle != "fast" and self.curvature else 0)
 
-    def iterate(self, x: Point, driver: Driver) -> NoReturn:
+    def attempt(self, attempt: Attempt) -> str:
         from scipy.optimize import minimize  # slow to import, and most commands never need it
 
-        # SciPy asks by coordinates, and returns to its iterate after each rejected trial.
-        @lru_cache(maxsize=4)
-        def recent(coordinates: bytes) -> Point:
-            return x if coordinates == x.x.tobytes() else x.at(np.frombuffer(coordinates))
+        chosen = {name: value for name, value in self.parameters.items() if value is not None}
+        try:
+            with warnings.catch_warnings(action="ignore"):  # the status tells of any failure
+                ended = minimize(
+                    x0=attempt.start.x.copy(),
+                    method=self.method,
+                    callback=lambda x: attempt.test(x),
+                    options={"maxiter": NEVER, **self.own_tests_off, **chosen},
+                    **self.functions(attempt),
+                )
+        except (ValueError, ArithmeticError, UnboundLocalError) as error:
+            if _passed_through_a_problem(error):
+                raise
+            return f"{type(error).__name__}: {error}"
+        return str(ended.message)
 
-        def at(coordinates: Vector) -> Point:
-            return recent(coordinates.tobytes())
+    def functions(self, attempt: Attempt) -> dict[str, Any]:
+        """A trial outside the domain is about to be rejected, so it is charged nothing more."""
 
-        def value(coordinates: Vector) -> float:
-            # SciPy shortens a step that meets inf, but is often lost after NaN.
-            found = at(coordinates).value
-            return found if math.isfinite(found) else math.inf
+        def gradient(x: Vector) -> Vector:
+            inside = attempt.value(x) < math.inf
+            return attempt.at(x).gradient.copy() if inside else -attempt.iterate.gradient
 
-        second: dict[str, Any] = {
-            "hess": lambda y: densify(at(y).hessian),
-            "hessp": lambda y, vector: at(y).hessian_vector(vector),
-        }
-        driver.test(x)
-        with warnings.catch_warnings(action="ignore"):  # the status tells of any failure
-            ended = minimize(
-                value,
-                x.x.copy(),
-                method=self.method,
-                jac=lambda y: at(y).gradient.copy(),
-                callback=lambda y: driver.test(at(y)),
-                options={"maxiter": NEVER, **self.own_tests_off},
-                **({self.curvature: second[self.curvature]} if self.curvature else {}),
-            )
-        raise Stop(Status.LINE_SEARCH_FAILED, f"SciPy gave up: {ended.message}")
+        def hessian(x: Vector) -> Vector:
+            matrix = attempt.at(x).dense_hessian if attempt.value(x) < math.inf else None
+            return matrix if matrix is not None and np.isfinite(matrix).all() else np.eye(x.size)
+
+        second = {"hess": hessian, "hessp": lambda x, v: attempt.at(x).hessian_vector(v)}
+        curvature = {self.curvature: second[self.curvature]} if self.curvature else {}
+        return {"fun": attempt.value, "jac": gradient, **curvature}
+
+
+def _passed_through_a_problem(error: Exception) -> bool:
+    """Then it is the problem's fault, and no breakdown of SciPy's."""
+    modules = (
+        frame.f_globals.get("__package__") for frame, _ in traceback.walk_tb(error.__traceback__)
+    )
+    return any(module and module.endswith("solvers.evaluation") for module in modules)
+
+
+@dataclass(frozen=True)
+class _Wolfe(ScipyMethod):
+    c1: float = parameter(1e-4, FRACTION)
+    c2: float = parameter(0.9, FRACTION)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.c1 >= self.c2:
+            raise ParameterError("c1", f"c1 must be below c2, not {self.c1:g} and {self.c2:g}")
+
+
+@dataclass(frozen=True)
+class Cg(_Wolfe):
+    method = "CG"
+    c2: float = parameter(0.4, FRACTION)
+
+
+@dataclass(frozen=True)
+class Bfgs(_Wolfe):
+    method, matrices = "BFGS", 7
+
+
+@dataclass(frozen=True)
+class NewtonCg(_Wolfe):
+    method, curvature = "Newton-CG", "hessp"
+    own_tests_off: ClassVar[dict[str, float]] = {"xtol": 0}
+
+
+@dataclass(frozen=True)
+class LBfgsB(ScipyMethod):
+    method = "L-BFGS-B"
+    own_tests_off: ClassVar[dict[str, float]] = {"gtol": 0, "ftol": 0, "maxfun": NEVER}
+    maxcor: int = parameter(10, whole(1, 10_000))
+    maxls: int = parameter(100, whole(1, NEVER))
+
+    def functions(self, attempt: Attempt) -> dict[str, Any]:
+        def value(x: Vector) -> float:
+            """Its line search quits at +∞, but backs away from a value that is merely high."""
+            found, here = attempt.value(x), attempt.iterate
+            fall = abs(float(here.gradient @ (x - here.x)))
+            return found if found < math.inf else here.value + fall + 1e-8 * abs(here.value)
+
+        return super().functions(attempt) | {"fun": value}
+
+
+@dataclass(frozen=True)
+class _TrustRegion(ScipyMethod):
+    initial_trust_radius: float = parameter(1.0, POSITIVE)
+    max_trust_radius: float = parameter(1e20, POSITIVE)  # SciPy's 1000 is too short for some
+    eta: float = parameter(0.15, number(0, 0.25, low_allowed=True))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.initial_trust_radius >= self.max_trust_radius:
+            message = "initial_trust_radius must be below max_trust_radius"
+            raise ParameterError("initial_trust_radius", message)
+
+
+@dataclass(frozen=True)
+class TrustExact(_TrustRegion):
+    method, curvature, matrices = "trust-exact", "hess", 8
+    subproblem_maxiter: int | None = parameter(None, optional(whole(1)))
+
+
+@dataclass(frozen=True)
+class TrustKrylov(_TrustRegion):
+    method, curvature = "trust-krylov", "hessp"
+    inexact: bool = parameter(True, flag)
+
+
+@dataclass(frozen=True)
+class TrustNcg(_TrustRegion):
+    method, curvature = "trust-ncg", "hessp"
 
 
 SCIPY_METHODS = {
-    f"scipy:{solver.method}": solver
-    for solver in (
-        ScipyMethod("trust-exact", {"gtol": 0}, "hess", matrices=8),
-        ScipyMethod("trust-krylov", {"gtol": 0}, "hessp"),
-        ScipyMethod("Newton-CG", {"xtol": 0}, "hessp"),
-        ScipyMethod("BFGS", {"gtol": 0}, matrices=7),
-        ScipyMethod("L-BFGS-B", {"gtol": 0, "ftol": 0, "maxfun": NEVER}),
-    )
+    f"scipy:{kind.method}": kind()
+    for kind in (TrustExact, TrustKrylov, TrustNcg, NewtonCg, Cg, Bfgs, LBfgsB)
 }

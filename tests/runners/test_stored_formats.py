@@ -42,7 +42,7 @@ def test_a_format_1_folder_opens_whole(workspace, stored):
     assert [row.iterations for row in stored] == [82, 6]
     before = csv.DictReader((FORMAT_1 / "runs.csv").read_text().splitlines())
     for old, new in zip(before, csv.DictReader(rows.dump(stored).splitlines()), strict=True):
-        assert new == old | {"format": "2", "variant": "", "start": "0"}
+        assert new == old | {"format": "2"} | rows.NEW_IN_FORMAT_2
     shutil.copytree(FORMAT_1, workspace.path / "results")
     workspace.run("report")
     workspace.run("run", "results/box.yaml")

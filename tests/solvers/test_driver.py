@@ -12,7 +12,6 @@ from scipy.optimize import rosen, rosen_der, rosen_hess
 from extranewton import solvers
 from extranewton.problems import make_problem
 from extranewton.solvers import NewtonWith, Status
-from extranewton.solvers.peers.scipy_methods import SCIPY_METHODS
 
 ROSENBROCK = SimpleNamespace(x0=[-1.2, 1.0], value=rosen, gradient=rosen_der, hessian=rosen_hess)
 
@@ -50,20 +49,6 @@ def test_counts_are_the_real_calls_and_nothing_is_computed_twice(solver):
     result = solver.solve(problem)
     assert (result.nfev, result.njev, result.nhev) == tuple(c.total() for c in calls.values())
     assert {count for counter in calls.values() for count in counter.values()} == {1}
-
-
-@pytest.mark.parametrize("name", SCIPY_METHODS)
-def test_scipys_methods_are_held_to_our_test_and_counted_our_way(name):
-    problem, calls = logging_calls(ROSENBROCK)
-    result = SCIPY_METHODS[name].solve(problem, tolerance=1e-7, history=True)
-    assert result.converged
-    assert [entry.grad_norm <= 1e-7 for entry in result.history] == [False] * (
-        result.iterations - 1
-    ) + [True]
-    assert np.linalg.norm(rosen_der(result.x)) <= 1e-7
-    assert (result.nfev, result.njev, result.nhev) == tuple(c.total() for c in calls.values())
-    assert SCIPY_METHODS[name].solve(ROSENBROCK, [1, 1]).iterations == 1
-    assert SCIPY_METHODS[name].solve(ROSENBROCK, max_iterations=3).status is Status.ITERATION_LIMIT
 
 
 def test_counts_worked_out_on_paper():

@@ -18,8 +18,9 @@ EVERY_MEMBER = pytest.mark.parametrize(
         solvers.extragradient_newton,
         solvers.extragradient_newton.replace(step_size=0.004),
         solvers.secant_newton,
+        solvers.trust_newton,
     ],
-    ids=["hybrid", "extragradient", "fixed step", "secant"],
+    ids=["hybrid", "extragradient", "fixed step", "secant", "trust"],
 )
 FAMILIES = st.sampled_from(["energy_norm", "broyden_banded", "student_t"])
 SEEDS = st.integers(0, 9999)

@@ -1,0 +1,19 @@
+# The second tier: each scalable problem, at its smallest listed size from 400 to 1,600.
+max_evaluations: 20000
+max_work: 5e7  # a problem of more than 2,500 terms gets 5e7 / terms evaluations
+check_saddles: true
+problem:
+  name: s2mpj
+  params: {scalable: true, min_n: 400, max_n: 1600}
+solvers:  # SciPy's BFGS and trust-exact are dense, and would take hours
+  - secant_newton
+  - trust_newton
+  - ipopt
+  - galahad:tru
+  - galahad:arc
+  - scipy:trust-krylov
+  - scipy:trust-ncg
+  - scipy:Newton-CG
+  - scipy:CG
+  - scipy:L-BFGS-B
+  - {name: "scipy:L-BFGS-B", sweep: {maxcor: [30]}}

@@ -1,0 +1,23 @@
+# The same race from other starts, each entry moved by up to a tenth of itself.
+max_evaluations: 20000
+max_work: 5e7  # a problem of more than 2,500 terms gets 5e7 / terms evaluations
+check_saddles: true
+problems:
+  - {name: s2mpj, params: {max_n: 1000}, starts: &moved {count: 1, spread: 0.1, relative: true}}
+  # optiprofiler leaves these two out of every selection.
+  - {name: s2mpj, params: {name: [DANWOODLS, MISRA1CLS]}, starts: *moved}
+  # These two default to 4,000 variables and more, where one step of a dense method takes seconds.
+  - {name: s2mpj, params: {name: SPMSRTLS, args: [34]}, starts: *moved}
+  - {name: s2mpj, params: {name: WOODS, args: [25]}, starts: *moved}
+solvers:
+  - trust_newton
+  - ipopt
+  - galahad:tru
+  - galahad:arc
+  - scipy:trust-exact
+  - scipy:trust-krylov
+  - scipy:trust-ncg
+  - scipy:Newton-CG
+  - scipy:CG
+  - scipy:BFGS
+  - {name: "scipy:L-BFGS-B", params: {maxcor: 30}}

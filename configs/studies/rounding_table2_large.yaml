@@ -1,0 +1,7 @@
+# The same at the two largest sizes, where one start takes half a minute.
+perturbations: 19
+problem:
+  name: energy_norm
+  params: {hessian: published}
+  sizes: [2048, 4096]
+solvers: [gradient, heavy_ball, nesterov]

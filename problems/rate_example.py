@@ -1,0 +1,78 @@
+"""Small functions on which a convergence rate can be read off. Each has minimum value 0.
+
+`exp` is eˣ − 1 − x, and `rough` is x² + |x|^2.5, whose Hessian is not Lipschitz at 0.
+`power` is |x|^p, for p = `power`, with PLK exponent 1 − 1/p; `parabola` is x²/4.
+`ring` is 0.1(‖x‖² − 1)² in the plane, whose minimisers are not isolated.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..solvers.contract.oracle import Local
+from ..solvers.contract.parameters import one_of, parameter, whole
+from ..solvers.contract.result import Vector
+from .base import Family, Problem
+
+Derivatives = Callable[[Vector], tuple[Any, Any, Any]]
+
+
+def _exp(x: Vector) -> tuple[Any, Any, Any]:
+    series = x * x * (1 / 2 + x * (1 / 6 + x / 24))  # where the difference would cancel
+    return np.where(abs(x) < 1e-4, series, np.expm1(x) - x), np.expm1(x), np.exp(x)
+
+
+def _rough(x: Vector) -> tuple[Any, Any, Any]:
+    root = np.sqrt(abs(x))
+    return x * x * (1 + root), x * (2 + 2.5 * root), 2 + 3.75 * root
+
+
+def _power(p: int, scale: float, x: Vector) -> tuple[Any, Any, Any]:
+    return (
+        scale * abs(x) ** p,
+        scale * p * x * abs(x) ** (p - 2),
+        scale * p * (p - 1) * abs(x) ** (p - 2),
+    )
+
+
+def _ring(x: Vector) -> tuple[Any, Any, Any]:
+    excess = x @ x - 1
+    return 0.1 * excess**2, 0.4 * excess * x, 0.4 * excess * np.eye(2) + 0.8 * np.outer(x, x)
+
+
+@dataclass(frozen=True)
+class RateExample(Family):
+    form: str = parameter("exp", one_of("exp", "rough", "power", "parabola", "ring"))
+    power: int = parameter(4, whole(2, 20))
+
+    @property
+    def default_size(self) -> int:
+        return 2 if self.form == "ring" else 1
+
+    def build(self, n: int, seed: int) -> Problem:
+        forms: dict[str, Derivatives] = {
+            "exp": _exp,
+            "rough": _rough,
+            "power": partial(_power, self.power, 1.0),
+            "parabola": partial(_power, 2, 0.25),
+            "ring": _ring,
+        }
+        return Problem(np.array([0.3, 0.2][:n]), partial(_At, forms[self.form]))
+
+
+class _At(Local):
+    def __init__(self, derivatives: Derivatives, x: Vector) -> None:
+        super().__init__(x)
+        self._value, self._gradient, self._hessian = derivatives(x)
+
+    def value(self) -> float:
+        return float(np.sum(self._value))
+
+    def gradient(self) -> Vector:
+        return np.array(self._gradient)
+
+    def hessian(self) -> Vector:
+        return np.reshape(self._hessian, (self.x.size,) * 2)

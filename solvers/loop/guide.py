@@ -1,0 +1,25 @@
+"""An approximate step that holds a model of φ, and lends it to the rest of Algorithm 1's pass."""
+
+from abc import ABC, abstractmethod
+
+from numpy.typing import ArrayLike
+
+from ..contract.result import Vector
+from ..evaluation.evaluator import Point
+
+
+class Guide(ABC):
+    """The defaults are the paper's."""
+
+    noise = 0.0
+    """By how much, relative to |φ|, x̂ may lie above x."""
+
+    @abstractmethod
+    def __call__(self, x: Point) -> Point | ArrayLike: ...
+
+    def newton_direction(self, x_hat: Point, zeta: float) -> Vector | None:
+        return x_hat.newton_direction(zeta)
+
+    def first_trial(self, x_hat: Point, sigma: float, beta: float) -> float:
+        """Where the search along −∇φ begins."""
+        return 1.0

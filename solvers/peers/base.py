@@ -1,0 +1,87 @@
+"""What the rivals share: our stopping test, our counting, and a restart when they give up."""
+
+import importlib
+import math
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar, NoReturn
+
+import numpy as np
+
+from ..contract.result import Status, Stop, Vector
+from ..evaluation.evaluator import Point
+from ..loop.driver import Driver
+from ..loop.solver import Solver
+
+NEVER = 2**31 - 1
+IDLE_ITERATIONS = 100
+"""So many iterations in a row that evaluate nothing end an attempt."""
+
+
+class GaveUp(Exception):
+    pass
+
+
+class Attempt:
+    """One call of a rival, which asks by coordinates, and returns to points that it has seen."""
+
+    def __init__(self, start: Point, driver: Driver) -> None:
+        self.start = self.iterate = self.lowest = start
+        self._driver = driver
+        self._recent = lru_cache(maxsize=8)(self._point)
+        self._idle = 0
+
+    def _point(self, coordinates: bytes) -> Point:
+        self._idle = 0
+        if coordinates == self.iterate.x.tobytes():
+            return self.iterate
+        return self.start.at(np.frombuffer(coordinates))
+
+    def at(self, coordinates: Vector) -> Point:
+        return self._recent(coordinates.tobytes())
+
+    def value(self, coordinates: Vector) -> float:
+        """Most solvers shorten a step that meets +∞, but many are lost after NaN."""
+        value = self.at(coordinates).value
+        return value if math.isfinite(value) else math.inf
+
+    def test(self, coordinates: Vector) -> None:
+        self._idle += 1
+        point = self.at(coordinates)
+        if self._idle > IDLE_ITERATIONS:
+            raise GaveUp("it no longer moves")
+        if not (math.isfinite(point.value) and math.isfinite(point.grad_norm)):
+            raise GaveUp("it moved to a point that is not finite")
+        self.iterate = point
+        if (point.value, point.grad_norm) < (self.lowest.value, self.lowest.grad_norm):
+            self.lowest = point
+        self._driver.test(point)
+
+
+@dataclass(frozen=True)
+class Peer(Solver):
+    """One pass is one of the rival's iterations, plus the first, which tests the start."""
+
+    title: ClassVar[str]
+    distribution: ClassVar[str | None] = None
+    module: ClassVar[str | None] = None
+    """What it is installed and imported as, if it belongs to an extra."""
+
+    @abstractmethod
+    def attempt(self, attempt: Attempt) -> str:
+        """Run the rival until it ends by itself, and return its reason."""
+
+    def iterate(self, x: Point, driver: Driver) -> NoReturn:
+        """A fresh start drops a spoilt model or radius. It is granted as long as it gains."""
+        importlib.import_module(self.module or "scipy.optimize")  # so that a warm-up covers it
+        driver.test(x)
+        while True:
+            attempt = Attempt(x, driver)
+            try:
+                reason = self.attempt(attempt)
+            except GaveUp as gave_up:
+                reason = str(gave_up)
+            if attempt.lowest is x:
+                raise Stop(Status.LINE_SEARCH_FAILED, f"{self.title} gave up: {reason}")
+            x = attempt.lowest

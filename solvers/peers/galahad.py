@@ -1,0 +1,131 @@
+"""GALAHAD's TRU (trust region) and ARC (cubic regularisation), by Gould, Orban and Toint."""
+
+import importlib
+import itertools
+import math
+import os
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..contract.curvature import LARGEST_DENSIFIED
+from ..contract.parameters import flag, optional, parameter, whole
+from ..contract.result import Vector
+from .base import NEVER, Attempt, GaveUp, Peer
+from .native import Shield, Triangle, on_a_fixed_pattern
+
+OWN_TESTS_OFF = {"maxit": NEVER, "stop_g_absolute": 0.0, "stop_g_relative": 0.0}
+QUIET = {"error": 0, "out": 0, "alive_unit": -1}  # with an alive file, runs stop each other
+OPENMP = {"OMP_CANCELLATION": "TRUE", "OMP_PROC_BIND": "TRUE"}
+"""Its sparse solver needs these."""
+TOO_HIGH = 1e150
+STEEPEST = 1e60
+"""On Hessians well beyond this, as on MGH10LS, its subproblem solver never returns."""
+
+_one_at_a_time = threading.Lock()  # its Python interface keeps its state in globals
+
+
+@contextmanager
+def _loaded(name: str) -> Iterator[Any]:
+    """Binding pins the process to the first core, and would put every job there, so undo it."""
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    with _one_at_a_time, warnings.catch_warnings(action="ignore"):  # its statuses come as warnings
+        added = {key: value for key, value in OPENMP.items() if key not in os.environ}
+        os.environ.update(added)
+        try:
+            package = importlib.import_module(f"galahad.{name}")
+            if cores:
+                os.sched_setaffinity(0, cores)
+            yield package
+        finally:
+            for key in added:
+                del os.environ[key]
+
+
+@dataclass(frozen=True)
+class Galahad(Peer):
+    title, distribution, module = "GALAHAD", "galahad-optrove", "galahad"
+    package: ClassVar[str]
+    subproblem: ClassVar[str]
+    direct_norm: ClassVar[int]
+    subproblem_direct: bool | None = parameter(None, optional(flag))
+    """By default LAPACK's factors for a small or dense Hessian, and else Lanczos iterations,
+    which are far faster than its sparse factors."""
+    norm: int | None = parameter(None, optional(whole(-1, 10)))
+    """Of the region or the penalty: −1 is Euclidean, and 1 is scaled by the Hessian's diagonal."""
+
+    def dense_matrices(self, oracle: str) -> int:
+        return 0 if oracle == "fast" else 8
+
+    def attempt(self, attempt: Attempt) -> str:
+        with _loaded(self.package) as package:
+            return on_a_fixed_pattern(attempt, partial(self._solve, package, attempt))
+
+    def _options(self, n: int, entries: int) -> dict[str, Any]:
+        is_dense = n <= LARGEST_DENSIFIED or entries > n * n / 8
+        direct = is_dense if self.subproblem_direct is None else self.subproblem_direct
+        norm = (self.direct_norm if direct else -1) if self.norm is None else self.norm
+        options: dict[str, Any] = (
+            OWN_TESTS_OFF | QUIET | {"subproblem_direct": direct, "norm": norm}
+        )
+        if is_dense:
+            lapack = {"definite_linear_solver": "potr ", "symmetric_linear_solver": "sytr "}
+            options[f"{self.subproblem}_options"] = lapack
+        return options
+
+    def _solve(self, package: Any, attempt: Attempt, triangle: Triangle, shield: Shield) -> str:
+        start = attempt.iterate
+        n, entries = start.x.size, triangle.rows.size
+
+        calls = itertools.count()
+
+        def usable_hessian(x: Vector) -> Vector:
+            found = triangle.entries(attempt.at(x))
+            if not abs(found).max() < STEEPEST:
+                raise GaveUp("the Hessian is too large or not finite")
+            return found
+
+        def tested_gradient(x: Vector) -> Vector:
+            if next(calls):  # it asks at accepted points alone, and first at the start
+                attempt.test(x)
+            return attempt.at(x).gradient.copy()
+
+        # It has no way to be stopped, but ends at once on a bottomless value or a zero gradient.
+        def value(x: Vector) -> float:
+            found = shield.call(attempt.value, x)
+            return -TOO_HIGH if found is None else TOO_HIGH if found == math.inf else float(found)
+
+        def gradient(x: Vector) -> Any:
+            found = shield.call(tested_gradient, x)
+            return np.zeros(n) if found is None else found
+
+        def hessian(x: Vector) -> Any:
+            found = shield.call(usable_hessian, x)
+            return np.zeros(entries) if found is None else found
+
+        package.initialize()
+        try:
+            lower = triangle.columns.astype(np.int64), triangle.rows.astype(np.int64)
+            package.load(n, "coordinate", entries, *lower, None, self._options(n, entries))
+            package.solve(n, entries, start.x.copy(), value, gradient, hessian)
+            return f"status {package.information()['status']}"
+        except RuntimeError as error:  # how the interface reports some of its statuses
+            return str(error).strip()
+        finally:
+            package.terminate()
+
+
+@dataclass(frozen=True)
+class Tru(Galahad):
+    package, subproblem, direct_norm = "tru", "trs", -1
+
+
+@dataclass(frozen=True)
+class Arc(Galahad):
+    package, subproblem, direct_norm = "arc", "rqs", 1

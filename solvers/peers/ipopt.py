@@ -1,0 +1,114 @@
+"""IPOPT (Wächter and Biegler, 2006) with MUMPS, as it ships in CasADi."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from ..contract.parameters import one_of, parameter
+from .base import NEVER, Attempt, Peer
+from .native import Shield, Triangle, on_a_fixed_pattern
+
+OWN_TESTS_OFF = {"tol": 1e-300, "acceptable_iter": 0, "max_iter": NEVER}
+QUIET = {"print_level": 0, "sb": "yes"}
+NO_EXTRAS = {
+    "print_time": False,
+    "show_eval_warnings": False,
+    "no_nlp_grad": True,
+    "calc_lam_p": False,
+}
+
+
+@dataclass(frozen=True)
+class Ipopt(Peer):
+    title, distribution, module = "IPOPT", "casadi", "casadi"
+    nlp_scaling_method: str = parameter("none", one_of("gradient-based", "none"))
+
+    def dense_matrices(self, oracle: str) -> int:
+        return 0 if oracle == "fast" else 8
+
+    def attempt(self, attempt: Attempt) -> str:
+        return on_a_fixed_pattern(attempt, partial(self._solve, attempt))
+
+    def _solve(self, attempt: Attempt, triangle: Triangle, shield: Shield) -> str:
+        import casadi
+
+        n, dense = attempt.start.x.size, casadi.Sparsity.dense
+        starts = np.searchsorted(triangle.columns, np.arange(n + 1))
+        upper = casadi.Sparsity(n, n, starts.tolist(), triangle.rows.tolist())
+        vector, scalar, nothing = dense(n), dense(1), dense(0)
+
+        def gradient(x: Any, _: Any) -> list[Any]:
+            return [attempt.value(x), attempt.at(x).gradient]
+
+        def hessian(x: Any, _: Any, scale: Any, __: Any) -> list[Any]:
+            return [scale * triangle.entries(attempt.at(x))]
+
+        def after_iteration(x: Any, *_: Any) -> list[Any]:
+            if next(calls):  # the first is for the start, which has been tested
+                attempt.test(x)
+            return [0.0]
+
+        calls = itertools.count()
+        callback = partial(_callback_class(), shield)
+        reports = [vector, scalar, nothing, vector, nothing, nothing]  # as `nlpsol_out` lists them
+        value = callback(lambda x: [attempt.value(x)], [vector], [scalar])
+        functions = {
+            "grad_f": callback(gradient, [vector, nothing], [scalar, vector]),
+            "hess_lag": callback(hessian, [vector, nothing, scalar, nothing], [upper]),
+            "iteration_callback": callback(after_iteration, reports, [scalar], failure=1.0),
+        }
+        x = casadi.MX.sym("x", n)
+        options = NO_EXTRAS | functions | {"ipopt": OWN_TESTS_OFF | QUIET | self.parameters}
+        solver = casadi.nlpsol("ipopt", "ipopt", {"x": x, "f": value(x)}, options)
+        solver(x0=attempt.iterate.x)
+        return str(solver.stats()["return_status"])
+
+
+@cache
+def _callback_class() -> Any:
+    import casadi
+
+    class Callback(casadi.Callback):  # type: ignore[misc]
+        """A Python function on CasADi's own buffers, which saves converting each argument."""
+
+        def __init__(
+            self,
+            shield: Shield,
+            function: Callable[..., list[Any]],
+            inputs: list[Any],
+            outputs: list[Any],
+            failure: float = np.nan,
+        ) -> None:
+            super().__init__()
+            self._answer = partial(shield.call, function)
+            self._failure = [failure] * len(outputs)
+            self._inputs, self._outputs = inputs, outputs
+            self.construct("callback", {})
+
+        def get_n_in(self) -> int:
+            return len(self._inputs)
+
+        def get_n_out(self) -> int:
+            return len(self._outputs)
+
+        def get_sparsity_in(self, i: int) -> Any:
+            return self._inputs[i]
+
+        def get_sparsity_out(self, i: int) -> Any:
+            return self._outputs[i]
+
+        def has_eval_buffer(self) -> bool:
+            return True
+
+        def eval_buffer(self, arguments: Any, results: Any) -> int:
+            answers = self._answer(*(np.frombuffer(each) if each else None for each in arguments))
+            for result, answer in zip(results, answers or self._failure, strict=True):
+                if result:
+                    np.frombuffer(result)[:] = answer
+            return 0
+
+    return Callback

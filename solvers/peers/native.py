@@ -1,0 +1,88 @@
+"""What compiled rivals need: a fixed sparsity pattern, and callbacks that never raise."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..contract.result import Vector
+from ..evaluation.evaluator import Point
+from .base import Attempt
+
+
+class Shield:
+    """An exception cannot cross C or Fortran. It is held here until the rival has returned."""
+
+    def __init__(self) -> None:
+        self.held: BaseException | None = None
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """None, once anything has been raised."""
+        if self.held is None:
+            try:
+                return function(*arguments)
+            except BaseException as error:
+                self.held = error
+        return None
+
+    def release(self) -> None:
+        if self.held is not None:
+            raise self.held
+
+
+class PatternGrew(Exception):
+    pass
+
+
+class Triangle:
+    """The Hessian's upper triangle, column by column, on the pattern that it has at the start."""
+
+    def __init__(self, start: Point) -> None:
+        self._n = n = start.x.size
+        self._first = start.hessian if sparse.issparse(start.hessian) else None
+        if self._first is None:
+            self.columns, self.rows = np.tril_indices(n)
+        else:
+            self._first = sparse.csc_array(self._first)
+            places, self._kept = self._upper(self._first)
+            self._set(np.union1d(places, np.arange(n) * (n + 1)))
+
+    def _set(self, places: np.ndarray) -> None:
+        self._places = places
+        self.columns, self.rows = np.divmod(places, self._n)
+        self._where = np.searchsorted(places, self._upper(self._first)[0])
+
+    def _upper(self, matrix: Any) -> tuple[np.ndarray, np.ndarray]:
+        columns = np.repeat(np.arange(self._n), np.diff(matrix.indptr))
+        kept = np.flatnonzero(matrix.indices <= columns)
+        return columns[kept] * self._n + matrix.indices[kept], kept
+
+    def entries(self, point: Point) -> Vector:
+        """Raises `PatternGrew` after widening the pattern, since the rival must then start anew."""
+        if self._first is None:
+            return np.asarray(point.dense_hessian[self.rows, self.columns])
+        matrix, first = sparse.csc_array(point.hessian), self._first
+        where, kept = self._where, self._kept
+        if not (
+            np.array_equal(matrix.indptr, first.indptr)
+            and np.array_equal(matrix.indices, first.indices)
+        ):
+            places, kept = self._upper(matrix)
+            if not np.isin(places, self._places).all():
+                self._set(np.union1d(places, self._places))
+                raise PatternGrew
+            where = np.searchsorted(self._places, places)
+        return np.asarray(
+            np.bincount(where, matrix.data[kept], self._places.size), dtype=np.float64
+        )
+
+
+def on_a_fixed_pattern(attempt: Attempt, solve: Callable[[Triangle, Shield], str]) -> str:
+    """`solve` begins at the attempt's latest iterate."""
+    triangle = Triangle(attempt.start)
+    while True:
+        reason = solve(triangle, shield := Shield())
+        if not isinstance(shield.held, PatternGrew):
+            shield.release()
+            return reason

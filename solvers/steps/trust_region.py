@@ -1,0 +1,160 @@
+"""Trust-region steps on the Hessian that the last pass of Algorithm 1 has already paid for."""
+
+import math
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from ..contract.curvature import LARGEST_DENSIFIED
+from ..contract.result import Vector
+from ..evaluation.evaluator import Point
+from ..loop.bfgs import BfgsSteps
+from ..loop.guide import Guide
+from .factoring import Factoring
+from .large_models import FactoredModel, KrylovModel
+from .models import DenseModel, Model, scale_of
+
+ACCEPTABLE, POOR, GOOD = 1e-4, 0.25, 0.75
+"""Ratios of the actual decrease to the predicted one."""
+SHRINK, GROW = 0.25, 3.0
+AGED_SHRINK = 0.5
+"""After the first step, a poor ratio is partly the fault of the model's age."""
+MOST_REJECTIONS = 30
+NOISE = 1e-10
+"""Relative to |φ|. A decrease below this is not read from φ, which may even rise by as much."""
+FIRST_RADIUS = 0.1
+"""Relative to max(1, ‖x⁰‖)."""
+
+
+def model_at(x: Point, factoring: Factoring) -> Model:
+    if x.x.size <= LARGEST_DENSIFIED:
+        return DenseModel(x)
+    if x.prefers_products or isinstance(x.hessian, LinearOperator):
+        return KrylovModel(x)
+    return FactoredModel(x, factoring)
+
+
+class TrustSteps(Guide):
+    """Steps are judged by the gradients at their ends, and φ is asked for once, at the last.
+
+    That halves the evaluations, and it still works where rounding hides the decrease in φ.
+    Only after a rejection, when the step is in doubt, does φ judge the next.
+    """
+
+    noise = NOISE
+
+    def __init__(self, steps: int, tolerance: float) -> None:
+        self._steps, self._tolerance = steps, tolerance
+        self._factoring = Factoring()
+        self._model: Model | None = None
+        self._radius = 0.0
+        self._bfgs = BfgsSteps(3 * steps, tolerance)
+
+    def __call__(self, x: Point) -> Point:
+        if (model := self._model) is None:
+            self._radius = FIRST_RADIUS * scale_of(x)
+        elif x.grad_norm > self._tolerance:
+            step = x.x - model.point.x  # Algorithm 1's own
+            self._radius = max(self._radius, math.sqrt(step.dot(step)))
+            x = (
+                self._by_products(model, x)
+                if isinstance(model, KrylovModel)
+                else self._by_matrix(model, x, step)
+            )
+        return self._off_a_saddle(x) if x.grad_norm <= self._tolerance else x
+
+    def _by_matrix(self, model: Model, x: Point, step: Vector) -> Point:
+        # The secant gives the mean curvature over the step. That began at an exact Hessian, so
+        # twice the correction gives the curvature at its end.
+        model.learn(step, x.gradient - model.point.gradient, reach=2.0)
+        return self._descend(model, x, self._steps)
+
+    def _by_products(self, model: Model, x: Point) -> Point:
+        """There is no matrix to reuse, and BFGS steps are cheaper than solves, while they work."""
+        reached = self._bfgs(x)
+        is_clear_gain = reached.value < x.value - NOISE * abs(x.value)
+        if is_clear_gain or reached.grad_norm <= self._tolerance:
+            return reached
+        return self._descend(model, reached, 1)
+
+    def newton_direction(self, x_hat: Point, zeta: float) -> Vector | None:
+        model = self._renew(x_hat)
+        direction = model.newton_direction(zeta)
+        model.is_definite = direction is not None
+        return direction
+
+    def first_trial(self, x_hat: Point, sigma: float, beta: float) -> float:
+        """The search along −g skips the powers of β that the model or the radius rules out."""
+        assert self._model is not None
+        gradient, norm = x_hat.gradient, x_hat.grad_norm
+        longest = self._radius / norm
+        if (curvature := float(gradient.dot(self._model.times(gradient)))) > 0:
+            longest = min(longest, 2 * (1 - sigma) * norm * norm / curvature)
+        return beta ** math.ceil(math.log(longest, beta)) if 0 < longest < 1 else 1.0
+
+    def _renew(self, x: Point) -> Model:
+        self._model = model_at(x, self._factoring)
+        return self._model
+
+    def _descend(self, model: Model, start: Point, steps: int) -> Point:
+        """Ends early once the model shows its age, since the next pass brings a fresh one."""
+        x = start
+        for taken in range(steps):
+            within, radius = model.steps_from(x), self._radius
+            for tried in range(1 if taken else MOST_REJECTIONS):
+                step, predicted = within(self._radius)
+                trial, ratio = self._try(x, step, predicted, by_value=tried > 0)
+                if ratio >= ACCEPTABLE or trial is x:
+                    break
+            if taken:
+                self._radius = max(self._radius, AGED_SHRINK * radius)
+            if not ratio >= ACCEPTABLE:
+                break
+            x, previous = trial, x
+            if ratio < POOR or x.grad_norm <= self._tolerance:
+                break
+            model.learn(step, x.gradient - previous.gradient)
+        if -math.inf < x.value <= start.value + NOISE * abs(start.value):
+            return x
+        self._radius = SHRINK * min(
+            self._radius, float(np.linalg.norm(x.x - start.x))
+        )  # the gradients misled
+        return start
+
+    def _try(self, x: Point, step: Vector, predicted: float, by_value: bool) -> tuple[Point, float]:
+        """The trial point and its ratio. Also adjusts the radius."""
+        length = math.sqrt(step.dot(step))
+        trial = x.moved(step) if predicted > 0 and length < math.inf else x
+        if trial is x:  # the model is spent, or the radius has shrunk to nothing
+            self._radius = max(self._radius, 1e-8 * math.sqrt(x.x.dot(x.x)))
+            return x, -math.inf
+        if by_value and predicted > NOISE * abs(x.value):
+            ratio = (x.value - trial.value) / predicted
+        else:
+            ratio = -float(step.dot(x.gradient + trial.gradient)) / (
+                2 * predicted
+            )  # trapezoid rule
+        ratio = ratio if math.isfinite(ratio) else -math.inf
+        if ratio < POOR:
+            self._radius = SHRINK * length
+        elif ratio > GOOD:
+            self._radius = max(self._radius, GROW * length)
+        return trial, ratio
+
+    def _off_a_saddle(self, x: Point) -> Point:
+        """`x` would pass the test. That is doubted unless the last Hessian vouches for it."""
+        threshold, last = math.sqrt(self._tolerance), self._model
+        is_matrix = last is not None and not isinstance(last, KrylovModel)  # tested in full
+        if last and is_matrix and (last.is_definite or not last.curves_down(threshold)):
+            return x
+        if not (model := self._renew(x)).curves_down(threshold):
+            return x
+        # The slope is zero at a saddle, and may be so at the far end, so φ must judge this step.
+        within = model.steps_from(x)
+        for _ in range(MOST_REJECTIONS):
+            step, predicted = within(self._radius)
+            trial = x.moved(step)
+            if -math.inf < trial.value < x.value - POOR * max(predicted, 0.0):
+                return trial
+            self._radius *= SHRINK
+        return x

@@ -1,0 +1,107 @@
+"""The rivals: held to our test and our counting, and under no handicap."""
+
+import math
+import os
+from collections import Counter
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy import sparse
+from scipy.optimize import rosen, rosen_der, rosen_hess
+
+from extranewton import solvers
+from extranewton.problems import make_problem
+from extranewton.runners.config.components import SOLVERS
+from extranewton.solvers import Status
+from extranewton.solvers.peers import PEERS
+
+ROSENBROCK = SimpleNamespace(x0=[-1.2, 1.0], value=rosen, gradient=rosen_der, hessian=rosen_hess)
+EVERY_PEER = pytest.mark.parametrize("name", PEERS)
+
+
+def counted(problem):
+    calls = Counter()
+
+    def logged(name):
+        return lambda x: calls.update([name]) or getattr(problem, name)(x)
+
+    functions = {name: logged(name) for name in ("value", "gradient", "hessian")}
+    return SimpleNamespace(x0=problem.x0, **functions), calls
+
+
+@EVERY_PEER
+def test_it_is_held_to_our_test_and_counted_our_way(name, capfd, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cores, (problem, calls) = os.sched_getaffinity(0), counted(ROSENBROCK)
+    result = PEERS[name].solve(problem, tolerance=1e-7, history=True)
+    assert result.converged and np.linalg.norm(rosen_der(result.x)) <= 1e-7
+    assert all(entry.grad_norm > 1e-7 for entry in result.history[:-1])
+    assert (result.nfev, result.njev, result.nhev) == (
+        calls["value"],
+        calls["gradient"],
+        calls["hessian"],
+    )
+    assert PEERS[name].solve(ROSENBROCK, [1, 1]).iterations == 1
+    assert PEERS[name].solve(ROSENBROCK, max_iterations=3).status is Status.ITERATION_LIMIT
+    assert capfd.readouterr() == ("", "") and not list(tmp_path.iterdir())
+    assert os.sched_getaffinity(0) == cores
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize("budget", [1, 2, 3, 4, 5, 6, 17])
+def test_the_budget_is_spent_exactly(name, budget):
+    problem, calls = counted(ROSENBROCK)
+    result = SOLVERS[name].solve(problem, max_evaluations=budget)
+    assert result.status is Status.EVALUATION_LIMIT
+    assert calls.total() == result.nfev + result.njev + result.nhev == budget
+
+
+def test_the_budget_through_scipy():
+    from scipy.optimize import minimize
+
+    result = minimize(
+        rosen, [-1.2, 1], method=solvers.trust_newton, options={"max_evaluations": 30}
+    )
+    assert (result.status, result.nfev + result.njev) == (6, 30)
+
+
+@EVERY_PEER
+def test_a_users_exception_comes_back_whole(name):
+    def gradient(x):
+        return rosen_der(x) if x[0] < 0 else {}["oops"]
+
+    result = PEERS[name].solve(SimpleNamespace(**vars(ROSENBROCK) | {"gradient": gradient}))
+    assert (result.status, result.message) == (Status.ERROR, "KeyError: 'oops'")
+
+
+@EVERY_PEER
+def test_a_trial_outside_the_domain_is_no_failure(name):
+    problem = SimpleNamespace(
+        x0=[30.0, 0.01],
+        value=lambda x: sum(v - math.log(v) for v in x),
+        gradient=lambda x: 1 - 1 / x,
+        hessian=lambda x: np.diag(np.where(x > 0, x**-2.0, np.nan)),
+    )
+    assert PEERS[name].solve(problem).converged
+
+
+@pytest.mark.parametrize("name", ["scipy:trust-exact", "scipy:trust-krylov", "scipy:trust-ncg"])
+def test_the_radius_may_grow_past_a_thousand(name):
+    assert PEERS[name].solve(make_problem("s2mpj", name="BROWNBS"), max_iterations=200).converged
+
+
+@pytest.mark.parametrize("name", ["ipopt", "galahad:tru", "galahad:arc"])
+def test_a_sparse_pattern_that_grows(name):
+    problem = SimpleNamespace(
+        **vars(ROSENBROCK) | {"hessian": lambda x: sparse.csr_array(rosen_hess(x))}
+    )
+    assert PEERS[name].solve(problem, np.zeros(5)).converged  # the Hessian there is diagonal
+
+
+def test_scipys_own_options_take_effect():
+    one, many = (PEERS["scipy:L-BFGS-B"].replace(maxcor=m) for m in (1, 20))
+    problem = make_problem("energy_norm", 64)
+    assert one.solve(problem).nfev > many.solve(problem).nfev
+    with pytest.raises(ValueError, match="c1 must be below c2"):
+        PEERS["scipy:CG"].replace(c1=0.5)
