@@ -18,11 +18,11 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
-.PHONY: help setup tables check figures studies timings cutest report bench test lint
+.PHONY: help setup tables check figures studies theory timings cutest report bench test lint
 
 help:  ## Show this list
 	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-8s %s\n", $$1, $$2}' Makefile
-	@echo "Variables: ORACLE=fast|plain, JOBS=N, PYTHON=python3.12, ARGS='--max-size 256'"
+	@echo "Variables: ORACLE=fast|dense|plain, JOBS=N, PYTHON=python3.12, ARGS='--max-size 256'"
 
 setup: $(EVERYTHING)  ## Install all the pinned packages into .venv
 
@@ -58,11 +58,15 @@ check: $(CORE) $(CLUSTER)  ## Recompute all 120 iteration counts, and fail if on
 figures: $(PLOTS) $(CLUSTER)  ## Draw Figures 1-7 into figures/
 	$(RUN) figures --oracle $(ORACLE) $(FLAGS)
 
-studies: $(PLOTS) $(CLUSTER)  ## Test the conclusions: as printed, fallback step, seeds, rounding
+studies: $(PLOTS) $(CLUSTER)  ## Test the conclusions: as printed, the gaps, seeds, rounding (slow)
 	$(RUN) studies $(FLAGS)
 
-timings: $(CORE)  ## Make the plain runs on which claims about time are judged (slow)
-	$(RUN) timings $(ARGS)
+theory: $(PLOTS)  ## Measure what the lemmas and theorems predict, into figures/theory_*
+	$(RUN) theory $(FLAGS)
+
+timings: $(CORE)  ## Make the dense and plain runs on which claims about time are judged (slow)
+	$(RUN) timings --oracle dense $(ARGS)
+	$(RUN) timings --oracle plain $(ARGS)
 
 cutest: $(CUTEST) $(CLUSTER)  ## Race our solvers, IPOPT, GALAHAD and SciPy on 248 CUTEst problems (slow)
 	$(RUN) cutest $(FLAGS)

@@ -1,6 +1,6 @@
 # The second tier: each scalable problem, at its smallest listed size from 400 to 1,600.
-max_evaluations: 20000
-max_work: 5e7  # a problem of more than 2,500 terms gets 5e7 / terms evaluations
+max_evaluations: 10000
+max_work: 5e7  # a problem of more than 5,000 terms gets 5e7 / terms evaluations
 check_saddles: true
 problem:
   name: s2mpj
@@ -11,6 +11,8 @@ solvers:  # SciPy's BFGS and trust-exact are dense, and would take hours
   - ipopt
   - galahad:tru
   - galahad:arc
+  - {name: "galahad:tru", sweep: {subproblem_direct: [true]}}  # slower, but surer
+  - {name: "galahad:arc", sweep: {subproblem_direct: [true]}}
   - scipy:trust-krylov
   - scipy:trust-ncg
   - scipy:Newton-CG

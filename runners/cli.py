@@ -177,7 +177,7 @@ def studies(
     fresh: Fresh = False,
     memory: Memory = None,
 ) -> None:
-    """Test the conclusions: as printed, fallback step, seeds, rounding."""
+    """Test the conclusions: as printed, the gaps, seeds, rounding."""
     from .commands.studies import studies
 
     options = Options(max_size, "fast", threads, jobs, scheduler, fresh, memory)
@@ -186,16 +186,33 @@ def studies(
 
 @app.command()
 def timings(
-    out: Out = Path("results/plain"),
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default results/ORACLE.")
+    ] = None,
     max_size: MaxSize = None,
+    oracle: Oracle = OracleName.plain,
     threads: Threads = 1,
     fresh: Fresh = False,
     memory: Memory = None,
 ) -> None:
-    """Make the plain runs on which the report judges claims about time."""
+    """Time the tables and studies. The report judges on dense, and checks on plain."""
     from .commands.timings import timings
 
-    raise typer.Exit(timings(out, Options(max_size, "plain", threads, fresh=fresh, memory=memory)))
+    options = Options(max_size, oracle.value, threads, fresh=fresh, memory=memory)
+    raise typer.Exit(timings(out or Path("results", oracle.value), options))
+
+
+@app.command()
+def theory(
+    out: Out = Path("results/theory"),
+    figures: Figures = Path("figures"),
+    jobs: Jobs = 1,
+    fresh: Fresh = False,
+) -> None:
+    """Measure what the lemmas and theorems predict."""
+    from .commands.theory import theory
+
+    raise typer.Exit(theory(out, figures, Options(jobs=jobs, fresh=fresh)))
 
 
 @app.command()
@@ -216,7 +233,7 @@ def cutest(
     fresh: Fresh = False,
     memory: Memory = None,
 ) -> None:
-    """Race our solvers and SciPy's on the small CUTEst problems."""
+    """Race our solvers, IPOPT, GALAHAD and SciPy on CUTEst."""
     from .commands.cutest import cutest
     from .execution.resources import usable_cores
 

@@ -2,21 +2,16 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NoReturn
-
-from numpy.typing import ArrayLike
 
 from .contract.parameters import FRACTION, POSITIVE, fixed, number, optional, parameter
 from .evaluation.evaluator import Point
 from .loop.driver import Driver
-from .loop.guide import Guide
+from .loop.guide import ApproximateStep, Guide, as_guide
 from .loop.line_search import armijo
+from .loop.refusals import Refusals
 from .loop.solver import Solver
-
-ApproximateStep = Callable[[Point], Point | ArrayLike]
-"""x ↦ x̂, as a `Point` or as coordinates, with φ(x̂) ≤ φ(x)."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +28,8 @@ class Algorithm1(Solver):
         """Called once per solve, so that the step may keep state."""
 
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
-        approximate_step = _as_guide(self.make_approximate_step(driver))
-        refusals = _Refusals(self.zeta)
+        approximate_step = as_guide(self.make_approximate_step(driver))
+        refusals = Refusals(self.zeta)
         while True:
             x_hat = _no_higher(x, approximate_step, driver)
             driver.test(x_hat)
@@ -54,40 +49,6 @@ class Algorithm1(Solver):
 
     def dense_matrices(self, oracle: str) -> int:
         return 0 if oracle == "fast" else 3
-
-
-class _Refusals:
-    """Without Newton steps the method is gradient descent, and a failure should say so."""
-
-    LONG_RUN = 50
-
-    def __init__(self, zeta: float) -> None:
-        self._in_a_row, self._always = 0, True
-        self._why = (
-            f"since the Hessian's smallest eigenvalue stayed below zeta = {zeta:g}: remove "
-            "redundant variables, rescale, lower zeta, or try trust_newton"
-        )
-
-    def advice(self, refused: bool) -> str:
-        self._in_a_row = self._in_a_row + 1 if refused else 0
-        self._always &= refused
-        if self._always:
-            return f"no Newton step was possible, {self._why}"
-        if self._in_a_row >= self.LONG_RUN:
-            return f"no Newton step was possible in the last {self._in_a_row} passes, {self._why}"
-        return ""
-
-
-class _Unguided(Guide):
-    def __init__(self, step: ApproximateStep) -> None:
-        self._step = step
-
-    def __call__(self, x: Point) -> Point | ArrayLike:
-        return self._step(x)
-
-
-def _as_guide(step: ApproximateStep) -> Guide:
-    return step if isinstance(step, Guide) else _Unguided(step)
 
 
 def _no_higher(x: Point, approximate_step: Guide, driver: Driver) -> Point:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from .contract.parameters import parameter, whole
 from .loop.bfgs import BfgsSteps
 from .loop.driver import Driver
-from .newton import Algorithm1, ApproximateStep
+from .loop.guide import ApproximateStep
+from .newton import Algorithm1
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from .contract.parameters import parameter, whole
 from .loop.driver import Driver
-from .newton import Algorithm1, ApproximateStep
+from .loop.guide import ApproximateStep
+from .newton import Algorithm1
 from .steps.trust_region import TrustSteps
 
 

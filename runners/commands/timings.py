@@ -3,20 +3,44 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ..analysis.claims import FIRST_ORDER
 from ..config import bundled
+from ..config.plan import Experiment, Run
 from ..execution.batch import plan
 from ..execution.options import Options
 from .outcomes import name_breakdowns, show
 from .publishing import load_bundled, run_and_publish
 
-LARGEST_TIMED_STUDY = 1024  # beyond it the plain oracle takes minutes for each study
+LARGEST_TIMED_STUDY = 1024  # beyond it a study takes minutes
+REPEATS = 7
+REPEAT_SECONDS, SEED_REPEAT_SECONDS = 15.0, 0.2
+"""No further repeat begins after so long. The seeds are a form of repetition themselves."""
 
 
 def timings(out: Path, options: Options) -> int:
-    tables = load_bundled(bundled.tables())
-    studies = load_bundled([*bundled.studies("printed"), *bundled.studies("seeds")])
-    limit = min(options.max_size or LARGEST_TIMED_STUDY, LARGEST_TIMED_STUDY)
-    runs = plan(tables, options) + plan(studies, replace(options, max_size=limit))
-    rows, finished = run_and_publish(tables + studies, runs, out, options)
+    """`dense` runs are repeated, since verdicts rest on them. `plain` only checks those."""
+    paths = [*bundled.tables(), *bundled.studies("printed"), *bundled.studies("seeds")]
+    experiments = load_bundled(paths)
+    if options.oracle == "dense":
+        experiments = list(map(_repeated, experiments))
+    runs = list(filter(_is_affordable, plan(experiments, options)))
+    rows, finished = run_and_publish(experiments, runs, out, options)
     show(rows, out)
     return name_breakdowns(finished)
+
+
+def _repeated(experiment: Experiment) -> Experiment:
+    config = experiment.config
+    return replace(
+        experiment,
+        config=config.model_copy(update={"repeats": max(config.repeats, REPEATS)}),
+        repeat_seconds=SEED_REPEAT_SECONDS if config.seeds else REPEAT_SECONDS,
+    )
+
+
+def _is_affordable(run: Run) -> bool:
+    """As printed, Table 2 differs in its Hessian alone, so its first-order runs are the table's."""
+    if run.experiment.startswith("table") or (run.n or 0) <= LARGEST_TIMED_STUDY:
+        return True
+    is_repeat = run.experiment == "printed_table2" and run.label in FIRST_ORDER
+    return run.oracle == "dense" and not is_repeat

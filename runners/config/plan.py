@@ -158,7 +158,11 @@ class Experiment:
             exclude={"seed" if config.seeds else "seeds", "problems", *unused}
         )
         problems = [
-            _filled(section, [i.problem for i in self.instances if i.section is section])
+            _filled(
+                section,
+                [i.problem for i in self.instances if i.section is section],
+                config.problems is None,
+            )
             for _, section in config.sections
         ]
         resolved["problem"] = problems.pop(0) if config.problem else None
@@ -168,11 +172,12 @@ class Experiment:
         for section in config.solvers:
             own = dict(itertools.islice(labelled, sweeps.size(section.sweep)))
             label = {} if section.sweep else {"label": next(iter(own))}
-            resolved["solvers"].append(_filled(section, list(own.values())) | label)
+            resolved["solvers"].append(_filled(section, list(own.values()), True) | label)
         return data_files.spelled(resolved | {"format": FORMAT, "name": self.name})
 
 
-def _filled(section: Named, components: list[Component]) -> dict[str, Any]:
+def _filled(section: Named, components: list[Component], with_defaults: bool) -> dict[str, Any]:
+    """Among several problems, defaults would change the variants that tell them apart."""
     unused = {key for key in ("sweep", "label", "starts") if not getattr(section, key, None)}
     # Not through pydantic, which would turn a data file into plain text.
     filled = section.model_dump(exclude=unused) | {
@@ -181,5 +186,5 @@ def _filled(section: Named, components: list[Component]) -> dict[str, Any]:
     }
     if section.sweep:
         return filled | {"sweep": section.sweep}
-    is_one = all(component == components[0] for component in components)
+    is_one = with_defaults and all(component == components[0] for component in components)
     return filled | {"params": components[0].params} if is_one else filled

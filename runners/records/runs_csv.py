@@ -72,7 +72,7 @@ def _header(names: list[str], lines: list[list[str]]) -> list[str]:
 def _parse_row(header: list[str], line: list[str]) -> Row:
     cells = NEW_IN_FORMAT_2 | dict(zip(header, line, strict=False))
     if not any(cells.get(column) for column in ("definition", "status", "oracle")):
-        raise ValueError("this row is no run; if it holds totals or a remark, remove it")
+        raise ValueError("this row is no run, but perhaps totals or a remark")
     if len(line) != len(header):
         raise ValueError(f"{len(line)} cells, where the header has {len(header)}")
     if any(UNDECODABLE in cell for cell in line):

@@ -4,12 +4,15 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from .. import terminal
 from ..files import decode
 
 _NEEDS_GUARD = ("=", "+", "-", "@", "\t", "\r", "'")
+_warn_once = cache(terminal.warn)
 
 
 def to_csv(rows: Iterable[Sequence[object]]) -> str:
@@ -26,7 +29,10 @@ def to_csv(rows: Iterable[Sequence[object]]) -> str:
 
 def read_text(path: Path) -> str:
     """Excel's plain "CSV" is Windows-1252 in the West."""
-    return decode(path.read_bytes(), legacy="cp1252")
+    raw = path.read_bytes()
+    if (text := decode(raw, legacy="cp1252")) != decode(raw):
+        _warn_once(f"{path} is not UTF-8, and is read as Windows-1252; check its accents")
+    return text
 
 
 def from_csv(text: str) -> list[tuple[int, list[str]]]:

@@ -13,7 +13,7 @@ from ..contract.curvature import conjugate_gradients, is_steep
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
 from .factoring import Factoring, Solve, has_curvature_below
-from .models import Model, Steps, scale_of
+from .models import MatrixModel, Model, Steps, scale_of
 from .subproblem import Subproblem
 
 LOOSEST = 0.1
@@ -69,7 +69,7 @@ def _unspecial(n: int) -> Vector:
     return np.arange(1.0, n + 1) ** 2 * 0.6180339887498949 % 1 - 0.5
 
 
-class FactoredModel(Model):
+class FactoredModel(MatrixModel):
     """For a matrix H. It keeps (B + μI)⁻¹ beside B, for about the least μ that H needs."""
 
     def __init__(self, point: Point, factoring: Factoring) -> None:
@@ -148,12 +148,6 @@ class KrylovModel(Model):
 
     def times(self, vector: Vector) -> Vector:
         return self.point.hessian_vector(vector)
-
-    def learn(self, s: Vector, y: Vector, reach: float = 1.0) -> None:
-        pass
-
-    def _add(self, vector: Vector, weight: float) -> None:
-        pass
 
     def _towards_newton(self, x: Point, zeta: float) -> tuple[Vector, Vector | None]:
         """Loosely far from a solution, and tightly enough near one to keep a superlinear rate."""

@@ -44,6 +44,10 @@ class Model(ABC):
     def curves_down(self, by: float) -> bool:
         """Whether the Hessian has an eigenvalue below −`by`."""
 
+
+class MatrixModel(Model):
+    """The Hessian is at hand. So it is tested in full, and can be corrected for free."""
+
     def learn(self, s: Vector, y: Vector, reach: float = 1.0) -> None:
         """The symmetric rank-one update, which unlike BFGS's can keep negative curvature.
 
@@ -59,7 +63,7 @@ class Model(ABC):
         """B ← B + weight·vvᵀ."""
 
 
-class DenseModel(Model):
+class DenseModel(MatrixModel):
     def __init__(self, point: Point) -> None:
         super().__init__(point)
         hessian = point.dense_hessian

@@ -12,7 +12,7 @@ from ..loop.bfgs import BfgsSteps
 from ..loop.guide import Guide
 from .factoring import Factoring
 from .large_models import FactoredModel, KrylovModel
-from .models import DenseModel, Model, scale_of
+from .models import DenseModel, MatrixModel, Model, scale_of
 
 ACCEPTABLE, POOR, GOOD = 1e-4, 0.25, 0.75
 """Ratios of the actual decrease to the predicted one."""
@@ -56,14 +56,13 @@ class TrustSteps(Guide):
         elif x.grad_norm > self._tolerance:
             step = x.x - model.point.x  # Algorithm 1's own
             self._radius = max(self._radius, math.sqrt(step.dot(step)))
-            x = (
-                self._by_products(model, x)
-                if isinstance(model, KrylovModel)
-                else self._by_matrix(model, x, step)
-            )
+            if isinstance(model, MatrixModel):
+                x = self._by_matrix(model, x, step)
+            else:
+                x = self._by_products(model, x)
         return self._off_a_saddle(x) if x.grad_norm <= self._tolerance else x
 
-    def _by_matrix(self, model: Model, x: Point, step: Vector) -> Point:
+    def _by_matrix(self, model: MatrixModel, x: Point, step: Vector) -> Point:
         # The secant gives the mean curvature over the step. That began at an exact Hessian, so
         # twice the correction gives the curvature at its end.
         model.learn(step, x.gradient - model.point.gradient, reach=2.0)
@@ -113,7 +112,8 @@ class TrustSteps(Guide):
             x, previous = trial, x
             if ratio < POOR or x.grad_norm <= self._tolerance:
                 break
-            model.learn(step, x.gradient - previous.gradient)
+            if isinstance(model, MatrixModel):
+                model.learn(step, x.gradient - previous.gradient)
         if -math.inf < x.value <= start.value + NOISE * abs(start.value):
             return x
         self._radius = SHRINK * min(
@@ -144,8 +144,7 @@ class TrustSteps(Guide):
     def _off_a_saddle(self, x: Point) -> Point:
         """`x` would pass the test. That is doubted unless the last Hessian vouches for it."""
         threshold, last = math.sqrt(self._tolerance), self._model
-        is_matrix = last is not None and not isinstance(last, KrylovModel)  # tested in full
-        if last and is_matrix and (last.is_definite or not last.curves_down(threshold)):
+        if isinstance(last, MatrixModel) and (last.is_definite or not last.curves_down(threshold)):
             return x
         if not (model := self._renew(x)).curves_down(threshold):
             return x
