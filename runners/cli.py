@@ -252,12 +252,16 @@ def report(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="By default RESULTS/report.html.")
     ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Show this experiment alone; may repeat."),
+    ] = None,
 ) -> None:
     """Write one HTML page from a results folder and its subfolders."""
     from .report.page import write_report
 
     page = out or results / "report.html"
-    write_report(results, figures or results.resolve().parent / "figures", page)
+    write_report(results, figures or results.resolve().parent / "figures", page, only or [])
     print(page)
 
 
@@ -300,12 +304,10 @@ def list_everything() -> None:
 def bench(
     parts: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="[PART]...", help="tables, products, scipy, large or help; all by default."
-        ),
+        typer.Argument(metavar="[PART]...", help="As in docs/performance.md; all by default."),
     ] = None,
 ) -> None:
-    """Measure the speed targets. All parts take about a quarter of an hour."""
+    """Measure the speed targets. All parts take about twenty minutes."""
     from .commands import bench
 
     bench.measure_targets(parts)

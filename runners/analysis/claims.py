@@ -1,10 +1,10 @@
 """The claims of the paper's Section 6, each with the test that we read it as."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..records.rows import Row
+from .minima import is_higher
 
 EXTRAGRADIENT, HYBRID = ("extragradient_newton",), ("hybrid_newton",)
 FIRST_ORDER = ("gradient", "heavy_ball", "nesterov")
@@ -12,6 +12,19 @@ OTHERS = FIRST_ORDER + HYBRID
 
 Runs = dict[tuple[int | None, str], Row]
 """One seed's runs, by size and solver."""
+
+TOO_CLOSE = 1.1
+"""Times within this factor are a tie, since repeats in a row miss a machine's slower drift."""
+
+
+@dataclass(frozen=True)
+class Case:
+    n: int
+    ratio: float
+    is_met: bool
+    is_tie: bool
+    ends_lower: bool
+    """Whether the favoured solver found a lower minimum than its rival."""
 
 
 @dataclass(frozen=True)
@@ -29,19 +42,37 @@ class Claim:
     required_share: float = 1.0
     better_at: tuple[int, ...] = ()
     """The sizes at which the better solvers are taken, if not the same size."""
+    ties_up_to: int = 0
+    """The paper itself concedes equal counts at these sizes."""
 
-    def ratio(self, runs: Runs, n: int) -> float | None:
-        """The best of the worse over the worst of the better. None if a run is missing."""
+    @property
+    def is_about_one_instance(self) -> bool:
+        return bool(self.better_at)
+
+    def case(self, runs: Runs, n: int) -> Case | None:
+        """The best of the worse against the worst of the better. None if a run is missing."""
         try:
-            sizes = self.better_at or (n,)
-            better = max(runs[m, name].cost(self.measure) for m in sizes for name in self.better)
-            worse = min(runs[n, name].cost(self.measure) for name in self.worse)
+            favoured = [runs[m, name] for m in self.better_at or (n,) for name in self.better]
+            rivals = [runs[n, name] for name in self.worse]
         except KeyError:
             return None
-        return 0.0 if better == math.inf else worse / better
+        better = max(favoured, key=lambda row: row.cost(self.measure))
+        worse = min(rivals, key=lambda row: row.cost(self.measure))
+        ratio = worse.cost(self.measure) / better.cost(self.measure) if better.converged else 0.0
+        if self.measure == "time_s":
+            is_tie = better.converged and worse.converged and _within_noise(better, worse)
+        else:
+            is_tie = ratio == 1 and n <= self.ties_up_to
+        is_met = ratio > 1 if self.factor is None else ratio >= self.factor
+        return Case(n, ratio, is_met, is_tie, better.n == n and is_higher(worse, better))
 
-    def is_met(self, ratio: float) -> bool:
-        return ratio > 1 if self.factor is None else ratio >= self.factor
+
+def _within_noise(first: Row, second: Row) -> bool:
+    quick, slow = sorted((first, second), key=lambda row: row.cost("time_s"))
+    overlap = (slow.time_low_s or slow.cost("time_s")) <= (
+        quick.time_high_s or quick.cost("time_s")
+    )
+    return overlap or slow.cost("time_s") < TOO_CLOSE * quick.cost("time_s")
 
 
 FEWEST = "Extragradient takes fewer iterations than every other method."
@@ -72,8 +103,9 @@ CLAIMS = (
     Claim(4, "does not suffer from this issue and converged quickly",
           FEWEST, EXTRAGRADIENT, OTHERS),
     Claim(5, "generally superior in terms of iterations compared to other tested methods",
-          "Extragradient takes the fewest iterations in at least three cases out of four.",
-          EXTRAGRADIENT, OTHERS, required_share=0.75),
+          "Extragradient takes the fewest iterations in at least three cases out of four. "
+          "Equal counts for N ≤ 32, which the paper concedes, are ties.",
+          EXTRAGRADIENT, OTHERS, required_share=0.75, ties_up_to=32),
     Claim(5, "At worst, it is equivalent in iterations to hybrid gradient-Newton",
           "Extragradient never takes more iterations than hybrid.",
           EXTRAGRADIENT, HYBRID, factor=1),

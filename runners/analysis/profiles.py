@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..records.rows import Row
+from ..records.rows import Row, grouped
 
 
 def costs(rows: list[Row], measure: str) -> pd.DataFrame:
@@ -26,3 +26,14 @@ def budgets(rows: list[Row], measure: str) -> pd.DataFrame:
     if measure == "time_s":
         return table
     return table.div(pd.Series({str(row.instance): (row.n or 0) + 1 for row in rows}), axis=0)
+
+
+def leaders(rows: list[Row]) -> list[str]:
+    """The solvers, by cases solved and then by evaluations."""
+
+    def standing(own: list[Row]) -> tuple[int, float]:
+        solved = [row.evaluations for row in own if row.converged]
+        return -len(solved), float(np.log1p(solved).sum())
+
+    by_solver = grouped(rows, "solver")
+    return sorted(by_solver, key=lambda solver: standing(by_solver[solver]))

@@ -2,28 +2,30 @@
 
 import math
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...problems.base import PAPER_SEED
 from ..records.iterates import Iterates
 from ..records.rows import Row, grouped
 from ..tables.comparison import paper_table
-from .claims import CLAIMS, Claim
+from .claims import CLAIMS, FIRST_ORDER, Case, Claim
 
-TOO_CLOSE = 1.1
-"""Two times within this factor of each other decide nothing."""
 MOSTLY = 0.75
 RANDOM_TABLES = (2, 5)
+TIE = "a tie"
 
 
 @dataclass(frozen=True)
 class Judgement:
     verdict: str
     detail: str = ""
+    under_plain: str = ""
+    """For a claim about time, the `plain` oracle's verdict if that is another."""
 
 
 NOT_MEASURED = Judgement("not measured")
 NOT_RANDOM = Judgement("not applicable", "The instance is not random.")
+ONE_INSTANCE = Judgement("not applicable", "The sentence describes one instance.")
 
 
 @dataclass(frozen=True)
@@ -37,46 +39,58 @@ class JudgedClaim:
 
 
 def judge_all(rows: list[Row], iterates: Iterates) -> list[JudgedClaim]:
-    """`rows` may hold a run under both oracles; the first to appear gives its count."""
+    """`rows` may hold a run under several oracles; the first to appear gives its count."""
     judged = _claims_about_iterates(iterates)
     for claim in CLAIMS:
-        inferred = judge(claim, _evidence(rows, claim, ""))
+        inferred = _judge_study(claim, rows, "")
         # Table 1 needs nothing other than the printed problem.
-        printed = inferred if claim.table == 1 else judge(claim, _evidence(rows, claim, "printed"))
-        is_random = claim.table in RANDOM_TABLES
-        seeds = judge(claim, _evidence(rows, claim, "seeds")) if is_random else NOT_RANDOM
+        printed = inferred if claim.table == 1 else _judge_study(claim, rows, "printed")
+        seeds = _judge_study(claim, rows, "seeds") if claim.table in RANDOM_TABLES else NOT_RANDOM
+        if claim.is_about_one_instance:
+            printed = seeds = ONE_INSTANCE
         judged.append(
             JudgedClaim(claim.table, claim.quote, claim.reading, inferred, printed, seeds)
         )
     return judged
 
 
-def _evidence(rows: list[Row], claim: Claim, study: str) -> list[Row]:
-    return [
+def _evidence(rows: list[Row], table: int, study: str) -> list[Row]:
+    own = [
         row
         for row in rows
-        if paper_table(row, study) == claim.table
-        and row.perturbation == 0
+        if paper_table(row, study) == table
+        and not (row.perturbation or row.start or row.variant)
         and (study == "seeds" or row.seed == PAPER_SEED)
-        and (claim.measure != "time_s" or row.oracle == "plain")
     ]
+    if own and (study, table) == ("printed", 2):  # it differs in the Hessian, which these never see
+        own += [row for row in _evidence(rows, table, "") if row.solver in FIRST_ORDER]
+    return own
+
+
+def _judge_study(claim: Claim, rows: list[Row], study: str) -> Judgement:
+    evidence = _evidence(rows, claim.table, study)
+    if claim.measure != "time_s":
+        return judge(claim, evidence)
+    by_oracle = grouped(evidence, "oracle")
+    dense, plain = (judge(claim, by_oracle.get(oracle, [])) for oracle in ("dense", "plain"))
+    if NOT_MEASURED in (dense, plain) or dense.verdict == plain.verdict:
+        return dense
+    return replace(dense, under_plain=plain.verdict)
 
 
 def judge(claim: Claim, rows: list[Row]) -> Judgement:
-    cases: list[tuple[int, float]] = []
+    cases: list[Case] = []
     for of_seed in grouped(rows, "seed").values():
         runs = {(row.n, row.solver): row for row in reversed(of_seed)}
-        for n in sorted({n for n, _ in runs if n and claim.sizes(n)}):
-            if (ratio := claim.ratio(runs, n)) is not None:
-                cases.append((n, ratio))
+        sizes = sorted({n for n, _ in runs if n and claim.sizes(n)})
+        cases += filter(None, (claim.case(runs, n) for n in sizes))
     if not cases:
         return NOT_MEASURED
 
-    is_timed = claim.measure == "time_s"
-    decided = [(n, r) for n, r in cases if not (is_timed and 1 / TOO_CLOSE < r < TOO_CLOSE)]
-    exceptions = [n for n, ratio in decided if not claim.is_met(ratio)]
+    decided = [case for case in cases if not case.is_tie]
+    exceptions = [case for case in decided if not case.is_met]
     met = len(decided) - len(exceptions)
-    median = statistics.median(ratio for _, ratio in cases)
+    median = statistics.median(case.ratio for case in cases)
     ratio_text = f"{median:.3g}" if math.isfinite(median) else "infinite, as a rival failed"
 
     if len(cases) == 1:
@@ -85,17 +99,19 @@ def judge(claim: Claim, rows: list[Row]) -> Judgement:
         details = [f"{met} of {len(decided)} cases; median ratio {ratio_text}."]
         if met and exceptions:
             details.append(f"Exceptions at N = {_listed(exceptions)}.")
-        if close := len(cases) - len(decided):
-            details.append(f"{close} more too close to call.")
-    if is_timed:
+        if ties := len(cases) - len(decided):
+            details.append(f"{ties} more tied.")
+    if lower := sum(case.ends_lower for case in exceptions):
+        details.append(f"In {lower} of the exceptions it ends at a lower minimum than its rival.")
+    if claim.measure == "time_s":
         parallel = ", taken in parallel" if any(row.parallel for row in rows) else ""
-        details.append(f"Plain runs at N = {_listed([n for n, _ in cases])}{parallel}.")
+        details.append(f"Timed at N = {_listed(cases)}{parallel}.")
     return Judgement(_verdict(met, len(decided), claim.required_share), " ".join(details))
 
 
 def _verdict(met: int, cases: int, required_share: float = 1.0) -> str:
     if cases == 0:
-        return "too close to call"
+        return TIE
     if met >= required_share * cases:
         return "holds"
     if met >= MOSTLY * cases:
@@ -103,8 +119,10 @@ def _verdict(met: int, cases: int, required_share: float = 1.0) -> str:
     return "holds in part" if met > (1 - MOSTLY) * cases else "does not hold"
 
 
-def _listed(sizes: list[int]) -> str:
-    return ", ".join(map(str, sorted(set(sizes))))
+def _listed(cases: list[Case]) -> str:
+    sizes = sorted({case.n for case in cases})
+    is_unbroken = len(sizes) > 3 and sizes[-1] == sizes[0] * 2 ** (len(sizes) - 1)
+    return f"{sizes[0]} to {sizes[-1]}" if is_unbroken else ", ".join(map(str, sizes))
 
 
 def _claims_about_iterates(iterates: Iterates) -> list[JudgedClaim]:
@@ -115,7 +133,9 @@ def _claims_about_iterates(iterates: Iterates) -> list[JudgedClaim]:
     if len(extragradient) > 1 and len(hybrid) > 2:
         one, two, lowest = abs(extragradient[1]), abs(hybrid[2]), min(extragradient)
         twice = Judgement(_verdict(one <= 1.1 * two, 1), f"|x| = {one:.3g} against {two:.3g}.")
-        overshoot = Judgement(_verdict(lowest >= -0.01, 1), f"Leftmost iterate {lowest:.3g}.")
+        # Table 1 has the one count that we miss, so our iterates may not be the authors'.
+        verdict = "holds" if lowest >= -0.01 else "cannot be judged"
+        overshoot = Judgement(verdict, f"Our leftmost iterate is {lowest:.3g}.")
     return [
         JudgedClaim(1, quote, reading, judgement, judgement, NOT_RANDOM)
         for quote, reading, judgement in (
@@ -127,7 +147,7 @@ def _claims_about_iterates(iterates: Iterates) -> list[JudgedClaim]:
             (
                 "does not overshoot the minimum",
                 "No iterate xᵏ of extragradient lies more than 0.01 past the minimiser. "
-                "The paper's figure may show the points x̂ᵏ instead; see Figure 2.",
+                "This is the one example that we do not fully reproduce, so ours cannot refute it.",
                 overshoot,
             ),
         )

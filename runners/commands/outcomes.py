@@ -6,23 +6,40 @@ from pathlib import Path
 from .. import terminal
 from ..analysis.summaries import summarise
 from ..records.outcome import BREAKDOWNS, Finished
-from ..records.rows import Row, grouped
+from ..records.rows import Row, grouped, varies
 from ..tables import comparison
 from ..tables.formats import as_text
-from ..tables.layout import Table, Value, arrange, count_or_status
+from ..tables.layout import (
+    Table,
+    Value,
+    arrange,
+    count_or_status,
+    long_form,
+    shortened,
+)
 
 MOST_FAILURES_NAMED = 20
+MOST_COLUMNS, MOST_LINES = 8, 100
 
 
 def show(rows: list[Row], out: Path) -> None:
     for own in grouped(rows, "experiment").values():
-        print(as_text(summarise(own) or _beside_paper(own)))
+        print(as_text(_for_a_terminal(own)))
     if comparisons := comparison.compare(rows):
         for compared in comparisons:
             if compared.verdict is comparison.Verdict.DIFFERS:
                 print(f"differs: {compared.describe()}")
         print(comparison.tally(comparisons))
     terminal.note(f"results are in {out}")
+
+
+def _for_a_terminal(rows: list[Row]) -> Table:
+    """A wide sweep is turned on its side, and a long table is cut short. The files hold it all."""
+    if len(grouped(rows, "solver")) <= MOST_COLUMNS or varies(rows, "problem"):
+        table = summarise(rows) or _beside_paper(rows)
+    else:
+        table = long_form(rows)
+    return shortened(table, MOST_LINES)
 
 
 def _beside_paper(rows: list[Row]) -> Table:

@@ -1,113 +1,110 @@
-"""Which figures there are, which runs each needs, and what each file is called."""
+"""Which figures an experiment gets, going by what varies in it, and what each file is called."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
-from matplotlib.figure import Figure
-
-from ..config import bundled
-from ..config.loading import load
+from ..analysis.sweeps import axes_of
 from ..config.plan import Run
-from ..errors import InputError
-from ..records.iterates import Iterates
-from ..records.outcome import Outcome
-from ..records.rows import Row, make_row, varies
-from . import geometry, profiles, style
-from .convergence import convergence
-from .scaling import scaling
-from .spread import spread
+from ..records.outcome import Finished
+from ..records.rows import Row, grouped, make_row, varies
+from ..tables.layout import case_title
+from . import convergence, profiles, scaling, spread, style, sweeps
+from .drawing import Drawing
 
-Finished = list[tuple[Run, Outcome]]
-Named = Iterator[tuple[str, Figure]]
-
-CONVERGENCE_FIGURES = {  # config: size, file name, title
-    "table2": (1024, "figure3_energy_norm", "Energy norm, $N$ = 1024"),
-    "table3": (10, "figure4_broyden_banded", "Broyden banded, $N$ = 10"),
-    "table4": (3, "figure6_box2", "Box, with three free variables"),
-    "table5": (256, "figure7_student_t", "Student's $t$, $N$ = 256"),
-}
-FIGURE2_SOLVERS = ("gradient", "hybrid_newton", "extragradient_newton")
+MOST_VARIANTS = 6
+MOST_HEAT_MAPS = 6
 
 
-def with_history(run: Run) -> Run:
-    """A run of its own, so that recording never touches a table's time."""
-    return replace(run, history=True, repeats=1)
+def traced_runs(runs: list[Run]) -> list[Run]:
+    """Those of one experiment that are drawn pass by pass: the first start of each instance.
+
+    They are runs of their own, so that recording never touches a table's time.
+    """
+    variants = style.evenly(list(dict.fromkeys(run.variant for run in runs)), MOST_VARIANTS)
+    labels = {run.label: run.solver.name for run in runs}
+    one_each = list({method: label for label, method in reversed(labels.items())}.values())
+    others = [label for label in labels if label not in one_each]
+    drawn = {*one_each, *style.evenly(others, max(0, style.MOST_SOLVERS - len(one_each)))}
+    firsts: dict[object, Run] = {}
+    for run in runs:
+        if run.variant in variants and run.label in drawn:
+            firsts.setdefault((run.problem_name, run.variant, run.n, run.label), run)
+    return [replace(run, history=True) for run in firsts.values()]
 
 
-def paper_runs() -> list[Run]:
-    sizes = {"figure1": 1, "table1": 1} | {name: n for name, (n, *_) in CONVERGENCE_FIGURES.items()}
-    runs = []
-    for name, n in sizes.items():
-        experiment = load(bundled.named(name))
-        first = experiment.runs[0]
-        runs += [
-            with_history(replace(first, experiment=name, n=n, label=label, solver=solver))
-            for label, solver in experiment.solvers.items()
-        ]
-    return runs
-
-
-def _history(finished: Finished, experiment: str, label: str) -> geometry.History:
-    for run, outcome in finished:
-        if (run.experiment, run.label) == (experiment, label) and outcome.history:
-            return outcome.history
-    raise InputError(f"the figures need a run of {label} in {bundled.named(experiment)}")
-
-
-def figure2_iterates(finished: Finished) -> Iterates:
-    start = _history(finished, "table1", "gradient")["x"][0][0]
-    return {
-        solver: [start, *geometry.iterates_of(_history(finished, "table1", solver))]
-        for solver in FIGURE2_SOLVERS
-    }
-
-
-def paper_figures(finished: Finished) -> Named:
-    classical = _history(finished, "figure1", "hybrid_newton")
-    extragradient = _history(finished, "figure1", "extragradient_newton")
-    yield "figure1_tangents", geometry.tangents(classical["x"][0][0], classical, extragradient)
-    approximate = [x for (x,) in _history(finished, "table1", "extragradient_newton")["x"]]
-    figure2 = geometry.iterates_on_objective(figure2_iterates(finished), approximate)
-    yield "figure2_quasiconvex_1d", figure2
-    yield "figure5_box2_contours", geometry.box_contours()
-    for experiment, (_, name, title) in CONVERGENCE_FIGURES.items():
-        if own := [pair for pair in finished if pair[0].experiment == experiment]:
-            yield name, convergence(own, title)
-
-
-def config_runs(runs: list[Run]) -> list[Run]:
-    """Only the first seed's unchanged start is drawn pass by pass."""
-    first_seeds = {run.experiment: run.seed for run in reversed(runs)}
-    return [
-        with_history(run)
-        if (run.seed, run.perturbation) == (first_seeds[run.experiment], 0)
-        else run
-        for run in runs
-    ]
-
-
-def config_figures(finished: Finished) -> Named:
-    """For one experiment: convergence on each instance, then its overviews."""
+def convergence_figures(finished: Finished) -> Iterator[Drawing]:
     rows = [make_row(*pair) for pair in finished]
-    instances: dict[tuple[str, int | None], Finished] = {}
-    for row, (run, outcome) in zip(rows, finished, strict=True):
-        if outcome.history and outcome.iterations:
-            instances.setdefault((row.problem, row.n), []).append((run, outcome))
+    pairs = {id(row): pair for row, pair in zip(rows, finished, strict=True)}
     many_problems = varies(rows, "problem")
-    for (problem, n), runs in instances.items():
-        which = f"_{problem.rpartition(':')[2]}" if many_problems else ""
-        title = f"{style.literal(problem)}, $N$ = {n}"
-        yield f"{rows[0].experiment}{which}_convergence_n{n}", convergence(runs, title)
-    yield from overviews(rows, even_one_size=True)
+    for (_, _, n), own in grouped(
+        (r for r in rows if r.iterations), "problem", "variant", "n"
+    ).items():
+        title = f"{style.literal(case_title(own[0]))}, $N$ = {n}"
+        figure = convergence.convergence([pairs[id(row)] for row in own], title, in_full=True)
+        caption = (
+            f"{convergence.CAPTION} φ_best is the lowest value that any of these runs reached."
+        )
+        yield Drawing(f"{_stem(own[0], many_problems)}_convergence_n{n}", figure, caption, own)
 
 
-def overviews(rows: list[Row], *, even_one_size: bool = False) -> Named:
+def _stem(row: Row, many_problems: bool) -> str:
+    which = row.problem.rpartition(":")[2] if many_problems else ""
+    return "_".join(filter(None, [row.experiment, which, row.variant.replace(" ", "_")]))
+
+
+def overviews(rows: list[Row], *, even_one_size: bool = False) -> Iterator[Drawing]:
     """The plots of one experiment that need no history."""
+    yield from sweep_figures(rows)
+    if any(varies(rows, column) for column in ("problem", "variant", "seed", "start")):
+        yield from profile_figures(rows)
+    yield from size_figures(rows, even_one_size=even_one_size)
+
+
+def size_figures(rows: list[Row], *, even_one_size: bool = False) -> Iterator[Drawing]:
+    name, many_problems = rows[0].experiment, varies(rows, "problem")
+    only_rounding = varies(rows, "perturbation") and not any(
+        varies(rows, c) for c in ("case", "seed", "start")
+    )
+    if only_rounding:
+        yield Drawing(f"{name}_spread", spread.spread(rows), spread.CAPTION)
+        return
+    cases = [
+        own
+        for own in grouped(rows, "case").values()
+        if varies(own, "n") or (even_one_size and not varies(rows, "case"))
+    ]
+    for own in style.evenly(cases, MOST_VARIANTS):
+        yield Drawing(
+            f"{_stem(own[0], many_problems)}_scaling", scaling.scaling(own), scaling.CAPTION
+        )
+
+
+def profile_figures(rows: list[Row]) -> Iterator[Drawing]:
     name = rows[0].experiment
-    if varies(rows, "problem"):
-        yield f"{name}_performance_profiles", profiles.performance_profiles(rows)
-        yield f"{name}_data_profiles", profiles.data_profiles(rows)
-    elif varies(rows, "perturbation") and not varies(rows, "seed"):
-        yield f"{name}_spread", spread(rows)
-    elif varies(rows, "n") or even_one_size:
-        yield f"{name}_scaling", scaling(rows)
+    yield Drawing(
+        f"{name}_performance_profiles",
+        profiles.performance_profiles(rows),
+        profiles.PERFORMANCE_CAPTION,
+    )
+    yield Drawing(f"{name}_data_profiles", profiles.data_profiles(rows), profiles.DATA_CAPTION)
+
+
+def sweep_figures(rows: list[Row]) -> Iterator[Drawing]:
+    name, axes = rows[0].experiment, axes_of(rows)
+    for axis, swept in axes.items():
+        caption = sweeps.LINE_CAPTION.format(axis.name)
+        yield Drawing(
+            f"{name}_sweep_{axis.owner}.{axis.name}", sweeps.against(axis, swept, rows), caption
+        )
+
+    def heat_maps() -> Iterator[Drawing]:
+        for first, second in itertools.combinations(axes, 2):
+            along_second = set(map(id, axes[second]))
+            for method, own in grouped(
+                (r for r in axes[first] if id(r) in along_second), "method"
+            ).items():
+                stem = f"{name}_heatmap_{method.rpartition(':')[2]}_{first.name}_{second.name}"
+                yield Drawing(stem, sweeps.heat_map(first, second, own), sweeps.MAP_CAPTION)
+
+    yield from itertools.islice(heat_maps(), MOST_HEAT_MAPS)

@@ -1,91 +1,106 @@
-"""The gradient norm against iterations and against time."""
+"""The gradient norm and the objective, against iterations, evaluations and time."""
 
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator, NullLocator
 
-from ..config.plan import Run
-from ..records.outcome import Outcome
+from ..records.outcome import Finished, Outcome
 from . import style
 
-MOST_MARKERS = 20
-STRETCH = 1.07
-"""Passes within this factor of each other are too close to draw apart on a logarithmic axis."""
 TOLERANCE_LINE: dict[str, Any] = {"color": style.GREY, "linestyle": "-", "linewidth": 0.6}
+HEIGHTS = {
+    "grad_norm": r"least $\Vert\nabla\varphi\Vert_2$ so far",
+    "f": r"least $\varphi - \varphi_\mathrm{best}$ so far",
+}
+MOST_MARKED = 12
+CAPTION = (
+    "Each curve is a lower envelope: the least value so far, since the raw gradient norm "
+    "oscillates from pass to pass. All begin at the start, at 0 on an axis that is logarithmic "
+    "from there on."
+)
+MARKS = " A dot follows each Newton step; a Newton method's other steps are along −∇φ."
 
 
-def convergence(finished: list[tuple[Run, Outcome]], title: str) -> Figure:
-    """Both axes are logarithmic, so that six iterations show beside thousands."""
-    figure, (by_iteration, by_time) = style.new_figure(2, height=3.9, sharey=True)
-    drawn = [(run, outcome.history) for run, outcome in finished if outcome.history]
-    looks = style.looks(run.label for run, _ in drawn)
-    tolerance, oracle = finished[0][0].tolerance, finished[0][0].oracle
-    norms = [norm for _, history in drawn for norm in history["grad_norm"] if norm > 0]
-    floor = min([tolerance, *norms]) / 10  # where a gradient of exactly zero is drawn
+def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Figure:
+    """The paper's two panels or, `in_full`, both heights against all three costs."""
+    heights = ["grad_norm", "f"] if in_full else ["grad_norm"]
+    costs = ["iteration", "evaluations", "time_s"] if in_full else ["iteration", "time_s"]
+    figure, panels = style.new_figure(
+        len(costs), len(heights), 4.4 if in_full else 3.1, sharey="row", sharex="col", squeeze=False
+    )
+    drawn = {run.label: outcome for run, outcome in finished if outcome.history and outcome.origin}
+    series = {label: _series(outcome) for label, outcome in drawn.items()}
+    looks, run = style.looks(series), finished[0][0]
+    best = min((own["f"].min() for own in series.values()), default=0.0)
+    for own in series.values():
+        own["f"] = own["f"] - best
+    names = {
+        "iteration": "iteration",
+        "evaluations": "evaluations",
+        "time_s": f"time (s), {run.oracle} oracle",
+    }
 
-    for run, history in drawn:
-        heights = np.maximum(history["grad_norm"], floor)
-        # Entry k says whether the step that led to point k was a Newton step.
-        newton = np.array([False, *history["newton"][:-1]])[: heights.size]
-        if not ("fallback_sigma" in run.solver.params or newton.any() or heights.size == 1):
-            looks[run.label]["marker"] = None
-        _draw_run(by_iteration, np.arange(1, heights.size + 1), heights, newton, looks[run.label])
-        _draw_run(by_time, np.array(history["time_s"]), heights, newton, looks[run.label])
-
-    for axes, name in ((by_iteration, "iteration"), (by_time, f"time (s), {oracle} oracle")):
-        axes.axhline(tolerance, **TOLERANCE_LINE)
-        axes.set(xscale="log", yscale="log", xlabel=name)
-        axes.grid()
-    by_iteration.set_ylabel(r"$\Vert\nabla\varphi\Vert_2$")
+    for height, row in zip(heights, panels, strict=True):
+        lowest = min((v for own in series.values() for v in own[height] if v > 0), default=1.0)
+        floor = min(lowest, run.tolerance) / 10  # where exactly zero is drawn
+        for cost, axes in zip(costs, row, strict=True):
+            for label, own in series.items():
+                envelope = np.maximum(np.minimum.accumulate(own[height]), floor)
+                _draw(axes, own[cost], envelope, own["newton"], looks[label], in_full)
+            first = min((own[cost][1] for own in series.values() if own[cost].size > 1), default=1)
+            _from_zero(
+                axes,
+                10 ** np.floor(np.log10(first)) if cost == "time_s" else 1,
+                4 if in_full else 6,
+            )
+            if height == "grad_norm":
+                axes.axhline(run.tolerance, **TOLERANCE_LINE)
+            axes.set(yscale="log", xlabel=names[cost] if height == heights[-1] else "")
+            axes.grid()
+        row[0].set_ylabel(HEIGHTS[height])
     figure.suptitle(title, fontsize=10)
-    extra = [
-        (style.key(**TOLERANCE_LINE), f"tolerance {tolerance:g}"),
-        (style.key(marker="o"), "after a Newton step"),
-        (style.key(marker="o", markerfacecolor="white"), "after a fallback step"),
-        (Patch(color=style.GREY, alpha=0.2, linewidth=0), "range of the oscillation"),
-    ]
-    style.legend_below(figure, looks, extra, columns=3)
+    extra = [(style.key(**TOLERANCE_LINE), f"tolerance {run.tolerance:g}")]
+    if not in_full:
+        looks = {label: look | {"marker": None} for label, look in looks.items()}
+        extra.append((style.key(marker="o", markersize=3.5), "after a Newton step"))
+    style.legend_below(figure, looks, extra)
     return figure
 
 
-def _draw_run(
-    axes: Axes, x: np.ndarray, y: np.ndarray, newton: np.ndarray, look: dict[str, Any]
-) -> None:
-    """A dense zigzag would hide the dashes, so the line follows its lows and a band its highs."""
-    if x.size == 0:
+def _series(outcome: Outcome) -> dict[str, Any]:
+    """Each with the start in front. `newton` says whether a Newton step led to the point."""
+    history, origin = outcome.history or {}, outcome.origin or {}
+    series = {
+        name: np.array([origin.get(name, 0), *history[name]])
+        for name in (*HEIGHTS, "evaluations", "time_s")
+    }
+    size = series["f"].size
+    return series | {
+        "iteration": np.arange(size),
+        "newton": np.array([False, False, *history["newton"]])[:size],
+    }
+
+
+def _draw(axes: Axes, x: Any, y: Any, newton: Any, look: dict[str, Any], in_full: bool) -> None:
+    if in_full:  # among many solvers, a marker is needed to tell which is which
+        marked = np.unique(np.geomspace(1, max(x.size - 1, 1), 4).astype(int))[1:]
+        axes.plot(x, y, **look, markevery=marked.tolist(), markersize=4, linewidth=1.1)
         return
-    stretches = _stretches(y, newton)
-    lows = np.array([passes[y[passes].argmin()] for passes in stretches])
-    highs = [y[passes].max() for passes in stretches]
-    axes.fill_between(x[lows], y[lows], highs, color=look["color"], alpha=0.2, linewidth=0)
-    line: dict[str, Any] = look | {"marker": None}
-    axes.plot(x[lows], y[lows], **line, zorder=3 if look["marker"] else 2)
-
-    stepped_to = lows[1:] if lows.size > 1 else lows
-    for is_newton, face in ((False, "white"), (True, look["color"])):
-        marked = _thinned(stepped_to[newton[stepped_to] == is_newton])
-        markers: dict[str, Any] = look | {"linestyle": "none", "markerfacecolor": face}
-        axes.plot(x[marked], y[marked], **markers, markersize=4, markeredgewidth=0.9, zorder=4)
+    axes.plot(
+        x, y, color=look["color"], linestyle=look["linestyle"], zorder=3 if newton.any() else 2
+    )
+    marked = np.array(style.evenly(np.flatnonzero(newton).tolist(), MOST_MARKED), dtype=int)
+    axes.plot(x[marked], y[marked], "o", color=look["color"], markersize=3.5, zorder=4)
 
 
-def _stretches(y: np.ndarray, newton: np.ndarray) -> list[np.ndarray]:
-    """Groups of passes that are drawn as one point. Passes that do not oscillate stand alone."""
-    passes = np.arange(y.size)
-    position = np.floor(np.log1p(passes) / np.log(STRETCH))
-    begins = (np.diff(position) > 0) | newton[1:] | newton[:-1] | (passes[1:] == y.size - 1)
-    stretches = []
-    for group in np.split(passes, np.flatnonzero(begins) + 1):
-        turns = np.count_nonzero(np.diff(np.sign(np.diff(y[group]))))
-        stretches += [group] if turns else np.split(group, group.size)
-    return stretches
-
-
-def _thinned(passes: np.ndarray) -> np.ndarray:
-    """Evenly spread on the logarithmic axis, where there are too many to mark."""
-    if passes.size <= MOST_MARKERS:
-        return passes
-    wanted = np.geomspace(passes[0], passes[-1], MOST_MARKERS)
-    return np.asarray(passes[np.unique(np.searchsorted(passes, wanted).clip(max=passes.size - 1))])
+def _from_zero(axes: Axes, first: float, most_ticks: int) -> None:
+    last = max(axes.dataLim.x1, 10 * first)
+    axes.set_xscale("symlog", linthresh=first, linscale=0.5)
+    decades = LogLocator(numticks=100).tick_values(first, last)
+    decades = [tick for tick in decades if 0.99 * first <= tick <= 1.3 * last]
+    axes.set_xticks([0, *decades[:: -(-len(decades) // most_ticks) or 1]])
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.set_xlim(-0.15 * first, 1.4 * last)

@@ -6,14 +6,21 @@ from matplotlib.ticker import NullLocator
 
 from ..analysis.summaries import quantiles
 from ..records.rows import Row, grouped, varies
+from ..tables.layout import case_title
 from . import style
+
+CAPTION = (
+    "Cost against size. With several seeds or starts, a line is the median, and its band runs "
+    "from the 10th to the 90th percentile. Failed runs leave gaps."
+)
 
 
 def scaling(rows: list[Row]) -> Figure:
-    """With several seeds or starts: the median, and a band from the 10th to 90th percentile."""
     figure, panels = style.new_figure(2)
-    looks = style.looks(row.solver for row in rows)
-    sized = sorted((row for row in rows if row.n), key=lambda row: row.n or 0)
+    looks = style.looks(style.evenly(list(grouped(rows, "solver")), style.MOST_SOLVERS))
+    sized = sorted(
+        (row for row in rows if row.n and row.solver in looks), key=lambda row: row.n or 0
+    )
     ticks = list(grouped(sized, "n"))
     ticks = ticks[:: -(-len(ticks) // 7) or 1]
     for axes, measure, name in zip(
@@ -34,10 +41,10 @@ def scaling(rows: list[Row]) -> Figure:
         axes.set_xticks(ticks, map(str, ticks))
         axes.xaxis.set_minor_locator(NullLocator())
         axes.grid()
-    spread = varies(rows, "seed") or varies(rows, "perturbation")
+    spread = any(varies(rows, column) for column in ("seed", "start", "perturbation"))
     remarks = [f"{rows[0].oracle} oracle"]
     remarks += ["median, and 10th to 90th percentile"] * spread
     remarks += ["failed runs leave gaps"] * (not all(row.converged for row in rows))
-    figure.suptitle(f"{style.literal(rows[0].experiment)}: {'; '.join(remarks)}", fontsize=10)
+    figure.suptitle(f"{style.literal(case_title(rows[0]))}: {'; '.join(remarks)}", fontsize=10)
     style.legend_below(figure, looks, columns=3)
     return figure

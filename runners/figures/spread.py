@@ -7,13 +7,15 @@ from matplotlib.ticker import PercentFormatter
 from ..analysis.summaries import quantiles
 from ..records.rows import Row, grouped
 from ..tables.comparison import published_for
-from ..tables.layout import solver_title
+from ..tables.layout import case_title, solver_title
 from . import style
+
+CAPTION = "Each mark is one start, changed in the last bit of every entry."
 
 
 def spread(rows: list[Row]) -> Figure:
     cells = grouped((row for row in rows if row.converged), "n", "solver")
-    figure, axes = style.new_figure(height=1.4 + 0.2 * min(len(cells), 100))
+    figure, axes = style.new_figure(height=1.2 + 0.2 * min(len(cells), 100))
     looks = style.looks(row.solver for row in rows)
     papers_mark = {"marker": "|", "color": "black", "markersize": 11, "markeredgewidth": 1.6}
     names, extra = [], [(style.key(marker="o", markerfacecolor="none"), "one start")]
@@ -30,7 +32,7 @@ def spread(rows: list[Row]) -> Figure:
     axes.set(
         xlabel="iterations, relative to the median named at left", ylim=(len(names) - 0.4, -0.6)
     )
-    axes.set_title(f"{style.literal(rows[0].experiment)}: starts changed in the last bit")
+    axes.set_title(f"{style.literal(case_title(rows[0]))}: starts changed in the last bit")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid()
     style.legend_below(figure, {}, extra)

@@ -1,22 +1,22 @@
 """One look for every figure, and one colour, dash and marker for each solver."""
 
-import io
 import itertools
-import warnings
 from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..files import file_name, write_atomically
 from ..tables.layout import solver_title
+
+Item = TypeVar("Item")
 
 WIDTH = 7.0  # inches: a journal's text width
 GREY = "#555555"
+LEGEND_ROW = 0.2
 matplotlib.rcParams.update(
     {
         "font.family": ["STIXGeneral", "DejaVu Sans"],
@@ -37,33 +37,49 @@ matplotlib.rcParams.update(
     }
 )
 
+MOST_SOLVERS = 12
+"""More lines than this cannot be told apart."""
+
 # Colours from Okabe and Ito's and Paul Tol's colour-blind-safe sets. The dashes alone tell the
 # solvers apart in grey.
 _LOOKS: dict[str, tuple[str, Any, str]] = {
-    "gradient": ("#E69F00", (0, (1, 1)), "v"),
-    "heavy_ball": ("#009E73", (0, (5, 1.5, 1, 1.5)), "^"),
-    "nesterov": ("#CC79A7", (0, (2.5, 1.2)), "D"),
     "extragradient_newton": ("#0072B2", "-", "o"),
     "hybrid_newton": ("#D55E00", (0, (6, 2)), "s"),
-    "secant_newton": ("#000000", (0, (12, 1)), "*"),
-    "scipy:trust-exact": ("#332288", (0, (4, 1, 1, 1, 1, 1)), "P"),
+    "heavy_ball": ("#009E73", (0, (5, 1.5, 1, 1.5)), "^"),
+    "gradient": ("#E69F00", (0, (1, 1)), "v"),
+    "nesterov": ("#CC79A7", (0, (2.5, 1.2)), "D"),
+    "trust_newton": ("#000000", (0, (24, 1)), "*"),
     "scipy:trust-krylov": ("#56B4E9", (0, (8, 1.5, 2.5, 1.5)), "X"),
-    "scipy:Newton-CG": ("#999933", (0, (1, 2.5)), "<"),
     "scipy:BFGS": ("#882255", (0, (3, 3)), ">"),
+    "scipy:Newton-CG": ("#999933", (0, (1, 2.5)), "<"),
+    "scipy:trust-exact": ("#332288", (0, (4, 1, 1, 1, 1, 1)), "P"),
     "scipy:L-BFGS-B": ("#888888", (0, (1, 1, 1, 1, 1, 3)), "p"),
+    "ipopt": ("#EE3377", (0, (9, 3)), "h"),
+    "galahad:arc": ("#117733", (0, (4, 1, 4, 3)), "d"),
+    "galahad:tru": ("#AA4499", (0, (1, 1, 1, 3)), "H"),
+    "secant_newton": ("#661100", (0, (12, 1.5)), "x"),
+    "scipy:trust-ncg": ("#44AA99", (0, (7, 1, 1, 1, 1, 1, 1, 1)), "+"),
+    "scipy:CG": ("#DDCC77", (0, (2, 1, 5, 1)), "1"),
 }
-_SPARE_COLOURS = ("#117733", "#AA4499", "#44AA99", "#661100", "#6699CC")
-_SPARE_DASHES = ((0, (9, 3)), (0, (1, 1, 1, 3)), (0, (4, 1, 4, 3)), (0, (7, 1, 1, 1, 1, 1, 1, 1)))
+_SPARE = (("#6699CC", (0, (10, 2, 1, 2)), "2"), ("#CC3311", (0, (2, 4)), "3"))
 
 
 def looks(solvers: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """Keyword arguments for `plot`, by label. Labels of a user's own take the spare looks."""
-    spare = zip(*map(itertools.cycle, (_SPARE_COLOURS, _SPARE_DASHES, "hdH")), strict=False)
+    """Keyword arguments for `plot`, by label. Other labels take the looks that are left."""
+    labels = list(dict.fromkeys(solvers))
+    spare = itertools.cycle(
+        [*(look for name, look in _LOOKS.items() if name not in labels), *_SPARE]
+    )
     keys = ("color", "linestyle", "marker")
     return {
-        solver: dict(zip(keys, _LOOKS.get(solver) or next(spare), strict=True))
-        for solver in dict.fromkeys(solvers)
+        label: dict(zip(keys, _LOOKS.get(label) or next(spare), strict=True)) for label in labels
     }
+
+
+def evenly(items: Sequence[Item], most: int) -> list[Item]:
+    """All of them, or `most` of them from first to last."""
+    picks = np.linspace(0, len(items) - 1, min(most, len(items))).round()
+    return [items[int(i)] for i in picks]
 
 
 def literal(text: str) -> str:
@@ -72,7 +88,7 @@ def literal(text: str) -> str:
 
 
 def new_figure(
-    columns: int = 1, rows: int = 1, height: float = 3.4, **shared: Any
+    columns: int = 1, rows: int = 1, height: float = 3.0, **shared: Any
 ) -> tuple[Figure, Any]:
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **shared)
@@ -90,24 +106,9 @@ def legend_below(
     extra: Sequence[tuple[Artist, str]] = (),
     columns: int = 4,
 ) -> None:
-    """Outside the axes, where it can cover no data."""
+    """Outside the axes, where it can cover no data. The figure grows to make room."""
     entries = [(key(**look), literal(solver_title(name))) for name, look in solver_looks.items()]
     handles, labels = zip(*entries, *extra, strict=True)
-    fitting = max(1, 130 // (max(map(len, labels)) + 8))
-    figure.legend(handles, labels, loc="outside lower center", ncols=min(columns, fitting))
-
-
-def render(figure: Figure, suffix: str = "png", dpi: int = 200) -> bytes:
-    content = io.BytesIO()
-    undated = {"CreationDate": None} if suffix == "pdf" else None  # the same data, the same file
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(content, format=suffix, dpi=dpi, metadata=undated)
-    return content.getvalue()
-
-
-def save(figure: Figure, folder: Path, name: str) -> Path:
-    for suffix in ("pdf", "png"):
-        path = folder / f"{file_name(name)}.{suffix}"
-        write_atomically(path, render(figure, suffix))
-    return path
+    columns = min(columns, max(1, 125 // (max(map(len, labels)) + 9)))
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns)
+    figure.set_figheight(figure.get_figheight() + LEGEND_ROW * -(-len(labels) // columns))

@@ -74,10 +74,12 @@ def published() -> dict[Cell, Published]:
 def paper_table(row: Row, study: str = "") -> int | None:
     """An experiment stands for Table k if it has that table's problem, and is named `tablek`.
 
-    A study of the table has the study's name before that, as in `rounding_table2`.
+    A study of the table has the study's name before that, as in `rounding_table2`, and may keep
+    its largest sizes apart, as in `rounding_table2_large`.
     """
     table = TABLE_OF_PROBLEM.get(row.problem)
-    return table if row.experiment == f"{study}_table{table}".removeprefix("_") else None
+    name = row.experiment.removesuffix("_large") if study else row.experiment
+    return table if name == f"{study}_table{table}".removeprefix("_") else None
 
 
 def published_for(row: Row, study: str = "") -> Published | None:
@@ -128,7 +130,7 @@ def tally(comparisons: list[Comparison]) -> str:
 def dump(comparisons: list[Comparison]) -> str:
     header = (
         "table n solver iterations published_iterations verdict agreement factor "
-        "time_s published_time_s status seed oracle"
+        "time_s published_time_s status seed oracle nfev njev nhev f"
     )
     lines: list[list[object]] = [[*header.split()]]
     for comparison in comparisons:
@@ -138,5 +140,6 @@ def dump(comparisons: list[Comparison]) -> str:
         )
         cell = [comparison.table, row.n, row.solver]
         counts = [row.iterations, count, comparison.verdict.value, agreement, factor]
-        lines.append([*cell, *counts, row.time_s, seconds, row.status, row.seed, row.oracle])
+        how = [row.time_s, seconds, row.status, row.seed, row.oracle]
+        lines.append([*cell, *counts, *how, row.nfev, row.njev, row.nhev, row.f])
     return to_csv(lines)

@@ -24,6 +24,7 @@ _GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     for letter in "αβγδεζηθικλμνξπρστυφχψω"
 }
+_SYMBOLS = {"≤": r"$\le$", "≥": r"$\ge$", "−": "$-$", "‖": r"$\|$", "∇": r"$\nabla$", "²": "$^2$"}
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
 
@@ -32,18 +33,19 @@ def as_csv(table: Table) -> str:
     return to_csv([[*table.keys, *(columns or table.solvers)], *table.lines])
 
 
-def as_markdown(table: Table) -> str:
-    def escape(text: str) -> str:
-        text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-        return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", text)
+def markdown_text(text: str) -> str:
+    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"([\\`*_\[\]|$~])", r"\\\1", text)
 
+
+def as_markdown(table: Table) -> str:
     titles = [solver_title(solver) for solver in table.solvers]
     columns = [f"{title}: {spell(measure)}" for title in titles for measure in table.measures]
     header = [*map(spell, table.keys), *(columns or titles)]
     body = [[spell(value) for value in line] for line in table.lines]
-    lines = ["| " + " | ".join(map(escape, line)) + " |" for line in [header, *body]]
+    lines = ["| " + " | ".join(map(markdown_text, line)) + " |" for line in [header, *body]]
     lines.insert(1, "|" + " ---: |" * len(header))
-    return "\n".join([*lines, "", escape(table.note), ""])
+    return "\n".join([*lines, "", markdown_text(table.note), ""])
 
 
 def latex_text(text: str) -> str:
@@ -52,6 +54,8 @@ def latex_text(text: str) -> str:
     def escape(character: str) -> str:
         if character.isascii():
             return _LATEX.get(character, character)
+        if character in _SYMBOLS:
+            return _SYMBOLS[character]
         base, *marks = list(unicodedata.normalize("NFKD", character))
         if base in _GREEK and not marks:
             return f"$\\{_GREEK[base]}$"

@@ -1,0 +1,48 @@
+"""Which parameters vary among an experiment's rows, and each row's place along them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..records.params import parse_params
+from ..records.rows import Row, grouped
+
+NO_AXES = ("x0", "name", "args")  # a start, and which S2MPJ problem it is
+
+
+@dataclass(frozen=True)
+class Axis:
+    owner: str
+    """`solver` or `problem`."""
+    name: str
+
+    def of(self, row: Row) -> Any:
+        """Hashable, and None if the row has no such parameter."""
+        value = parse_params(getattr(row, f"{self.owner}_params")).get(self.name)
+        return value if isinstance(value, int | float | str | None) else repr(value)
+
+    def without(self, label: str) -> str:
+        """A solver's label or a problem's variant, less this axis."""
+        folded = self.name.replace("_", "").casefold() + "="
+        words = label.split(" ")
+        return " ".join(
+            w
+            for w in words
+            if not w.replace("_", "").replace("-", "").casefold().startswith(folded)
+        )
+
+
+def axes_of(rows: list[Row]) -> dict[Axis, list[Row]]:
+    """Each parameter that varies within one method or one problem, with the rows where it does."""
+    found: dict[Axis, list[Row]] = {}
+    for owner, column in (("solver", "method"), ("problem", "problem")):
+        for own in grouped(rows, column).values():
+            distinct = [same[0] for same in grouped(own, f"{owner}_params").values()]
+            names = dict.fromkeys(
+                k for r in distinct for k in parse_params(getattr(r, f"{owner}_params"))
+            )
+            for axis in (Axis(owner, name) for name in names if name not in NO_AXES):
+                if len({axis.of(row) for row in distinct} - {None}) > 1:
+                    found.setdefault(axis, []).extend(
+                        row for row in own if axis.of(row) is not None
+                    )
+    return found

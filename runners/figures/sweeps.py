@@ -1,0 +1,179 @@
+"""Cost against one swept parameter, and a heat map for two."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
+
+from ..analysis.summaries import quantiles
+from ..analysis.sweeps import Axis
+from ..records.rows import Row, grouped
+from ..tables.layout import case_title, solver_title
+from . import style
+
+MOST_PANELS = 6
+COSTS = ("iterations", "evaluations")
+LINE_CAPTION = (
+    "Cost against {}. Each point is the median over seeds, starts and any other swept values that "
+    "share its curve. A gap means that half or more failed. A level line does not depend on it."
+)
+MAP_CAPTION = (
+    "Iterations, as the median over whatever else varies. Grey means that half or more failed."
+)
+
+
+def _by(rows: Iterable[Row], key: Callable[[Row], Any]) -> dict[Any, list[Row]]:
+    groups: dict[Any, list[Row]] = {}
+    for row in rows:
+        groups.setdefault(key(row), []).append(row)
+    return groups
+
+
+def _panels(rows: list[Row], axes: list[Axis]) -> tuple[dict[str, list[Row]], str]:
+    """One for each problem and size, and a remark if some are left out."""
+
+    def title(row: Row) -> str:
+        text = case_title(row)
+        for axis in axes:
+            text = axis.without(text) if axis.owner == "problem" else text
+        return f"{style.literal(text.rstrip(','))}, $N$ = {row.n}"
+
+    panels = _by(rows, title)
+    kept = style.evenly(list(panels), MOST_PANELS)
+    return {name: panels[name] for name in kept}, f" ({len(kept)} of {len(panels)} cases)" * (
+        len(kept) < len(panels)
+    )
+
+
+def _median(rows: list[Row], cost: str) -> float:
+    (median,) = quantiles(rows, 0.5, measure=cost)
+    return median if np.isfinite(median) else np.nan
+
+
+def _values(axis: Axis, rows: list[Row]) -> tuple[list[Any], bool]:
+    """In order, and whether they are numbers."""
+    values = list(dict.fromkeys(map(axis.of, rows)))
+    are_numbers = all(type(value) in (int, float) for value in values)
+    return sorted(values) if are_numbers else values, are_numbers
+
+
+def against(axis: Axis, swept: list[Row], rows: list[Row]) -> Figure:
+    """`swept` are those of `rows` that lie along the axis."""
+    problems, along = grouped(swept, "problem"), set(map(id, swept))
+    panels, remark = _panels([row for row in rows if row.problem in problems], [axis])
+
+    def curve(row: Row) -> str:
+        return (
+            axis.without(row.solver) if axis.owner == "solver" and id(row) in along else row.solver
+        )
+
+    if axis.owner == "solver" and any(
+        curve(row) == row.solver for row in swept
+    ):  # labelled by hand
+        names = {row.solver: row.method for row in swept}
+    else:
+        names = {row.solver: curve(row) for row in swept}
+    names = {row.solver: row.solver for row in rows} | names
+    if len(set(names.values())) > style.MOST_SOLVERS:
+        names = {row.solver: row.method for row in rows}
+    looks = style.looks(list(dict.fromkeys(names.values()))[: style.MOST_SOLVERS])
+
+    values, are_numbers = _values(axis, swept)
+    place = {value: value if are_numbers else i for i, value in enumerate(values)}
+    figure, grid = style.new_figure(
+        2, len(panels), 0.7 + 1.9 * len(panels), sharex=True, squeeze=False
+    )
+    for (title, own), pair in zip(panels.items(), grid, strict=True):
+        curves = _by(own, lambda row: names[row.solver])
+        for cost, axes in zip(COSTS, pair, strict=True):
+            for name in filter(curves.__contains__, looks):
+                points = _by((row for row in curves[name] if id(row) in along), axis.of)
+                if points:
+                    here = [value for value in values if value in points]
+                    medians = [_median(points[value], cost) for value in here]
+                    axes.plot(
+                        [place[v] for v in here],
+                        medians,
+                        **looks[name],
+                        markevery=max(1, len(here) // 25),
+                    )
+                elif np.isfinite(level := _median(curves[name], cost)):
+                    axes.axhline(level, **looks[name], markevery=[1], clip_on=False)
+            axes.set(title=title, ylabel=cost)
+            _cost_scale(axes)
+    for axes in grid[-1]:
+        axes.set_xlabel(style.literal(axis.name) + remark)
+        if not are_numbers:
+            axes.set_xticks(range(len(values)), [style.literal(str(value)) for value in values])
+        elif (
+            values[0] > 0
+            and values[-1] >= 50 * values[0]
+            and values[len(values) // 2] < values[-1] / 4
+        ):
+            axes.set_xscale("log")
+    style.legend_below(figure, looks)
+    return figure
+
+
+def _cost_scale(axes: Axes) -> None:
+    low, high = axes.dataLim.intervaly
+    if 0 < 10 * low < high < np.inf:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(LogFormatter())
+        axes.yaxis.set_minor_formatter(LogFormatter())
+    axes.grid()
+
+
+def heat_map(first: Axis, second: Axis, rows: list[Row]) -> Figure:
+    panels, remark = _panels(rows, [first, second])
+    (xs, _), (ys, _) = _values(first, rows), _values(second, rows)
+    grids = {}
+    for title, own in panels.items():
+        cells = _by(own, lambda row: (first.of(row), second.of(row)))
+        grids[title] = np.array(
+            [
+                [_median(cells[x, y], "iterations") if (x, y) in cells else np.nan for x in xs]
+                for y in ys
+            ]
+        )
+    finite = [value for grid in grids.values() for value in grid[np.isfinite(grid)]] or [1]
+    norm = LogNorm(min(finite), max(*finite, 1.01 * min(finite)))
+
+    columns, lines = min(2, len(panels)), -(-len(panels) // 2)
+    figure, places = style.new_figure(columns, lines, 0.6 + 2.7 * lines, squeeze=False)
+    for axes in places.flat[len(panels) :]:
+        axes.set_visible(False)
+    for (title, grid), axes in zip(grids.items(), places.flat, strict=False):
+        axes.set_facecolor("#d9d9d9")
+        image = axes.imshow(
+            grid, origin="lower", aspect="auto", norm=norm, cmap="viridis_r", interpolation="none"
+        )
+        for (i, j), count in np.ndenumerate(grid) if max(grid.shape) <= 8 else ():
+            if np.isfinite(count):
+                axes.text(
+                    j,
+                    i,
+                    f"{count:.0f}",
+                    ha="center",
+                    va="center",
+                    color="white" if norm(count) > 0.5 else "black",
+                )
+        for ruler, axis, values in ((axes.xaxis, first, xs), (axes.yaxis, second, ys)):
+            ticks = style.evenly(range(len(values)), 6)
+            ruler.set_ticks(ticks, [_tick(values[i]) for i in ticks])
+            ruler.set_label_text(style.literal(axis.name))
+        axes.set_title(title)
+    bar = figure.colorbar(image, ax=places, label="iterations", format=LogFormatter())
+    bar.ax.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+    figure.suptitle(
+        style.literal(solver_title(rows[0].method.rpartition(".py:")[2])) + remark, fontsize=10
+    )
+    return figure
+
+
+def _tick(value: Any) -> str:
+    return f"{value:.3g}" if isinstance(value, float) else style.literal(str(value))
