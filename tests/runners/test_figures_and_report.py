@@ -1,15 +1,21 @@
+import doctest
 import re
 import shutil
 from html.parser import HTMLParser
+from pathlib import Path
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
 from extranewton.problems import make_problem
+from extranewton.runners.commands import studies
+from extranewton.runners.config import bundled
 from extranewton.runners.config.components import SOLVERS
+from extranewton.runners.config.loading import load, load_all
 from extranewton.runners.execution.measure import measure
-from extranewton.runners.figures import catalogue, style
+from extranewton.runners.execution.options import Options
+from extranewton.runners.figures import paper, style
 
 
 class Page(HTMLParser):
@@ -28,7 +34,8 @@ class Page(HTMLParser):
 
 @pytest.fixture(scope="module")
 def paper_figures():
-    return dict(catalogue.paper_figures([(run, measure(run)) for run in catalogue.paper_runs()]))
+    runs = paper.paper_runs([load(bundled.named(name)) for name in paper.SIZES])
+    return {d.name: d.figure for d in paper.paper_figures([(run, measure(run)) for run in runs])}
 
 
 def test_all_seven_figures_and_no_work_the_second_time(workspace):
@@ -37,7 +44,8 @@ def test_all_seven_figures_and_no_work_the_second_time(workspace):
         (png,) = workspace.path.glob(f"figures/figure{number}_*.png")
         assert imread(png).std() > 0.03
         assert png.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
-    assert "0 runs to do" in workspace.run("figures")
+    again = workspace.run("figures", "--max-size", 256)
+    assert "0 runs to do" in again and "figure7" in again and "figure3" not in again
     assert not (workspace.path / "results/runs.csv").exists()  # histories stay out of the tables
 
 
@@ -45,7 +53,7 @@ def test_figure_1_draws_true_tangents(paper_figures):
     problem = make_problem("quasiconvex_1d")
     lines = [line for axes in paper_figures["figure1_tangents"].axes for line in axes.lines]
     tangents = [line.get_xydata() for line in lines if line.get_markevery() == [0]]
-    assert len(tangents) == 3
+    assert len(tangents) == 4
     for (x, y), (root, _) in tangents:
         assert y / (x - root) == pytest.approx(problem.hessian([x]).item())
 
@@ -59,6 +67,7 @@ def test_convergence_curves_end_at_the_papers_counts(paper_figures):
     ends = np.array([line.get_xydata()[-1] for line in curves[:5]])
     assert ends[:, 0].tolist() == [82, 32, 72, 6, 3848]
     assert (ends[:, 1] <= 1e-4).all()
+    assert len({tuple(line.get_xydata()[0]) for line in curves[:5]}) == 1
 
 
 def test_no_legend_covers_an_axes(paper_figures):
@@ -74,6 +83,9 @@ def test_every_solver_has_a_colour_and_a_dash_of_its_own():
     looks = style.looks([*SOLVERS, "mine", "yours"])
     for key in ("color", "linestyle"):
         assert len({look[key] for look in looks.values()}) == len(looks)
+    twelve = style.looks(["gradient", "ipopt", *"abcdefghij"])
+    for key in ("color", "linestyle", "marker"):
+        assert len({look[key] for look in twelve.values()}) == 12
     assert style.looks(["nesterov"])["nesterov"] == looks["nesterov"]
 
 
@@ -87,16 +99,21 @@ def test_a_users_config_from_run_to_report(workspace):
           - {name: gradient, label: '<script>x</script>'}
           - {name: secant_newton, label: '_../../$\\oops$'}
     """
-    workspace.run("run", workspace.write("c.yaml", config), expect=1)
-    workspace.run("figures", "c.yaml", expect=1)
+    workspace.run("figures", workspace.write("c.yaml", config), expect=1)
     names = sorted(
         path.stem.removeprefix("a $b$ & c_") for path in workspace.path.glob("figures/*.png")
     )
-    assert names == ["convergence_n2", "convergence_n4", "scaling"]
+    assert names == [
+        "convergence_n2",
+        "convergence_n4",
+        "data_profiles",
+        "performance_profiles",
+        "scaling",
+    ]
     workspace.run("report")
     page = Page(workspace.read("results/report.html"))
     assert "script" not in page.tags and "<script>x</script>" in page.text
-    assert page.tags.count("img") == 3
+    assert page.tags.count("img") == 5
     assert "Section 6" not in page.text
     assert [path.name for path in workspace.path.parent.iterdir()] == [workspace.path.name]
 
@@ -114,21 +131,71 @@ def test_the_report_on_the_committed_results_is_complete_and_offline(workspace, 
         shutil.copytree(
             repository / folder, workspace.path / folder, ignore=shutil.ignore_patterns("records")
         )
+    (workspace.path / "results/README.md").unlink()
     workspace.run("report")
     html = workspace.read("results/report.html")
     page = Page(html)
     assert all(link.startswith(("data:", "#")) for link in page.links) and "url(" not in html
     assert "84 exact, 35 within their rounding factor, 1 unexplained, 0 differ" in page.text
-    assert "not measured" not in page.text
+    assert "not measured" not in page.text and "(not run)" not in page.text
+    assert "make theory" not in page.text and "cost model" not in page.text
+    assert len(html.encode()) < 5e6
+    assert workspace.read("results/README.md") == (repository / "results/README.md").read_text(
+        encoding="utf-8"
+    )
     assert len(re.findall(r"Figure \d\. [A-Z]", page.text)) == 7
+
+
+def test_the_report_shows_current_figures_only(workspace):
+    def pictures(*options):
+        workspace.run("report", *options)
+        page = Page(workspace.read("results/report.html"))
+        return page.text.count("lower envelope"), page.text
+
+    text = "problem: {{name: energy_norm, sizes: {}}}\nsolvers: [hybrid_newton]\ntolerance: {}"
+    workspace.run("figures", workspace.write("c.yaml", text.format([2, 4], 1e-4)))
+    workspace.run("figures", workspace.write("c.yaml", text.format([2], 1e-4)))
+    assert pictures()[0] == 1
+    workspace.run("run", workspace.write("c.yaml", text.format([2], 1e-2)), bundled.named("table4"))
+    workspace.write("results/README.md", "mine")
+    envelopes, page = pictures()
+    assert envelopes == 0 and "Section 6" in page and workspace.read("results/README.md") == "mine"
+    assert "Section 6" not in pictures("--only", "c")[1]
+
+
+def test_the_worked_study_from_yaml_to_plot_to_frame(workspace, repository, monkeypatch):
+    shutil.copytree(repository / "docs/examples", workspace.path / "docs/examples")
+    page = (repository / "docs/studies.md").read_text(encoding="utf-8")
+    for name in ("logistic.py", "logistic.yaml"):
+        assert workspace.read(f"docs/examples/{name}") in page
+    for line in re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1].splitlines():
+        workspace.run(*line.split()[1:])
+    drawn = {path.name for path in workspace.path.glob("study/figures/*.png")}
+    assert {
+        "logistic_sweep_solver.momentum.png",
+        "logistic_heatmap_heavy_ball_momentum_ridge.png",
+    } < drawn
+    assert Page(workspace.read("study/results/report.html")).tags.count("img") == len(drawn)
+    monkeypatch.chdir(workspace.path)
+    examples = doctest.DocTestParser().get_doctest(
+        page.replace("```", ""), {}, "studies.md", None, 0
+    )
+    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert outcome.attempted > 0 and outcome.failed == 0
 
 
 def test_a_folder_without_results_is_named(workspace):
     assert "holds no runs.csv" in workspace.run("report", "nowhere", expect=2)
 
 
-def test_studies_at_small_sizes(workspace):
-    workspace.run("studies", "--max-size", 3, "--jobs", 2)
+def test_studies_at_small_sizes(workspace, monkeypatch):
+    monkeypatch.chdir(workspace.path)
+    quick = [path for path in bundled.studies() if not path.stem.startswith("gaps")]
+    few_starts = (bundled.FOLDER / "studies/gaps_starts.yaml").read_text().replace("00,", ",")
+    quick.append(workspace.write("gaps_starts.yaml", few_starts))
+    monkeypatch.setattr(studies, "load_bundled", lambda _: load_all(quick))
+    assert studies.studies(Path("results/studies"), Path("figures"), Options(max_size=3)) == 0
+    assert {"gaps_paths", "gaps_starts"} <= {path.stem for path in Path("figures").iterdir()}
     (fallback,) = workspace.rows("results/studies/fallback.summary.csv")
     assert (fallback["hybrid"], fallback["hybrid, σ = 0.5"]) == ("3848", "8")
     printed = workspace.rows("results/studies/printed_table2.csv")[0]
@@ -149,7 +216,8 @@ def test_last_bit_changes_move_a_rounding_cell_and_no_exact_one(workspace):
 
 def test_a_handful_of_cutest_problems(workspace):
     config = """
-        time_limit: 60
+        max_evaluations: 2000
+        check_saddles: true
         problem: {name: s2mpj, params: {name: [ROSENBR, BEALE, DENSCHNA, HELIX]}}
         solvers: [secant_newton, 'scipy:trust-exact', 'scipy:BFGS']
     """
@@ -159,3 +227,31 @@ def test_a_handful_of_cutest_problems(workspace):
     assert secant["solved"] == "4" and int(secant["Hessians"]) < int(exact["Hessians"])
     workspace.run("report")
     assert Page(workspace.read("results/report.html")).tags.count("img") == 2
+
+
+def test_a_race_repeats_exactly_and_marks_saddles_and_budgets(workspace):
+    config = """
+        max_evaluations: 300
+        max_work: 5000
+        check_saddles: true
+        problems:
+          - {name: s2mpj, params: {name: [ROSENBR, OSBORNEB]}}
+          - {name: s2mpj, params: {name: HIMMELBH}, x0: [-1, 0]}  # x³ − 3x + y² − 2y, on its ridge
+        solvers: [gradient, trust_newton, ipopt, 'galahad:tru', 'galahad:arc']
+    """
+    counts = []
+    for jobs in (1, 2):
+        workspace.run(
+            "run", workspace.write("c.yaml", config), "--jobs", jobs, "--out", jobs, expect=1
+        )
+        rows = {(r["problem"][6:], r["solver"]): r for r in workspace.rows(f"{jobs}/runs.csv")}
+        counts.append(
+            [(r["status"], r["f"], r["nfev"], r["njev"], r["nhev"]) for r in rows.values()]
+        )
+    assert counts[0] == counts[1]
+    assert "all 300 evaluations" in rows["ROSENBR", "gradient"]["message"]
+    assert "all 15 evaluations" in rows["OSBORNEB", "gradient"]["message"]  # it has 325 terms
+    assert (rows["HIMMELBH", "gradient"]["saddle"], rows["ROSENBR", "ipopt"]["saddle"]) == (
+        "True",
+        "False",
+    )

@@ -9,6 +9,8 @@ import pytest
 from extranewton.runners.analysis import profiles
 from extranewton.runners.analysis.claims import CLAIMS
 from extranewton.runners.analysis.fallback import fallback_table
+from extranewton.runners.analysis.race_targets import targets_table
+from extranewton.runners.analysis.rounding import rounding_table
 from extranewton.runners.analysis.summaries import summarise
 from extranewton.runners.analysis.verdicts import judge_all
 from extranewton.runners.records.folder import ResultsFolder
@@ -22,7 +24,7 @@ def row(**changes):
     return replace(TEMPLATE, **changes)
 
 
-def papers_own_rows(oracle="plain"):
+def papers_own_rows(oracle="dense"):
     return [
         row(
             experiment=f"table{table}",
@@ -63,12 +65,87 @@ def test_verdicts_follow_the_records(spoiled, expected):
     assert verdict(rows, "dominant", "iterations").verdict == expected
 
 
-def test_time_is_judged_on_plain_runs_alone_and_names_their_sizes():
+def test_time_is_judged_on_dense_runs_alone_and_names_their_sizes():
     assert verdict(papers_own_rows("fast"), "dominant", "time").verdict == "not measured"
     rows = papers_own_rows("fast") + [r for r in papers_own_rows() if r.n <= 8]
-    assert "Plain runs at N = 2, 4, 8." in verdict(rows, "dominant", "time").detail
+    assert "Timed at N = 2, 4, 8." in verdict(rows, "dominant", "time").detail
     level = [replace(r, time_s=1.0) for r in papers_own_rows()]
-    assert verdict(level, "dominant", "time").verdict == "too close to call"
+    assert verdict(level, "dominant", "time").verdict == "a tie"
+
+
+def test_overlapping_times_are_a_tie():
+    wide = [
+        replace(r, time_low_s=r.time_s / 100, time_high_s=r.time_s * 100) for r in papers_own_rows()
+    ]
+    assert verdict(wide, "dominant", "time").verdict == "a tie"
+
+
+def test_a_verdict_that_plain_reverses_depends_on_the_implementation():
+    agreeing = papers_own_rows() + papers_own_rows("plain")
+    assert not verdict(agreeing, "dominant", "time").under_plain
+    slowed = [
+        replace(r, time_s=1e3) if "newton" in r.solver else r for r in papers_own_rows("plain")
+    ]
+    found = verdict(papers_own_rows() + slowed, "dominant", "time")
+    assert (found.verdict, found.under_plain) == ("holds", "does not hold")
+
+
+def test_readings_that_are_fair_to_the_authors():
+    rows = papers_own_rows()
+    assert "2 more tied" in verdict(rows, "generally superior", "fewest").detail
+    judged = judge_all(rows, {"extragradient_newton": [6, -0.5, 0], "hybrid_newton": [6, 4, -0.5]})
+    by_word = {word: c for c in judged for word in ("overshoot", "unusually") if word in c.quote}
+    assert by_word["overshoot"].inferred.verdict == "cannot be judged"
+    assert by_word["unusually"].seeds.verdict == "not applicable"
+    longer = [
+        replace(r, iterations=10**4, f=-1.0) if r.solver == "extragradient_newton" else r
+        for r in rows
+    ]
+    assert (
+        "In 9 of the exceptions it ends at a lower" in verdict(longer, "At worst", "never").detail
+    )
+
+
+def test_a_count_outside_our_spread_is_not_called_explained():
+    shared = {"experiment": "rounding_table2_large", "problem": "energy_norm", "n": 4096}
+    for first, explained in ((2026, "yes"), (2020, "no: outside by 6")):
+        rows = [row(**shared, perturbation=i, iterations=first + i) for i in range(3)]
+        assert rounding_table(rows).lines == [
+            [2, 4096, "gradient", explained, 2028, 3, first, first + 2]
+        ]
+
+
+def test_a_race_reports_losses_beside_wins():
+    counts = {
+        ("ipopt", "p"): (10, 8),
+        ("ipopt", "q"): (10, 8),
+        ("trust_newton", "p"): (20, 2),
+        ("trust_newton", "q"): (80, 2),
+    }
+    rows = [
+        row(
+            experiment="cutest",
+            problem=p,
+            solver=s,
+            method=s,
+            nfev=values,
+            njev=0,
+            nhev=hessians,
+            f=float(p == "q" and s != "ipopt"),
+        )
+        for (s, p), (values, hessians) in counts.items()
+    ]
+    table = summarise(rows)
+    ours = dict(zip(table.keys, table.lines[1], strict=True))
+    assert [
+        ours[k] for k in ("solved", "at lowest value", "relative values", "relative Hessians")
+    ] == pytest.approx([2, 1, 4, 0.25])
+    assert [line[-1] for line in targets_table(rows).lines[:4]] == [
+        "MISSED",
+        "MISSED",
+        "met",
+        "MISSED",
+    ]
 
 
 def test_without_records_nothing_is_claimed():

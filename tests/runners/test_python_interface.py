@@ -81,7 +81,8 @@ def test_a_session_sees_edits_and_is_left_as_it_was(here):
 
 CELL = """
 from extranewton.runners import run
-frame = run({"problem": {"name": "box2", "params": {"form": "s2mpj"}}, "solvers": ["gradient", "nesterov"]}, jobs=2)
+box = {"name": "box2", "params": {"form": "s2mpj"}}
+frame = run({"problem": box, "solvers": ["gradient", "nesterov"]}, jobs=2)
 print(frame["iterations"].tolist())
 """
 

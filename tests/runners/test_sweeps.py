@@ -36,7 +36,9 @@ def test_sweeps_multiply_and_problems_are_told_apart(workspace):
     text = """
         problem: box2
         problems:
-          - {name: energy_norm, sizes: [2, 4], sweep: {mu: [1e-4, 1e-2], hessian: [exact, published]}}
+          - name: energy_norm
+            sizes: [2, 4]
+            sweep: {mu: [1e-4, 1e-2], hessian: [exact, published]}
           - {name: student_t, params: {nu: 1, mu: 1}, sizes: 8}
           - {name: student_t, params: {nu: 2, mu: 1}, sizes: 8}
         solvers: [{name: gradient, label: g, sweep: {sigma: [0.1, 0.2], beta: [0.5, 0.6, 0.7]}}]
@@ -85,7 +87,7 @@ def test_starts_are_seeded_and_more_of_them_leave_the_rest_alone(workspace):
         ("problem: {name: box2, starts: [[1, 2]], x0: 1}", "not both"),
         ("problem: {name: box2, starts: {count: 1e15, spread: 1}}", "more than the limit"),
         (
-            "solvers: [{name: gradient, sweep: {beta: &r {from: 0.1, to: 0.9, count: 1e9}, sigma: *r}}]",
+            "solvers: [{name: gradient, sweep: {beta: {from: 0.1, to: 0.9, count: 1e18}}}]",
             "more than the limit",
         ),
     ],
@@ -97,7 +99,8 @@ def test_a_fault_is_named_before_anything_is_expanded(workspace, entry, message)
 
 
 def test_adding_one_value_runs_only_that_value(workspace):
-    text = "problem: {{name: energy_norm, sizes: 2, sweep: {{mu: {}}}}}\nsolvers: [{{name: heavy_ball, sweep: {{momentum: {}}}}}]"
+    text = "problem: {{name: energy_norm, sizes: 2, sweep: {{mu: {}}}}}\n"
+    text += "solvers: [{{name: heavy_ball, sweep: {{momentum: {}}}}}]"
     workspace.run("run", workspace.write("c.yaml", text.format([1, 2], [0.1, 0.5])))
     assert "2 runs to do" in workspace.run(
         "run", workspace.write("c.yaml", text.format([1, 2], [0.1, 0.3, 0.5]))

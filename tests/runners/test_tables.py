@@ -91,11 +91,19 @@ def test_both_oracles_are_kept_and_the_later_is_shown(workspace):
     assert {row["oracle"] for row in workspace.rows("results/comparison.csv")} == {"plain"}
 
 
-def test_check_passes_under_the_plain_oracle_and_stores_nothing(workspace):
+@pytest.mark.parametrize("oracle", ["dense", "plain"])
+def test_check_passes_under_the_other_oracles_and_stores_nothing(workspace, oracle):
     assert "85 of the paper's 120 cells: 76 exact" in workspace.run(
-        "check", "--oracle", "plain", "--max-size", 256
+        "check", "--oracle", oracle, "--max-size", 256
     )
     assert not list(workspace.path.iterdir())
+
+
+def test_dense_timings_are_repeated_and_have_intervals(workspace):
+    workspace.run("timings", "--oracle", "dense", "--max-size", 1)
+    for row in workspace.rows("results/dense/runs.csv"):
+        assert (row["oracle"], row["repeats"]) == ("dense", "1000")
+        assert 0 < float(row["time_low_s"]) < float(row["time_high_s"])
 
 
 def test_a_changed_sigma_fails_the_check(workspace):
