@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
+from ...solvers.contract.curvature import densify
 from ...solvers.contract.result import Vector
 from ..base import Problem
 from . import library
@@ -48,6 +50,13 @@ class Instance(Problem):
     @cached_property
     def _at(self) -> Any:  # type: ignore[override]
         return self._fastest.at
+
+    def hessian(self, x: ArrayLike) -> Vector:
+        """Dense at any size, as it always was. The solvers see the sparse one."""
+        return densify(self.at(x).hessian())
+
+    def sparse_hessian(self, x: ArrayLike) -> Any:
+        return sparse.csc_array(self.at(x).hessian())
 
     def hessian_vector(self, x: ArrayLike, vector: Vector) -> Vector:
         return self.at(x).hessian_vector(vector)

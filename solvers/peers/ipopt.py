@@ -13,7 +13,7 @@ from .base import NEVER, Attempt, Peer
 from .native import Shield, Triangle, on_a_fixed_pattern
 
 OWN_TESTS_OFF = {"tol": 1e-300, "acceptable_iter": 0, "max_iter": NEVER}
-QUIET = {"print_level": 0, "sb": "yes"}
+QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}  # nor may a stray ipopt.opt count
 NO_EXTRAS = {
     "print_time": False,
     "show_eval_warnings": False,

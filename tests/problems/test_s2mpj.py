@@ -133,7 +133,8 @@ def test_a_compiled_problem_is_s2mpjs_but_for_its_wrong_hessians(name):
 def test_large_sizes_have_products_and_keep_their_sparsity(name, is_sparse):
     problem = make_problem("s2mpj", name=name, args=[300])
     x, v = problem.x0, np.cos(np.arange(300))
-    assert sparse.issparse(problem.hessian(x)) == is_sparse
+    assert sparse.issparse(problem.at(x).hessian()) == is_sparse
+    assert (problem.sparse_hessian(x).toarray() == problem.hessian(x)).all()
     change = (problem.gradient(x + 1e-4 * v) - problem.gradient(x - 1e-4 * v)) / 2e-4
     for product in (problem.hessian(x) @ v, problem.hessian_vector(x, v)):
         assert_allclose(product, change, atol=1e-6 * abs(change).max())
