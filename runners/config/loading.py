@@ -12,7 +12,8 @@ from .components import SOLVERS, Component, identify, solver_of
 from .document import Document, PythonDocument
 from .instances import instances_of
 from .plan import Experiment
-from .schema import MAX_RUNS, RESERVED_NAMES, Config, SolverSection, validate
+from .schema import RESERVED_NAMES, Config, SolverSection, validate
+from .values import MAX_RUNS
 from .yaml_document import YamlDocument
 
 UNNAMED = "study"

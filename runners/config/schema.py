@@ -1,6 +1,5 @@
 """The keys of a config, with their defaults and ranges."""
 
-import math
 import re
 from typing import Annotated, Any, Self
 
@@ -17,96 +16,29 @@ from ...problems.base import PAPER_SEED
 from ...solvers.contract.limits import MAX_ITERATIONS, TOLERANCE
 from ...solvers.contract.parameters import (
     POSITIVE,
-    Check,
     ParameterError,
     canonical,
     flag,
-    number,
     whole,
 )
-from ..files import UNSAFE_IN_FILE_NAME
 from . import sweeps
 from .document import Document, Location, as_number
 from .keys import match_keys
+from .values import (
+    MAX_RUNS,
+    distinct_list,
+    file_stem,
+    numeric,
+    seed_range,
+    short_text,
+    start,
+    start_spread,
+    text_line,
+)
 
 FORMAT = 1
-MAX_RUNS = 20_000
 MAX_SIZE = 10**12
 RESERVED_NAMES = re.compile(r"runs|comparison|iterates|.*\.summary", re.I)  # our own CSV files
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
-
-
-def _numeric(check: Check, what: str | None = None) -> BeforeValidator:
-    def validate(value: Any, info: ValidationInfo) -> Any:
-        try:
-            return check(as_number(value))
-        except (ValueError, OverflowError) as error:
-            raise ValueError(f"{what or info.field_name} {error}, not {value!r:.60}") from None
-
-    return BeforeValidator(validate)
-
-
-def _distinct_list(value: Any, info: ValidationInfo) -> list[Any]:
-    """One value needs no brackets, and neither does `2, 4, 8`."""
-    values = value.split(", ") if isinstance(value, str) else value
-    values = values if isinstance(values, list) else [values]
-    if not values:
-        raise ValueError(f"{info.field_name} is empty")
-    seen = set()
-    for item in map(as_number, values):
-        if isinstance(item, int | float):
-            if item in seen:
-                raise ValueError(f"duplicate entry {item} in {info.field_name}")
-            seen.add(item)
-    return values
-
-
-def _expand_range(value: Any) -> Any:
-    """`1..30`, `1-30` and `{from: 1, to: 30}` include both ends."""
-    if isinstance(value, dict):
-        ends = match_keys(value, ("from", "to"))
-        value = f"{ends.get('from')}..{ends.get('to')}"
-    if not isinstance(value, str) or ", " in value or as_number(value) is not value:
-        return value
-    match = re.fullmatch(r"(\d{1,10}) *(?:\.\.|-|–|:) *(\d{1,10})", value)
-    if not match or int(match[1]) > int(match[2]):
-        raise ValueError(f"seeds must be a list, or a rising range such as 1..30, not {value!r}")
-    if int(match[2]) - int(match[1]) >= MAX_RUNS:
-        raise ValueError(f"these seeds make more than the limit of {MAX_RUNS:,} runs")
-    return list(range(int(match[1]), int(match[2]) + 1))
-
-
-def _start(value: Any) -> Any:
-    finite = number(-math.inf)
-    if isinstance(value, list) and value:
-        return [finite(as_number(entry)) for entry in value]
-    return finite(value)
-
-
-def _spread(value: Any) -> Any:
-    if isinstance(value, list) and value:
-        return [number(0, low_allowed=True)(as_number(entry)) for entry in value]
-    return POSITIVE(value)
-
-
-def _text(value: Any, info: ValidationInfo) -> str:
-    if not (isinstance(value, str) and value.strip()) or _CONTROL.search(value.strip()):
-        raise ValueError(f"{info.field_name} must be one line of text, not {value!r:.60}")
-    return value.strip()
-
-
-def _short_text(value: Any, info: ValidationInfo) -> str:
-    if len((text := _text(value, info)).encode()) > 120:
-        raise ValueError(f"{info.field_name} is longer than the limit of 120 bytes")
-    return text
-
-
-def _file_name(value: Any, info: ValidationInfo) -> str:
-    name = _short_text(value, info)
-    if UNSAFE_IN_FILE_NAME.search(name):
-        rule = 'cannot begin with a dot or hold any of / \\ : * ? " < > |'
-        raise ValueError(f"name {name!r} becomes a file name, so it {rule}")
-    return name
 
 
 def _known_format(value: Any) -> int:
@@ -115,9 +47,9 @@ def _known_format(value: Any) -> int:
     return FORMAT
 
 
-Seed = Annotated[int, _numeric(whole(0, 2**32 - 1), "a seed")]
-Size = Annotated[int, _numeric(whole(1, MAX_SIZE), "a size")]
-Listed = BeforeValidator(_distinct_list)
+Seed = Annotated[int, numeric(whole(0, 2**32 - 1), "a seed")]
+Size = Annotated[int, numeric(whole(1, MAX_SIZE), "a size")]
+Listed = BeforeValidator(distinct_list)
 
 
 class Section(BaseModel, frozen=True):
@@ -143,10 +75,10 @@ class Section(BaseModel, frozen=True):
 
 
 class Named(Section, frozen=True):
-    name: Annotated[str, BeforeValidator(_text)]
+    name: Annotated[str, BeforeValidator(text_line)]
     params: dict[str, Any] = {}
     sweep: dict[str, Any] = {}
-    label: Annotated[str | None, BeforeValidator(_short_text)] = None
+    label: Annotated[str | None, BeforeValidator(short_text)] = None
 
     @field_validator("sweep")
     @classmethod
@@ -169,9 +101,9 @@ class Named(Section, frozen=True):
 class Scatter(Section, frozen=True):
     """Random starts around x0."""
 
-    count: Annotated[int, _numeric(whole(1, 10**18))]
-    spread: Annotated[float | list[float], _numeric(_spread)]
-    relative: Annotated[bool, _numeric(flag)] = False
+    count: Annotated[int, numeric(whole(1, 10**18))]
+    spread: Annotated[float | list[float], numeric(start_spread)]
+    relative: Annotated[bool, numeric(flag)] = False
 
 
 def _starts(value: Any) -> Any:
@@ -182,7 +114,7 @@ def _starts(value: Any) -> Any:
             raise ValueError(f"starts: {_first_fault(invalid)[1]}") from None
     try:
         if isinstance(value, list) and value:
-            return [_start(as_number(point)) for point in value]
+            return [start(as_number(point)) for point in value]
     except (ValueError, OverflowError) as error:
         raise ValueError(f"each entry of a start {error}") from None
     raise ValueError("starts must be a list of points, or as in {count: 50, spread: 0.1}")
@@ -190,7 +122,7 @@ def _starts(value: Any) -> Any:
 
 class ProblemSection(Named, frozen=True):
     sizes: Annotated[list[Size] | None, Listed] = None
-    x0: Annotated[float | list[float] | None, _numeric(_start)] = None
+    x0: Annotated[float | list[float] | None, numeric(start)] = None
     starts: Annotated[Scatter | list[float | list[float]] | None, BeforeValidator(_starts)] = None
 
     @model_validator(mode="after")
@@ -211,18 +143,18 @@ class SolverSection(Named, frozen=True):
 
 
 class Config(Section, frozen=True):
-    format: Annotated[int, _numeric(_known_format)] = FORMAT
-    name: Annotated[str | None, BeforeValidator(_file_name)] = None
+    format: Annotated[int, numeric(_known_format)] = FORMAT
+    name: Annotated[str | None, BeforeValidator(file_stem)] = None
     seed: Seed = PAPER_SEED
-    seeds: Annotated[list[Seed] | None, Listed, BeforeValidator(_expand_range)] = None
-    perturbations: Annotated[int, _numeric(whole(0, MAX_RUNS))] = 0
-    tolerance: Annotated[float, _numeric(POSITIVE)] = TOLERANCE
-    repeats: Annotated[int, _numeric(whole(1, 1_000_000))] = 1
-    max_iterations: Annotated[int, _numeric(whole(1))] = MAX_ITERATIONS
-    max_evaluations: Annotated[int | None, _numeric(whole(1))] = None
-    max_work: Annotated[int | None, _numeric(whole(1))] = None
-    check_saddles: Annotated[bool, _numeric(flag)] = False
-    time_limit: Annotated[float | None, _numeric(POSITIVE)] = None
+    seeds: Annotated[list[Seed] | None, Listed, BeforeValidator(seed_range)] = None
+    perturbations: Annotated[int, numeric(whole(0, MAX_RUNS))] = 0
+    tolerance: Annotated[float, numeric(POSITIVE)] = TOLERANCE
+    repeats: Annotated[int, numeric(whole(1, 1_000_000))] = 1
+    max_iterations: Annotated[int, numeric(whole(1))] = MAX_ITERATIONS
+    max_evaluations: Annotated[int | None, numeric(whole(1))] = None
+    max_work: Annotated[int | None, numeric(whole(1))] = None
+    check_saddles: Annotated[bool, numeric(flag)] = False
+    time_limit: Annotated[float | None, numeric(POSITIVE)] = None
     problem: ProblemSection | None = None
     problems: Annotated[list[ProblemSection] | None, Listed] = None
     solvers: Annotated[list[SolverSection], Listed]

@@ -37,7 +37,7 @@ def model_at(x: Point, factoring: Factoring) -> Model:
 class TrustSteps(Guide):
     """Steps are judged by the gradients at their ends, and φ is asked for once, at the last.
 
-    That halves the evaluations, and it still works where rounding hides the decrease in φ.
+    That saves most values, and it still works where rounding hides the decrease in φ.
     Only after a rejection, when the step is in doubt, does φ judge the next.
     """
 
@@ -116,9 +116,8 @@ class TrustSteps(Guide):
                 model.learn(step, x.gradient - previous.gradient)
         if -math.inf < x.value <= start.value + NOISE * abs(start.value):
             return x
-        self._radius = SHRINK * min(
-            self._radius, float(np.linalg.norm(x.x - start.x))
-        )  # the gradients misled
+        # The gradients have misled.
+        self._radius = SHRINK * min(self._radius, float(np.linalg.norm(x.x - start.x)))
         return start
 
     def _try(self, x: Point, step: Vector, predicted: float, by_value: bool) -> tuple[Point, float]:
@@ -130,10 +129,8 @@ class TrustSteps(Guide):
             return x, -math.inf
         if by_value and predicted > NOISE * abs(x.value):
             ratio = (x.value - trial.value) / predicted
-        else:
-            ratio = -float(step.dot(x.gradient + trial.gradient)) / (
-                2 * predicted
-            )  # trapezoid rule
+        else:  # the trapezoid rule
+            ratio = -float(step.dot(x.gradient + trial.gradient)) / (2 * predicted)
         ratio = ratio if math.isfinite(ratio) else -math.inf
         if ratio < POOR:
             self._radius = SHRINK * length
