@@ -15,6 +15,8 @@ Runs = dict[tuple[int | None, str], Row]
 
 TOO_CLOSE = 1.1
 """Times within this factor are a tie, since repeats in a row miss a machine's slower drift."""
+RESOLUTION_S = 1e-3
+"""The paper's Tables 2 to 5 show no finer time. A smaller gap is the interpreter's overhead."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,8 @@ def _within_noise(first: Row, second: Row) -> bool:
     overlap = (slow.time_low_s or slow.cost("time_s")) <= (
         quick.time_high_s or quick.cost("time_s")
     )
-    return overlap or slow.cost("time_s") < TOO_CLOSE * quick.cost("time_s")
+    least = quick.cost("time_s")
+    return overlap or slow.cost("time_s") < max(TOO_CLOSE * least, least + RESOLUTION_S)
 
 
 FEWEST = "Extragradient takes fewer iterations than every other method."

@@ -80,6 +80,10 @@ def test_overlapping_times_are_a_tie():
     assert verdict(wide, "dominant", "time").verdict == "a tie"
 
 
+def test_a_gap_below_a_millisecond_is_a_tie():
+    assert verdict(papers_own_rows(), "outperforms all both", "time").verdict == "a tie"
+
+
 def test_a_verdict_that_plain_reverses_depends_on_the_implementation():
     agreeing = papers_own_rows() + papers_own_rows("plain")
     assert not verdict(agreeing, "dominant", "time").under_plain
