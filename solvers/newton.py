@@ -42,9 +42,9 @@ class Algorithm1(Solver):
                 step = armijo(x_hat, -x_hat.gradient, sigma=sigma, beta=self.beta, initial=first)
             if not step.found:
                 step = replace(step, point=x_hat, length=0.0)
-            driver.advice = refusals.advice(newton is None)
+            driver.advice = refusals.advice(newton is None and not approximate_step.has_model)
             # A search that rounding defeats is no failure while the approximate step may gain.
-            may_fail = x_hat.value < x.value or approximate_step.noise > 0
+            may_fail = x_hat.value < x.value or approximate_step.has_model
             x = driver.take(step, newton=newton is not None, may_fail=may_fail)
 
     def dense_matrices(self, oracle: str) -> int:

@@ -15,6 +15,8 @@ ApproximateStep = Callable[[Point], Point | ArrayLike]
 class Guide(ABC):
     """The defaults are the paper's."""
 
+    has_model = False
+    """Then it can go on where the Hessian fails its test, and where φ shows no decrease."""
     noise = 0.0
     """By how much, relative to |φ|, x̂ may lie above x."""
 

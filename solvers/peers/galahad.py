@@ -23,7 +23,7 @@ from .native import Shield, Triangle, on_a_fixed_pattern
 OWN_TESTS_OFF = {"maxit": NEVER, "stop_g_absolute": 0.0, "stop_g_relative": 0.0}
 QUIET = {"error": 0, "out": 0, "alive_unit": -1}  # with an alive file, runs stop each other
 OPENMP = {"OMP_CANCELLATION": "TRUE", "OMP_PROC_BIND": "TRUE"}
-"""Its sparse solver needs these."""
+"""It prints warnings unless these are set."""
 TOO_HIGH = 1e150
 STEEPEST = 1e60
 """On Hessians well beyond this, as on MGH10LS, its subproblem solver never returns."""
@@ -55,13 +55,12 @@ class Galahad(Peer):
     subproblem: ClassVar[str]
     direct_norm: ClassVar[int]
     subproblem_direct: bool | None = parameter(None, optional(flag))
-    """By default LAPACK's factors for a small or dense Hessian, and else Lanczos iterations,
-    which are far faster than its sparse factors."""
+    """By default LAPACK's factors for a small or dense Hessian, and else Lanczos iterations."""
     norm: int | None = parameter(None, optional(whole(-1, 10)))
     """Of the region or the penalty: −1 is Euclidean, and 1 is scaled by the Hessian's diagonal."""
 
     def dense_matrices(self, oracle: str) -> int:
-        return 0 if oracle == "fast" else 8
+        return 0 if oracle == "fast" and not self.subproblem_direct else 8
 
     def attempt(self, attempt: Attempt) -> str:
         with _loaded(self.package) as package:
@@ -74,7 +73,7 @@ class Galahad(Peer):
         options: dict[str, Any] = (
             OWN_TESTS_OFF | QUIET | {"subproblem_direct": direct, "norm": norm}
         )
-        if is_dense:
+        if direct:  # the wheel's one sparse factorisation is no faster here, and it can hang
             lapack = {"definite_linear_solver": "potr ", "symmetric_linear_solver": "sytr "}
             options[f"{self.subproblem}_options"] = lapack
         return options

@@ -41,7 +41,7 @@ class TrustSteps(Guide):
     Only after a rejection, when the step is in doubt, does φ judge the next.
     """
 
-    noise = NOISE
+    has_model, noise = True, NOISE
 
     def __init__(self, steps: int, tolerance: float) -> None:
         self._steps, self._tolerance = steps, tolerance
