@@ -95,6 +95,8 @@ def judge(claim: Claim, rows: list[Row]) -> Judgement:
 
     if len(cases) == 1:
         details = [f"Ratio {ratio_text}."]
+    elif not decided:
+        details = [f"All {len(cases)} cases; median ratio {ratio_text}."]
     else:
         details = [f"{met} of {len(decided)} cases; median ratio {ratio_text}."]
         if met and exceptions:

@@ -27,8 +27,8 @@ CONTOURS_CAPTION = (
 )
 PATHS_CAPTION = (
     "Both Newton methods on Table 4's Box, over the contours of Figure 5. Thick segments are "
-    "Newton steps. Hybrid's first one throws it along the valley, from where it crawls on gradient "
-    "steps, to end on the line x₁ = x₂."
+    "Newton steps. Hybrid's first one throws it far past the minimiser, to where the Hessian fails "
+    "its test, and it crawls back on gradient steps."
 )
 STARTS_CAPTION = (
     "Iterations on Table 4's Box from random starts with x₃ = 1. The ring is the paper's start."
@@ -75,7 +75,7 @@ def contours() -> Figure:
 
 def paths(finished: Finished) -> Figure:
     figure, (plane, side) = style.new_figure(2, height=3.5)
-    _draw_contours(plane, "s2mpj", np.linspace(-0.5, 5.5, 151), np.linspace(2, 12, 151))
+    _draw_contours(plane, "s2mpj", np.linspace(-0.3, 3, 151), np.linspace(5, 16, 151))
     looks = style.looks(run.label for run, _ in finished)
     for run, outcome in finished:
         history, color = outcome.history or {}, looks[run.label]["color"]
@@ -83,7 +83,6 @@ def paths(finished: Finished) -> Figure:
         visited = np.array([(outcome.origin or {})["x"], *(x for pair in pairs for x in pair if x)])
         for axes, second in ((plane, 1), (side, 2)):
             axes.plot(visited[:, 0], visited[:, second], color=color, linewidth=0.8)
-            axes.plot(visited[-1, 0], visited[-1, second], "X", color=color, markersize=7, zorder=6)
             for k in np.flatnonzero(history["newton"]):
                 ends = np.array([history["x"][k], history["next_x"][k]])
                 axes.plot(
@@ -101,8 +100,8 @@ def paths(finished: Finished) -> Figure:
         )
         for run, outcome in finished
     ]
-    marks = [(style.key(**look), name) for look, name in (*_KEYS, ({"marker": "X"}, "end"))]
-    style.legend_below(figure, {}, [*counts, *marks], columns=3)
+    marks = [(style.key(**look), name) for look, name in _KEYS]
+    style.legend_below(figure, {}, [*counts, *marks], columns=2)
     return figure
 
 
