@@ -11,8 +11,7 @@ solvers:  # SciPy's BFGS and trust-exact are dense, and would take hours
   - ipopt
   - galahad:tru
   - galahad:arc
-  - {name: "galahad:tru", sweep: {subproblem_direct: [true]}}  # dense factors: slower, but surer
-  - {name: "galahad:arc", sweep: {subproblem_direct: [true]}}
+  - {name: "galahad:arc", sweep: {subproblem_direct: [true]}}  # dense factors; with them, TRU can hang
   - scipy:trust-krylov
   - scipy:trust-ncg
   - scipy:Newton-CG
