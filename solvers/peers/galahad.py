@@ -73,7 +73,7 @@ class Galahad(Peer):
         options: dict[str, Any] = (
             OWN_TESTS_OFF | QUIET | {"subproblem_direct": direct, "norm": norm}
         )
-        if direct:  # the wheel's one sparse factorisation is no faster here, and it can hang
+        if direct:  # LAPACK's, since the wheel's one sparse factorisation is slow at these sizes
             lapack = {"definite_linear_solver": "potr ", "symmetric_linear_solver": "sytr "}
             options[f"{self.subproblem}_options"] = lapack
         return options
