@@ -111,13 +111,18 @@ def test_faults_in_user_code_are_found_before_any_run(workspace, code, entry, me
         load(config)
 
 
-def test_check_derivatives_flags_the_published_hessian_alone(workspace):
+def test_check_derivatives_flags_the_published_and_misprinted_hessians_alone(workspace):
     output = workspace.run("check-derivatives", *bundled.tables(), "--max-size", 512, expect=1)
     for line in output.splitlines():
         is_quirk = "energy_norm" in line and "Hessian" in line
         assert (": WRONG" if is_quirk else ": ok") in line
     assert "energy_norm n=512 Hessian: WRONG" in output
-    workspace.run("check-derivatives", *bundled.studies("printed"), "--max-size", 256)
+    printed = bundled.studies("printed")
+    for line in workspace.run(
+        "check-derivatives", *printed, "--max-size", 256, expect=1
+    ).splitlines():
+        is_misprint = line.startswith("printed_table5:") and "Hessian" in line  # μI for 2μI
+        assert (": WRONG" if is_misprint else ": ok") in line
 
 
 @pytest.mark.parametrize("wrong", [None, "gradient", "hessian"])
