@@ -143,7 +143,7 @@ def test_the_report_on_the_committed_results_is_complete_and_offline(workspace, 
     assert workspace.read("results/README.md") == (repository / "results/README.md").read_text(
         encoding="utf-8"
     )
-    assert len(re.findall(r"Figure \d\. [A-Z]", page.text)) == 7
+    assert re.findall(r'alt="Figure (\d)\. ', html) == list("1234567")
 
 
 def test_the_report_shows_current_figures_only(workspace):
