@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from .parameters import Parameters, integer, number, optional, parameter
 
 TOLERANCE = 1e-4
+XTOL = 1e-6
 MAX_ITERATIONS = 100_000
 
 

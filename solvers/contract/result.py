@@ -1,19 +1,21 @@
 """What a solve returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 
 COUNTERS = ("nfev", "njev", "nhev", "nhvp")
 """The counts of values, gradients, Hessians and Hessian-vector products."""
 
 
 class Status(StrEnum):
-    """Why a solve ended. Only a passed gradient test is `CONVERGED`."""
+    """Why a solve ended. Only a passed stopping test is `CONVERGED`."""
 
     CONVERGED = "converged"
     ITERATION_LIMIT = "iteration_limit"
@@ -60,7 +62,7 @@ class Result:
     Attributes
     ----------
     x, f, gradient, grad_norm
-        The point that passed the gradient test or, after a failure, the lowest point tested.
+        The point that passed the stopping test or, after a failure, the lowest point tested.
     status, message, converged
         Why the solve ended: as a `Status`, in words, and as a bool.
     iterations, newton_steps : int
@@ -71,6 +73,8 @@ class Result:
         On request, a record of each iteration, with ``f``, ``grad_norm`` and ``time_s``.
     exception : Exception or None
         What the problem raised, if the status is ``error``.
+    hessian : array, sparse matrix or None
+        The Hessian at `x`, if the solve happened to compute it there.
     """
 
     x: Vector
@@ -87,6 +91,7 @@ class Result:
     nhvp: int
     history: list[IterationRecord] | None = None
     exception: Exception | None = None
+    hessian: Any = field(default=None, repr=False, compare=False)
 
     @property
     def converged(self) -> bool:

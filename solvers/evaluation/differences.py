@@ -31,7 +31,7 @@ class GradientByDifferences:
 
     def product(self, gradient: Function, centre: Vector, x: Vector, vector: Vector) -> Vector:
         """Differences of differences are too noisy to choose steps by, so these are reused."""
-        axis = _axis_of(vector)
+        axis = axis_of(vector)
         exponent = (
             min(self._exponents.values(), default=0)
             if axis is None
@@ -40,7 +40,7 @@ class GradientByDifferences:
         return np.asarray(StepSearch(gradient, centre, x, vector).difference(exponent).slope)
 
     def with_known_steps(self, value: Function, centre: float, x: Vector) -> Vector:
-        searches = (StepSearch(value, centre, x, _axis(x, i)) for i in range(x.size))
+        searches = (StepSearch(value, centre, x, unit_vector(x, i)) for i in range(x.size))
         return np.array(
             [each.difference(self._exponents.get(i, 0)).slope for i, each in enumerate(searches)]
         )
@@ -49,14 +49,14 @@ class GradientByDifferences:
         """A gradient small enough to pass the test always comes with a fresh `error`."""
         if not math.isfinite(centre):
             return np.full(x.size, math.nan)
-        if self._chosen_at is not None and not _rescaled(self._chosen_at, x).any():
+        if self._chosen_at is not None and not rescaled(self._chosen_at, x).any():
             gradient = self.with_known_steps(value, centre, x)
             if self._recheck_below < np.linalg.norm(gradient) < math.inf:
                 return gradient
         gradient, errors = np.empty(x.size), np.empty(x.size)
         share = 0.25 * self._tolerance / math.sqrt(x.size)
         for i in range(x.size):
-            search = StepSearch(value, centre, x, _axis(x, i))
+            search = StepSearch(value, centre, x, unit_vector(x, i))
             self._exponents[i], errors[i] = search.best_exponent(self._exponents.get(i, 0), share)
             gradient[i] = search.difference(self._exponents[i]).slope
         self._chosen_at, self.error = x, float(np.linalg.norm(errors))
@@ -74,9 +74,9 @@ class ProductsByDifferences:
         self._chosen_at: dict[int | None, Vector] = {}
 
     def product(self, gradient: Function, centre: Vector, x: Vector, vector: Vector) -> Vector:
-        search, axis = StepSearch(gradient, centre, x, vector), _axis_of(vector)
+        search, axis = StepSearch(gradient, centre, x, vector), axis_of(vector)
         earlier = self._chosen_at.get(axis)
-        if earlier is None or (earlier is not x if axis is None else _rescaled(earlier, x)[axis]):
+        if earlier is None or (earlier is not x if axis is None else rescaled(earlier, x)[axis]):
             negligible = NEGLIGIBLE_CURVATURE * float(np.linalg.norm(vector))
             first = self._exponents.get(axis, 0)
             self._exponents[axis], _ = search.best_exponent(first, negligible)
@@ -84,18 +84,18 @@ class ProductsByDifferences:
         return np.asarray(search.difference(self._exponents[axis]).slope)
 
 
-def _axis_of(vector: Vector) -> int | None:
+def axis_of(vector: Vector) -> int | None:
     moved = np.flatnonzero(vector)
     return int(moved[0]) if moved.size == 1 else None
 
 
-def _axis(x: Vector, i: int) -> Vector:
+def unit_vector(x: Vector, i: int) -> Vector:
     unit = np.zeros(x.size)
     unit[i] = 1.0
     return unit
 
 
-def _rescaled(before: Vector, after: Vector) -> Any:
+def rescaled(before: Vector, after: Vector) -> Any:
     return (abs(after) > VARIABLE_CHANGE * abs(before)) | (
         abs(before) > VARIABLE_CHANGE * abs(after)
     )

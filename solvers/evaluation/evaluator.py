@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 from scipy.linalg.blas import dnrm2
 from scipy.sparse.linalg import LinearOperator
 
@@ -17,6 +18,7 @@ from ..contract.caching import computed_once
 from ..contract.limits import Limits
 from ..contract.oracle import LineValues, PointOracle, StructuredProblem, UncachedOracle, identical
 from ..contract.result import COUNTERS, Status, Stop, Vector
+from .adaptive_differences import AdaptiveGradient, AdaptiveProducts
 from .differences import GradientByDifferences, ProductsByDifferences
 from .user_functions import OutsideDomain, UserProblem, as_vector, require_symmetric
 
@@ -45,13 +47,18 @@ class Evaluator:
                 curvature.spectral_direction if is_plain else curvature.cholesky_direction
             )
         self.counts = dict.fromkeys(COUNTERS, 0)
+        self.gradients: GradientByDifferences | AdaptiveGradient
         self.gradients = GradientByDifferences(limits.tolerance)
-        self.products = ProductsByDifferences()
+        self.products: ProductsByDifferences | AdaptiveProducts = ProductsByDifferences()
         self.domain_error: BaseException | None = None
         """The last exception at a trial point, which was treated as leaving the domain."""
         self.started = time.perf_counter()
         self._time_limit = limits.time_limit
         self._budget = self._left = limits.max_evaluations or -1  # −1 never counts down to 0
+
+    def use_adaptive_differences(self, tolerance: float) -> None:
+        """Call this before the first point is made."""
+        self.gradients, self.products = AdaptiveGradient(tolerance), AdaptiveProducts()
 
     def start(self, x: Vector) -> "Point":
         point = self.at(x)
@@ -98,6 +105,8 @@ class Point:
 
     gradient_error: float | None = None
     """For a gradient taken by differences, about how far off it may be."""
+    gradient_errors: Vector | None = None
+    """The same for each entry, where the differences are adaptive."""
     _is_start = False
     _value_on_line: float | None = None
 
@@ -130,6 +139,8 @@ class Point:
             gradients = self._evaluator.gradients
             gradient = gradients.checked(self._value_near, self.value, self.x)
             self.gradient_error = gradients.error
+            if isinstance(gradients, AdaptiveGradient):
+                self.gradient_errors = gradients.errors
         gradient.setflags(write=False)
         return gradient
 
@@ -139,9 +150,21 @@ class Point:
             return self._oracle.gradient()
         except OutsideDomain as outside:
             error = outside.cause
+        except Exception as other:  # such as a failed assertion that x is in the domain
+            error = other
         if self._is_start or math.isfinite(self.value):  # inside the domain, so it is a real error
             raise error
         return np.full(self.x.size, math.nan)
+
+    def with_precise_differences(self) -> "Point":
+        """If the gradient is differenced adaptively: this point anew, with new steps."""
+        gradients = self._evaluator.gradients
+        if self.gradient_error is None or not isinstance(gradients, AdaptiveGradient):
+            return self
+        gradients.refine()
+        point = self._evaluator.at(self.x)
+        point.__dict__["value"] = self.value
+        return point
 
     def _value_near(self, x: Vector) -> float:
         return self._near(x).value
@@ -172,6 +195,11 @@ class Point:
 
     @computed_once
     def dense_hessian(self) -> Vector:
+        gradients = self._evaluator.gradients
+        if isinstance(gradients, AdaptiveGradient) and not self.offers_curvature:
+            _ = self.gradient  # which chooses the steps
+            if self.gradient_error is not None:
+                return gradients.hessian(self._value_near, self.value, self.x)
         matrix = curvature.densify(self.hessian)
         if isinstance(self.hessian, LinearOperator):
             if self.offers_curvature:
@@ -179,6 +207,17 @@ class Point:
             else:
                 matrix = (matrix + matrix.T) / 2
         return matrix
+
+    @computed_once
+    def hessian_matrix(self) -> curvature.Hessian:
+        """Dense, or in compressed columns if it is large and given as a sparse matrix."""
+        is_sparse = self.x.size > curvature.MAX_DENSE_SIZE and sparse.issparse(self.hessian)
+        return self.hessian.tocsc() if is_sparse else self.dense_hessian
+
+    @property
+    def known_hessian(self) -> curvature.Hessian | None:
+        """`hessian_matrix`, if it has already been computed."""
+        return self.__dict__.get("hessian_matrix")
 
     def hessian_vector(self, vector: Vector) -> Vector:
         vector = vector.ravel()  # a LinearOperator may pass a column

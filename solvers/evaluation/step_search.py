@@ -71,7 +71,7 @@ class StepSearch:
 
         def suffices(exponent: int) -> bool:
             error = errors[exponent] = self._error(exponent)
-            size = _norm(self.difference(exponent).slope)
+            size = norm(self.difference(exponent).slope)
             relative = DEFAULT_STEP_ERROR if exponent == first == 0 else OTHER_STEP_ERROR
             return error < math.inf and error <= max(absolute, relative * size)
 
@@ -95,10 +95,10 @@ class StepSearch:
             return math.inf  # longer steps show a slope, so this one is lost in rounding
         this, finer = self.difference(exponent), self.difference(exponent - 1)
         # Two steps that jump over a narrow feature agree on the slope, but not on the curvature.
-        curvature_gap = _norm(this.second_difference - STEP_RATIO**2 * finer.second_difference) / (
+        curvature_gap = norm(this.second_difference - STEP_RATIO**2 * finer.second_difference) / (
             2 * STEP_RATIO**2 * this.step
         )
-        error = self._noise(exponent) + _norm(this.slope - finer.slope) + curvature_gap
+        error = self._noise(exponent) + norm(this.slope - finer.slope) + curvature_gap
         return error if math.isfinite(error) else math.inf
 
     def _noise(self, exponent: int) -> float:
@@ -119,13 +119,13 @@ class StepSearch:
         )
 
 
-def _norm(value: Any) -> float:
+def norm(value: Any) -> float:
     return abs(value) if isinstance(value, float) else float(np.linalg.norm(value))
 
 
 def _resolution(*values: Any) -> float:
     """The smallest change that these values can show, going by the bits that they use."""
-    largest = max(map(_norm, values))
+    largest = max(map(norm, values))
     if not (isinstance(values[0], float) and 0 < largest < math.inf):
         return EPSILON * largest
     if len(set(values)) == 1:  # a round number says little, beyond that it may be a float32
