@@ -24,24 +24,28 @@ class Algorithm1(Solver):
     zeta: float = parameter(1e-6, POSITIVE)
 
     @abstractmethod
-    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
+    def make_approximate_step(self, start: Point, driver: Driver) -> ApproximateStep:
         """Called once per solve, so that the step may keep state."""
 
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
-        approximate_step = self.make_approximate_step(driver)
+        approximate_step = self.make_approximate_step(x, driver)
+        x = approximate_step.approach(x)
+        lowest = x.value
         rejected = RejectedHessians(self.zeta)
         while True:
             x_hat = _accept_if_no_higher(x, approximate_step, driver)
             driver.test(x_hat)
             newton = approximate_step.newton_direction(x_hat, self.zeta)
             if newton is not None:
-                step = armijo(x_hat, newton, sigma=self.sigma, beta=self.beta)
+                direction, sigma = newton, self.sigma
             else:
-                sigma = self.fallback_sigma
-                first = approximate_step.initial_step_length(x_hat, sigma, self.beta)
-                step = armijo(x_hat, -x_hat.gradient, sigma=sigma, beta=self.beta, initial=first)
+                direction, sigma = approximate_step.gradient_direction(x_hat), self.fallback_sigma
+            step = armijo(x_hat, direction, sigma=sigma, beta=self.beta)
             if not step.found:
                 step = replace(step, point=x_hat, length=0.0)
+            if approximate_step.allowed_increase:  # to undo a permitted rise is no progress
+                step = replace(step, decrease=min(step.decrease, lowest - step.point.value))
+                lowest = min(lowest, step.point.value)
             driver.advice = rejected.advice(newton is None and not approximate_step.is_model_based)
             # A failed line search does not end the solve while the approximate step lowers φ.
             may_fail = x_hat.value < x.value or approximate_step.is_model_based
@@ -97,7 +101,7 @@ class HybridNewton(Algorithm1):
 
     title = "hybrid Newton"
 
-    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
+    def make_approximate_step(self, start: Point, driver: Driver) -> ApproximateStep:
         return ApproximateStep(lambda x: x)
 
 
@@ -143,7 +147,7 @@ class ExtragradientNewton(Algorithm1):
     gradient_sigma: float = parameter(0.5, FRACTION)
     step_size: float | None = parameter(None, optional(POSITIVE))
 
-    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
+    def make_approximate_step(self, start: Point, driver: Driver) -> ApproximateStep:
         return ApproximateStep(self._gradient_step)
 
     def _gradient_step(self, x: Point) -> Point:
@@ -187,5 +191,5 @@ class NewtonWith(Algorithm1):
 
     approximate_step: StepFunction = fixed()
 
-    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
+    def make_approximate_step(self, start: Point, driver: Driver) -> ApproximateStep:
         return ApproximateStep(self.approximate_step)

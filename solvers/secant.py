@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .contract.parameters import integer, parameter
+from .evaluation.evaluator import Point
 from .loop.bfgs import BfgsSteps
 from .loop.driver import Driver
 from .newton import Algorithm1
@@ -47,5 +48,5 @@ class SecantNewton(Algorithm1):
     steps: int = parameter(5, integer(1))
     memory: int = parameter(10, integer(1))
 
-    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
+    def make_approximate_step(self, start: Point, driver: Driver) -> ApproximateStep:
         return ApproximateStep(BfgsSteps(self.steps, driver.tolerance, self.memory))

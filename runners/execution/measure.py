@@ -18,8 +18,7 @@ from ...solvers.contract.oracle import StructuredProblem
 from ...solvers.contract.result import COUNTERS, IterationRecord
 from ...solvers.evaluation.evaluator import Evaluator, as_structured
 from ...solvers.evaluation.user_functions import misnamed_methods
-from ...solvers.steps.cholesky import CholeskyPlanner
-from ...solvers.steps.trust_region import model_at
+from ...solvers.steps.model_builder import unscaled_model
 from ..config import user_files
 from ..config.plan import Run
 from ..config.solver_factory import solver_of
@@ -164,7 +163,7 @@ def _with_checks(run: Run, outcome: Outcome) -> Outcome:
                     outcome, origin={"f": start.value, "grad_norm": start.grad_norm, "x": x}
                 )
             if _needs_saddle_check(run, outcome) and (end := outcome.x) is not None:
-                model = model_at(evaluator.at(end), CholeskyPlanner())
+                model = unscaled_model(evaluator.at(end))
                 outcome = replace(
                     outcome, saddle=model.has_negative_curvature(math.sqrt(run.tolerance))
                 )

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, NoReturn
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .progress import NO_DESCENT, ProgressMonitor
 
 HistoryOption = bool | Literal["full"]
 Callback = Callable[[Point], object]
+LIMITS = (Status.ITERATION_LIMIT, Status.EVALUATION_LIMIT, Status.TIME_LIMIT)
 
 
 class Driver:
@@ -35,6 +36,10 @@ class Driver:
         self.remark = ""  # a method may add to the result's message
         self.advice = ""  # and to a failure's
         self.evaluator = evaluator
+        self.stopping_test: Callable[[Point], None] | None = None
+        """In place of the gradient test. It ends the solve by calling `stop`."""
+        self.answer_at_limit: tuple[Point, str] | None = None
+        """If a limit ends the solve, this point is returned as converged, with this message."""
         self._max_iterations = limits.max_iterations
         self._callback = callback
         self._history: list[IterationRecord] | None = [] if history else None
@@ -42,16 +47,17 @@ class Driver:
         self._iterations = self._newton_steps = 0
         self._answer: Point | None = None
         self._latest: Point | None = None  # the iterate that the last step reached
-        self._passed: Point | None = None  # one that met the tolerance between two tests
+        self._fallback: tuple[Point, str] | None = None
 
     def run(self, iterate: Callable[[Point, "Driver"], object], x0: Vector) -> Result:
         try:
             with np.errstate(all="ignore"):  # trial points may leave the domain or overflow
                 stop = self._until_stopped(iterate, self.evaluator.start(x0))
             failed = stop.status not in (Status.CONVERGED, Status.STOPPED)
-            if failed and self._passed is not None:
-                self._answer, failed = self._passed, False
-                stop = Stop(Status.CONVERGED, "the gradient test passed at an earlier iterate")
+            fallback = self._fallback or (self.answer_at_limit if stop.status in LIMITS else None)
+            if failed and fallback is not None:
+                self._answer, reason = fallback
+                stop, failed = Stop(Status.CONVERGED, reason), False
             message = f"{stop}{self.remark}{self._likely_causes() if failed else ''}"
             return self._result(x0, stop.status, message)
         except Exception as error:
@@ -71,18 +77,27 @@ class Driver:
 
         Stopping there would change the paper's counts, so it is returned only after a failure.
         """
-        latest = self._latest
-        if latest is not None and latest.has_gradient and self._passes_test(latest):
-            self._passed = latest
+        latest = None if self.stopping_test else self._latest
+        if latest is not None and latest.has_gradient and self.passes_gradient_test(latest):
+            self.fall_back_on(latest, "the gradient test passed at an earlier iterate")
 
-    def _passes_test(self, point: Point) -> bool:
+    def fall_back_on(self, point: Point, message: str) -> None:
+        """If the solve fails from here on, return `point` as converged."""
+        self._fallback = point, message
+
+    def stop(self, point: Point, status: Status, message: str) -> NoReturn:
+        self._answer = point
+        raise Stop(status, message)
+
+    def passes_gradient_test(self, point: Point) -> bool:
         return point.grad_norm <= self.tolerance and (point.gradient_error or 0) <= self.tolerance
 
     def _likely_causes(self) -> str:
         causes = [self.advice] if self.advice else []
         if self._answer and (error := self._answer.gradient_error or 0) > self.tolerance / 10:
+            size = f"by about {error:.1g}" if error < math.inf else "entirely"
             causes.append(
-                f"the gradient comes from differences, which rounding blurs by about {error:.1g}: "
+                f"the gradient comes from differences, which rounding blurs {size}: "
                 "supply it, compute the objective more precisely, or raise the tolerance"
             )
         if (raised := self.evaluator.domain_error) is not None:
@@ -108,8 +123,7 @@ class Driver:
             try:
                 self._callback(point)
             except StopIteration:
-                self._answer = point
-                raise Stop(Status.STOPPED, "`callback` raised `StopIteration`.") from None
+                self.stop(point, Status.STOPPED, "`callback` raised `StopIteration`.")
         self._check_stopping(point)
         self._monitor.after_test(point, self._iterations)
         self.evaluator.check_time()
@@ -155,11 +169,13 @@ class Driver:
         raise Stop(Status.NON_FINITE, f"{what} {where}")
 
     def _check_stopping(self, point: Point) -> None:
-        if point.grad_norm <= self.tolerance:
-            self._answer = point
-            if self._passes_test(point):
-                raise Stop(Status.CONVERGED, "the gradient test passed")
-            raise Stop(Status.LINE_SEARCH_FAILED, "the gradient is too uncertain to pass the test")
+        if self.stopping_test is not None:
+            self.stopping_test(point)
+        elif self.passes_gradient_test(point):
+            self.stop(point, Status.CONVERGED, "the gradient test passed")
+        elif point.grad_norm <= self.tolerance:
+            reason = "the gradient is too uncertain to pass the test"
+            self.stop(point, Status.LINE_SEARCH_FAILED, reason)
         if self._iterations >= self._max_iterations:
             raise Stop(Status.ITERATION_LIMIT, "the iteration limit was reached")
 
@@ -178,5 +194,6 @@ class Driver:
             newton_steps=self._newton_steps,
             history=self._history,
             exception=exception,
+            hessian=point.known_hessian if point else None,
             **self.evaluator.counts,
         )

@@ -1,6 +1,7 @@
 """Our solvers as a custom `method` of `scipy.optimize.minimize`."""
 
 import inspect
+import itertools
 import warnings
 from collections.abc import Callable
 from types import SimpleNamespace
@@ -10,11 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
-from ..contract.limits import MAX_ITERATIONS, TOLERANCE
+from ..contract.limits import MAX_ITERATIONS, TOLERANCE, XTOL
 from ..contract.parameters import checked, integer, unknown_name
 from ..contract.result import Result, Status
 from ..evaluation.evaluator import Point
 from .driver import Callback
+from .scipy_result import ResultWithHessian
 
 STATUS_CODES = {  # 0 to 3 and 99 mean what they mean for SciPy's BFGS
     Status.CONVERGED: 0,
@@ -62,6 +64,8 @@ def minimize_with(
     **options: Any,
 ) -> OptimizeResult:
     _refuse_constraints(bounds, constraints)
+    if tol is None and gtol is None and solver.parameters.get("xtol", XTOL) is None:
+        solver = solver.replace(xtol=XTOL)
     solver = _with_options(solver, options)
     args = args if isinstance(args, tuple) else (args,)
     problem = SimpleNamespace(
@@ -73,6 +77,7 @@ def minimize_with(
         problem.hessian_vector = _derivative("hessp", hessp, args)
 
     steps = MAX_ITERATIONS if maxiter is None else checked("maxiter", maxiter, integer(0))
+    adapted = None if callback is None else _adapt(callback)
     result = solver.solve(
         problem,
         x0,
@@ -81,11 +86,11 @@ def minimize_with(
         max_evaluations=max_evaluations,
         time_limit=time_limit,
         history="full" if return_all else False,
-        callback=None if callback is None else _adapt(callback),
+        callback=_with_progress_lines(adapted) if disp else adapted,
     )
     if result.exception is not None:
         raise result.exception
-    answer = OptimizeResult(
+    answer = ResultWithHessian(
         x=result.x,
         fun=result.f,
         jac=result.gradient,
@@ -98,6 +103,7 @@ def minimize_with(
         nhev=result.nhev + result.nhvp,
         newton_steps=result.newton_steps,
     )
+    answer.offer_hessian(problem, result.hessian)
     if result.history is not None:
         answer.allvecs = [np.array(entry.x) for entry in result.history]
     if disp:
@@ -151,5 +157,17 @@ def _adapt(callback: Callable[..., Any]) -> Callback:
             callback(intermediate_result=state)
         else:
             callback(point.x.copy())
+
+    return call
+
+
+def _with_progress_lines(callback: Callback | None) -> Callback:
+    iterations = itertools.count(1)
+
+    def call(point: Point) -> None:
+        line = f"iteration {next(iterations)}: f = {point.value:.10g}, |g| = {point.grad_norm:.2e}"
+        print(line, flush=True)
+        if callback is not None:
+            callback(point)
 
     return call

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from numpy.typing import ArrayLike
 
 from ..contract.limits import MAX_ITERATIONS, TOLERANCE, Limits
-from ..contract.parameters import Parameters, checked, one_of
+from ..contract.parameters import ParameterError, Parameters, checked, one_of
 from ..contract.result import Result
 from ..evaluation.evaluator import ORACLES, Evaluator, Point
 from ..evaluation.user_functions import as_start
@@ -44,12 +44,16 @@ class Solver(Parameters, ABC):
         """How many n×n arrays the method needs at once, whatever the problem's structure."""
         return 0
 
+    def _make_evaluator(self, problem: Any, oracle: str, limits: Limits) -> Evaluator:
+        return Evaluator(problem, oracle, limits)
+
     def solve(
         self,
         problem: Any,
         x0: ArrayLike | None = None,
         *,
         tolerance: float = TOLERANCE,
+        xtol: float | None = None,
         max_iterations: int = MAX_ITERATIONS,
         max_evaluations: int | None = None,
         time_limit: float | None = None,
@@ -68,6 +72,9 @@ class Solver(Parameters, ABC):
             The start; ``problem.x0`` by default.
         tolerance : float, default 1e-4
             The solve has converged when ‖∇φ‖₂ is at most this.
+        xtol : float, optional
+            For `trust_newton` alone: stop by its step test, which does not depend on units. The
+            Newton step must be below this share of each variable. 1e-6 is a good choice.
         max_iterations, max_evaluations, time_limit : optional
             Limits on iterations (100,000), on evaluations of all kinds together, and on seconds.
         oracle : {"fast", "dense", "plain"}, default "fast"
@@ -89,6 +96,9 @@ class Solver(Parameters, ABC):
         >>> solvers.extragradient_newton.solve(make_problem("quasiconvex_1d")).iterations
         3
         """
+        if xtol is not None and "xtol" not in self.parameters:
+            raise ParameterError("xtol", "xtol is for trust_newton; other solvers take tolerance")
+        solver = self if xtol is None else self.replace(xtol=xtol)
         limits = Limits(
             tolerance=tolerance,
             max_iterations=max_iterations,
@@ -96,12 +106,19 @@ class Solver(Parameters, ABC):
             time_limit=time_limit,
         )
         oracle = checked("oracle", oracle, one_of(*ORACLES))
-        evaluator = Evaluator(problem, oracle, limits)
+        evaluator = solver._make_evaluator(problem, oracle, limits)
         start = as_start(problem.x0 if x0 is None else x0)
-        return Driver(evaluator, limits, history, callback).run(self.iterate, start)
+        return Driver(evaluator, limits, history, callback).run(solver.iterate, start)
 
     def __call__(self, fun: Any, x0: ArrayLike, *args: Any, **options: Any) -> Any:
         """Act as the `method` of `scipy.optimize.minimize`, and return an `OptimizeResult`."""
         from .scipy_call import minimize_with  # scipy.optimize is slow to import
 
         return minimize_with(self, fun, x0, *args, **options)
+
+    def lower(self) -> NoReturn:
+        """`shgo` and `lmfit.minimize` call this, and any answer would run another method."""
+        raise TypeError(
+            "this caller takes only the name of one of SciPy's own methods; use "
+            "scipy.optimize.minimize or basinhopping, or lmfit's Minimizer.scalar_minimize"
+        )

@@ -29,9 +29,12 @@ class ApproximateStep:
         proposal = self._function(x)
         return proposal if isinstance(proposal, Point) else x.at(proposal)
 
+    def approach(self, start: Point) -> Point:
+        """The point at which Algorithm 1 begins."""
+        return start
+
     def newton_direction(self, x_hat: Point, zeta: float) -> Vector | None:
         return x_hat.newton_direction(zeta)
 
-    def initial_step_length(self, x_hat: Point, sigma: float, beta: float) -> float:
-        """Where the search along −∇φ begins."""
-        return 1.0
+    def gradient_direction(self, x_hat: Point) -> Vector:
+        return -x_hat.gradient

@@ -4,7 +4,7 @@ Each is minimised exactly over a few directions that hold most of the true step.
 """
 
 import math
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
@@ -12,8 +12,8 @@ from scipy import sparse
 from ..contract.curvature import conjugate_gradients, is_sufficient_descent
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
-from .cholesky import CholeskyPlanner, Solve, has_negative_curvature
-from .models import MatrixModel, Model, SubproblemSolver, scale_of
+from .cholesky import CholeskyPlanner, Solve
+from .models import MatrixModel, Model, SubproblemSolver, scaled
 from .subproblem import Subproblem
 
 MAX_FORCING_TERM = 0.1
@@ -64,7 +64,7 @@ def _orthonormal(directions: list[Vector]) -> Vector:
     return basis[: max(rank, 1)]
 
 
-def _probe_vector(n: int) -> Vector:
+def probe_vector(n: int) -> Vector:
     """A fixed vector that shares no symmetry with a problem, as a gradient may."""
     return np.arange(1.0, n + 1) ** 2 * 0.6180339887498949 % 1 - 0.5
 
@@ -72,13 +72,12 @@ def _probe_vector(n: int) -> Vector:
 class FactoredModel(MatrixModel):
     """For a matrix H. It keeps (B + μI)⁻¹ beside B, for about the least μ that H needs."""
 
-    def __init__(self, point: Point, planner: CholeskyPlanner) -> None:
-        super().__init__(point)
-        hessian: Any = point.hessian
-        hessian = hessian.tocsc() if sparse.issparse(hessian) else hessian
+    def __init__(self, point: Point, sizes: Vector, planner: CholeskyPlanner) -> None:
+        super().__init__(point, sizes)
+        hessian = scaled(point.hessian_matrix, sizes)
         if not np.isfinite(hessian.data if sparse.issparse(hessian) else hessian).all():
             hessian = sparse.csc_array(hessian.shape)
-        self._hessian, self._factor = hessian, planner.of(hessian)
+        self.hessian, self._factor = hessian, planner.of(hessian)
         self._solve: Solve | None = None
         self._updates, self._inverse_updates = _LowRank(point.x.size), _LowRank(point.x.size)
         self._negative_curvature: list[Vector] = []  # or little curvature
@@ -87,10 +86,10 @@ class FactoredModel(MatrixModel):
         self._solve = self._factor(0.0)
         if self._solve is None or self._factor(-math.nextafter(zeta, 0)) is None:
             return None
-        return self._solve(-self.point.gradient)
+        return self._solve(-self.gradient)
 
     def times(self, vector: Vector) -> Vector:
-        return self._updates.plus(self._hessian @ vector, vector)
+        return self._updates.plus(self.hessian @ vector, vector)
 
     def _inverse_times(self, vector: Vector) -> Vector:
         self._solve = self._solve or self._shifted_factor()
@@ -105,17 +104,16 @@ class FactoredModel(MatrixModel):
             self._negative_curvature[1:] = [image]
 
     def subproblem_at(self, x: Point) -> SubproblemSolver:
-        newton = self._inverse_times(-x.gradient)
+        gradient = self.gradient_at(x)
+        newton = self._inverse_times(-gradient)
         exact: list[SubproblemSolver] = []
 
         def solve(radius: float) -> tuple[Vector, float]:
             if not self._negative_curvature and newton.dot(newton) <= radius * radius:
-                return newton, -float(newton.dot(x.gradient)) / 2
+                return newton, -float(newton.dot(gradient)) / 2
             if not exact:
                 exact.append(
-                    _subspace_solver(
-                        self, [newton, x.gradient, *self._negative_curvature], x.gradient
-                    )
+                    _subspace_solver(self, [newton, gradient, *self._negative_curvature], gradient)
                 )
             return exact[0](radius)
 
@@ -123,8 +121,8 @@ class FactoredModel(MatrixModel):
 
     def _shifted_factor(self) -> Solve:
         """Within a factor of 4, unless a shift that is small beside the gradient will do."""
-        diagonal, point = self._hessian.diagonal(), self.point
-        small = 1e-3 * point.grad_norm / scale_of(point)
+        diagonal = self.hessian.diagonal()
+        small = 1e-3 * float(np.linalg.norm(self.gradient)) / self.long_step()
         high = low = max(-2 * diagonal.min(), small, 1e-14 * abs(diagonal).max(), 1e-100)
         while (solve := self._factor(high)) is None:
             low, high = high, high * 16
@@ -133,38 +131,33 @@ class FactoredModel(MatrixModel):
                 low = middle
             else:
                 solve, high = found, middle
-        lowest = _probe_vector(diagonal.size)
+        lowest = probe_vector(diagonal.size)
         for _ in range(3):  # inverse iteration, for negative curvature that g does not point along
             lowest = high * solve(lowest)
         self._negative_curvature.insert(0, lowest)
         return solve
 
-    def has_negative_curvature(self, tolerance: float) -> bool:
-        return has_negative_curvature(self._hessian, tolerance)
-
 
 class KrylovModel(Model):
     """For Hessian-vector products alone. It is never updated, since a new one costs no more."""
 
-    def __init__(self, point: Point) -> None:
-        super().__init__(point)
+    def __init__(self, point: Point, sizes: Vector) -> None:
+        super().__init__(point, sizes)
         self._negative_curvature: Vector | None = None
 
     def times(self, vector: Vector) -> Vector:
-        return self.point.hessian_vector(vector)
+        return self.sizes * self.point.hessian_vector(self.sizes * vector)
 
     def _truncated_cg(self, x: Point, zeta: float) -> tuple[Vector, Vector | None]:
         """Loosely far from a solution, and tightly enough near one to keep a superlinear rate."""
         accuracy = min(MAX_FORCING_TERM, math.sqrt(x.grad_norm))
-        return conjugate_gradients(self.times, x.gradient, zeta, accuracy, scale_of(x))
+        gradient = self.gradient_at(x)
+        return conjugate_gradients(self.times, gradient, zeta, accuracy, self.long_step())
 
     def newton_direction(self, zeta: float) -> Vector | None:
         direction, low_curvature = self._truncated_cg(self.point, zeta)
-        return (
-            direction
-            if low_curvature is None and is_sufficient_descent(self.point.gradient, direction, zeta)
-            else None
-        )
+        is_safe = low_curvature is None and is_sufficient_descent(self.gradient, direction, zeta)
+        return direction if is_safe else None
 
     def subproblem_at(self, x: Point) -> SubproblemSolver:
         found = (
@@ -172,17 +165,21 @@ class KrylovModel(Model):
             if self._negative_curvature is not None
             else self._truncated_cg(x, 0.0)
         )
-        return _subspace_solver(
-            self, [x.gradient, *(v for v in found if v is not None)], x.gradient
-        )
+        gradient = self.gradient_at(x)
+        return _subspace_solver(self, [gradient, *(v for v in found if v is not None)], gradient)
 
     def has_negative_curvature(self, tolerance: float) -> bool:
-        probe = _probe_vector(self.point.x.size)
-        _, self._negative_curvature = conjugate_gradients(
-            lambda v: self.times(v) + tolerance * v,
-            probe,
-            0.0,
-            1e-3,
-            max_products=MAX_PROBE_PRODUCTS,
+        return self._probe(lambda v: self.point.hessian_vector(v) + tolerance * v, 1 / self.sizes)
+
+    def has_relative_negative_curvature(self, share: float) -> bool:
+        """The same for the scaled Hessian, with a tolerance relative to its typical curvature."""
+        probe = probe_vector(self.sizes.size)
+        tolerance = share * float(np.linalg.norm(self.times(probe)) / np.linalg.norm(probe))
+        return tolerance > 0 and self._probe(lambda v: self.times(v) + tolerance * v, 1.0)
+
+    def _probe(self, times: Callable[[Vector], Vector], to_scaled: Vector | float) -> bool:
+        _, direction = conjugate_gradients(
+            times, probe_vector(self.sizes.size), 0.0, 1e-3, max_products=MAX_PROBE_PRODUCTS
         )
-        return self._negative_curvature is not None
+        self._negative_curvature = None if direction is None else to_scaled * direction
+        return direction is not None

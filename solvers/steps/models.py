@@ -1,10 +1,16 @@
-"""Quadratic models of φ, each built on the Hessian at one point and corrected step by step."""
+"""Quadratic models of φ, each built on the Hessian at one point and corrected step by step.
+
+A model works in scaled variables, xᵢ divided by its size. With the sizes on the diagonal of D, its
+gradients are Dg and its Hessian is DHD, and the steps that it takes and gives are scaled too.
+"""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..contract.curvature import dense_direction
 from ..contract.result import Vector
@@ -18,17 +24,29 @@ SubproblemSolver = Callable[[float], tuple[Vector, float]]
 SR1_SAFETY = 1e-8
 
 
-def scale_of(x: Point) -> float:
-    """A guess at the length of a long step."""
-    return max(1.0, math.sqrt(x.x.dot(x.x)))
+def scaled(matrix: Any, sizes: Vector) -> Any:
+    """DHD, for a dense H or one in compressed columns, whose pattern is kept."""
+    if isinstance(matrix, np.ndarray):
+        return matrix * sizes * sizes[:, None]
+    factors = sizes[matrix.indices] * np.repeat(sizes, np.diff(matrix.indptr))
+    return sparse.csc_array((matrix.data * factors, matrix.indices, matrix.indptr), matrix.shape)
 
 
 class Model(ABC):
     is_definite = True
     """False once the Hessian has failed Algorithm 1's test."""
+    is_updated = False
 
-    def __init__(self, point: Point) -> None:
-        self.point = point
+    def __init__(self, point: Point, sizes: Vector) -> None:
+        self.point, self.sizes = point, sizes
+        self.gradient = self.gradient_at(point)
+
+    def gradient_at(self, x: Point) -> Vector:
+        return self.sizes * x.gradient
+
+    def long_step(self) -> float:
+        """The length of a step that changes every variable by its size."""
+        return math.sqrt(self.sizes.size)
 
     @abstractmethod
     def newton_direction(self, zeta: float) -> Vector | None:
@@ -42,11 +60,14 @@ class Model(ABC):
 
     @abstractmethod
     def has_negative_curvature(self, tolerance: float) -> bool:
-        """Whether the Hessian has an eigenvalue below −`tolerance`."""
+        """Whether the unscaled Hessian has an eigenvalue below −`tolerance`."""
 
 
 class MatrixModel(Model):
     """The Hessian is a matrix, so it is tested in full, and updates cost no evaluation."""
+
+    hessian: Any
+    """DHD, without the updates."""
 
     def update(self, s: Vector, y: Vector, factor: float = 1.0) -> None:
         """The symmetric rank-one update, which unlike BFGS's can keep negative curvature.
@@ -57,6 +78,17 @@ class MatrixModel(Model):
         size = float(residual.dot(s))
         if SR1_SAFETY * math.sqrt(residual.dot(residual) * s.dot(s)) < abs(size) < math.inf:
             self._add(residual, factor / size)
+            self.is_updated = True
+
+    def has_negative_curvature(self, tolerance: float) -> bool:
+        return has_negative_curvature(scaled(self.hessian, 1 / self.sizes), tolerance)
+
+    def has_relative_negative_curvature(self, share: float) -> bool:
+        """The same for the Hessian scaled to a unit diagonal, which has no units."""
+        roots = np.sqrt(abs(self.hessian.diagonal()))
+        return has_negative_curvature(
+            scaled(self.hessian, 1 / np.where(roots > 0, roots, 1)), share
+        )
 
     @abstractmethod
     def _add(self, vector: Vector, weight: float) -> None:
@@ -64,21 +96,21 @@ class MatrixModel(Model):
 
 
 class DenseModel(MatrixModel):
-    def __init__(self, point: Point) -> None:
-        super().__init__(point)
-        hessian = point.dense_hessian
-        self._hessian = hessian if np.isfinite(hessian).all() else np.zeros_like(hessian)
-        self._matrix = self._hessian
+    def __init__(self, point: Point, sizes: Vector) -> None:
+        super().__init__(point, sizes)
+        hessian = scaled(point.dense_hessian, sizes)
+        self.hessian = hessian if np.isfinite(hessian).all() else np.zeros_like(hessian)
+        self._matrix = self.hessian
 
     def newton_direction(self, zeta: float) -> Vector | None:
-        return dense_direction(self._hessian, self.point.gradient, zeta)
+        return dense_direction(self.hessian, self.gradient, zeta)
 
     def times(self, vector: Vector) -> Vector:
         product: Vector = self._matrix.dot(vector)
         return product
 
     def subproblem_at(self, x: Point) -> SubproblemSolver:
-        gradient, matrix = x.gradient, self._matrix
+        gradient, matrix = self.gradient_at(x), self._matrix
         subproblem = Subproblem(matrix, gradient)
 
         def solve(radius: float) -> tuple[Vector, float]:
@@ -86,9 +118,6 @@ class DenseModel(MatrixModel):
             return step, -float(step.dot(gradient)) - float(step.dot(matrix.dot(step))) / 2
 
         return solve
-
-    def has_negative_curvature(self, tolerance: float) -> bool:
-        return has_negative_curvature(self._hessian, tolerance)
 
     def _add(self, vector: Vector, weight: float) -> None:
         self._matrix = self._matrix + (weight * vector)[:, None] * vector

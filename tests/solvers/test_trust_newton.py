@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import sparse
-from scipy.optimize import minimize, rosen, rosen_der, rosen_hess_prod
+from scipy.optimize import minimize, rosen, rosen_der, rosen_hess, rosen_hess_prod
 from scipy.special import expit
 
 from extranewton.solvers import trust_newton
@@ -132,3 +132,32 @@ def test_every_way_of_factoring_agrees_with_eigenvalues(pattern):
     assert_allclose(
         factor(needed + 0.1)(b), np.linalg.solve(matrix + (needed + 0.1) * np.eye(n), b), atol=1e-9
     )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"initial_radius": 2},
+        {"accept_ratio": 0.7, "shrink_ratio": 0.7},
+        {"shrink_ratio": 0.7},
+        {"grow_ratio": 0.3},
+        {"shrink_factor": 0.1},
+        {"grow_factor": 1.2},
+    ],
+    ids=str,
+)
+def test_each_trust_region_parameter_changes_the_steps(change):
+    common = {"jac": rosen_der, "hess": rosen_hess, "method": trust_newton}
+    x0 = np.tile([-1.2, 1], 5)
+    usual, changed = (
+        minimize(rosen, x0, **common, options=each)
+        for each in (dict(list(change.items())[1:]), change)
+    )
+    assert changed.success and (changed.nfev, changed.njev) != (usual.nfev, usual.njev)
+
+
+def test_ratios_out_of_order_are_refused():
+    with pytest.raises(
+        ValueError, match=r"shrink_ratio must be at most grow_ratio, 0\.75, not 0\.8"
+    ):
+        trust_newton.replace(shrink_ratio=0.8)
