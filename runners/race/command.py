@@ -16,12 +16,12 @@ from ..tables.formats import as_text, write_table
 from .ours import RaceStudy, as_ours, pairwise_tables
 from .outputs import Outputs
 from .run import Request, run_race
-from .targets import targets_table
+from .targets import LARGE_GRADIENT, targets_table
 from .tracks import BY_CONFIG, REFERENCES
 
 
 def cutest(out: Path, figures: Path, options: Options) -> int:
-    experiments = load_bundled([bundled.named(name) for name in BY_CONFIG])
+    experiments = load_bundled([bundled.named(name) for name in (*BY_CONFIG, LARGE_GRADIENT)])
     runs = plan(experiments, options)
     # Runs on one problem stand together across the tracks, so that it is built once.
     runs = [run for own in grouped(runs, lambda r: (r.problem_name, r.n)).values() for run in own]

@@ -14,17 +14,39 @@ from .ours import OURS
 from .tracks import BY_CONFIG
 
 VERDICTS = {"ahead": "met", "level": "level", "behind": "MISSED"}
-JUDGED = ("cutest", "cutest_perturbed", "cutest_large")
+LARGE_GRADIENT = "cutest_large_gradient"
+"""The one config of `make cutest` that is no track."""
+TITLES = {name: track.title for name, track in BY_CONFIG.items()}
+TITLES[LARGE_GRADIENT] = "large problems, no Hessians"
+
+MEASURES = {
+    "time": ("time_s",),
+    "Hessians": ("hessians",),
+    "gradients": ("gradients",),
+    "values": ("values",),
+    "values plus gradients": ("values", "gradients"),
+}
+LBFGSB = "scipy:L-BFGS-B"
+_AGAINST_IPOPT = (("Hessians", "ipopt", 0.39), ("values plus gradients", "ipopt", 1.11))
+COST_LIMITS = {
+    "cutest": _AGAINST_IPOPT,
+    "cutest_perturbed": _AGAINST_IPOPT,
+    "cutest_rescaled": (),
+    "cutest_gradient": (("gradients", LBFGSB, 0.8), ("values", LBFGSB, 1.0)),
+    "cutest_large": tuple(
+        ("time", rival, 1.0) for rival in ("ipopt", LBFGSB, "scipy:trust-krylov")
+    ),
+    LARGE_GRADIENT: (("gradients", LBFGSB, 1.0),),
+}
+"""For each config that is judged: a measure, a rival, and the most that ours may be of theirs."""
 
 
 def targets_table(rows: list[Row]) -> Table | None:
     lines: list[list[Value]] = []
     for name, own in grouped(rows, "experiment").items():
-        if name in JUDGED and any(row.solver == OURS for row in own):
+        if name in COST_LIMITS and any(row.solver == OURS for row in own):
             for part, subset in _with_halves(name, own):
-                lines += [
-                    [BY_CONFIG[name].title, part, *line] for line in _judged(name, Scores(subset))
-                ]
+                lines += [[TITLES[name], part, *line] for line in _judged(name, Scores(subset))]
     note = (
         "The constants of trust_newton, and the rivals' settings, were chosen on the tuning half: "
         "every second problem in alphabetical order. Level means that the difference could be "
@@ -35,7 +57,7 @@ def targets_table(rows: list[Row]) -> Table | None:
 
 
 def _with_halves(name: str, rows: list[Row]) -> Iterator[tuple[str, list[Row]]]:
-    is_large = name == "cutest_large"
+    is_large = name.startswith("cutest_large")
     listed = (
         s2mpj.select_scalable(400, 1600, bounded_too=False)
         if is_large
@@ -61,8 +83,8 @@ def _judged(name: str, scores: Scores) -> Iterator[list[Value]]:
         verdict = VERDICTS[SignTest.of(of(OURS), of(best)).verdict]
         return [measure, len(of(OURS)), f"{len(of(best))} ({solver_title(best)})", verdict]
 
-    def at_most(title: str, rival: str, limit: float, *measures: str) -> list[Value]:
-        logs = scores.log_ratios(OURS, rival, *measures) if rival in rivals else []
+    def at_most(title: str, rival: str, limit: float) -> list[Value]:
+        logs = scores.log_ratios(OURS, rival, *MEASURES[title]) if rival in rivals else []
         title = f"{title}, over {solver_title(rival)}'s"
         if not logs:
             return [title, None, limit, "not run"]
@@ -72,10 +94,6 @@ def _judged(name: str, scores: Scores) -> Iterator[list[Value]]:
     if not rivals:
         return
     yield most("solved", scores.solved)
-    if name == "cutest_large":
-        for rival in ("ipopt", "scipy:L-BFGS-B", "scipy:trust-krylov"):
-            yield at_most("time", rival, 1.0, "time_s")
-    else:
-        yield most("at lowest value", scores.at_lowest)
-        yield at_most("Hessians", "ipopt", 0.5, "hessians")
-        yield at_most("values plus gradients", "ipopt", 1.25, "values", "gradients")
+    yield most("at lowest value", scores.at_lowest)
+    for measure, rival, limit in COST_LIMITS[name]:
+        yield at_most(measure, rival, limit)
