@@ -60,7 +60,9 @@ def test_the_citation_has_this_version(repository):
     assert citation["version"] == extranewton.__version__
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/solvers.md", "docs/extending.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/minimising.md", "docs/solvers.md", "docs/extending.md"]
+)
 def test_the_python_shown_in_the_docs(repository, page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = (repository / page).read_text(encoding="utf-8").replace("```", "")
