@@ -98,7 +98,11 @@ class _Oracle(PointOracle):
     @computed_once
     def _residuals(self) -> Vector:
         terms, x = self._terms, self.x
-        cubics = x * (terms.linear + x * (terms.square + x * terms.cube))
+        # In place, since temporary arrays of this size soon overflow the processor's cache.
+        cubics = x * terms.cube
+        for coefficient in (terms.square, terms.linear):
+            cubics += coefficient
+            cubics *= x
         return np.asarray(np.bincount(terms.rows.ravel(), cubics.ravel()) + terms.constant)
 
     @computed_once
