@@ -1,12 +1,13 @@
 from pathlib import Path
 
 import numpy as np
+from read_table import read_table
 from scipy.special import expit
 
 
 class Logistic:
     def __init__(self, data: Path, ridge: float) -> None:
-        table = np.loadtxt(data, delimiter=",", skiprows=1)
+        table = read_table(data)
         features = table[:, :-1] - table[:, :-1].mean(axis=0)
         self.a, self.y = np.column_stack([np.ones(len(table)), features]), table[:, -1]
         self.ridge, self.x0 = ridge, np.zeros(self.a.shape[1])
