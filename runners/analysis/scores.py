@@ -58,7 +58,7 @@ class Scores:
             theirs = {row.instance: row for row in self.runs[rival][problem] if row.converged}
             by_problem.append(
                 [
-                    [sum(getattr(each, m) or 0 for m in measures) for each in (row, other)]
+                    [sum(each.shown(m) or 0 for m in measures) for each in (row, other)]
                     for row in self.runs[solver][problem]
                     if row.converged and (other := theirs.get(row.instance))
                     if all(row.is_known(m) and other.is_known(m) for m in measures)

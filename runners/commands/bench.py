@@ -1,11 +1,13 @@
 """`bench`, and what its parts share. Each speed target is measured beside its baseline."""
 
+import itertools
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,11 +17,16 @@ from ...solvers import Result, Solver
 from ...solvers.contract.parameters import unknown_name
 from .. import terminal
 from ..errors import InputError
+from ..execution.stopwatch import net_time, timed
 from ..records import environment
+from ..records.folder import ResultsFolder
+from ..records.outcome import SolveTime
+from ..records.rows import grouped
 from ..tables.formats import as_markdown
 from ..tables.layout import Table, Value
 
 COMMAND = [sys.executable, "-P", "-m", "extranewton.runners"]
+BUSY_PROCESSES, FRESH_RUNS = 3, 6
 
 
 class Measured(NamedTuple):
@@ -57,13 +64,12 @@ def command(*arguments: object) -> None:
 
 
 def timed_solve(solver: Solver, problem: Any, **options: Any) -> tuple[float, Result]:
-    """The median of up to 9 solves, or of as many as begin within a second."""
-    times: list[float] = []
-    while len(times) < 9 and sum(times) < 1:
-        started = time.perf_counter()
-        result = solver.solve(problem, **options)
-        times.append(time.perf_counter() - started)
-    return statistics.median(times), result
+    """The net time of up to 9 solves, or of as many as begin within a second."""
+    times: list[SolveTime] = []
+    while len(times) < 9 and sum(each.wall for each in times) < 1:
+        result, seconds = timed(lambda: solver.solve(problem, **options))
+        times.append(seconds)
+    return net_time(times), result
 
 
 def sweep(template: str) -> Iterator[Measured]:
@@ -78,6 +84,27 @@ def sweep(template: str) -> Iterator[Measured]:
         "a sweep of 10,000 tiny runs", "≤ 3 ms per run", f"{1e3 * each:.2f} ms", each <= 3e-3
     )
     yield Measured("the same, against 2,500", "linear (≤ 4.4×)", f"{growth:.2f}×", growth <= 4.4)
+
+
+def beside_busy_processes(config: str) -> Iterator[Measured]:
+    """How far the ratio of any two solvers' times strays from its median over fresh runs."""
+    spin = [sys.executable, "-c", "while True: pass"]
+    ratios: dict[object, list[float]] = {}
+    with ExitStack() as stack:
+        for _ in range(BUSY_PROCESSES):
+            stack.callback(stack.enter_context(subprocess.Popen(spin)).kill)
+        for _ in range(FRESH_RUNS):
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            (folder / "busy.yaml").write_text(config)
+            command("run", folder / "busy.yaml", "--out", folder)
+            for instance, rows in grouped(ResultsFolder(folder).read().rows, "instance").items():
+                for a, b in itertools.combinations(rows, 2):
+                    ratio = a.cost("time_s") / b.cost("time_s")
+                    ratios.setdefault((instance, a.solver, b.solver), []).append(ratio)
+    strays = [max(abs(r / statistics.median(own) - 1) for r in own) for own in ratios.values()]
+    work = f"{len(ratios)} ratios of times, {FRESH_RUNS} runs, {BUSY_PROCESSES} busy processes"
+    text = f"worst {max(strays):.1%}, median {statistics.median(strays):.1%}"
+    yield Measured(work, "within 10% of its median", text, max(strays) <= 0.1)
 
 
 def help_screen() -> Iterator[Measured]:

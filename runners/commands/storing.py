@@ -1,5 +1,6 @@
 """From checked configs to an updated results folder: the path that most commands share."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,6 +47,9 @@ def run_and_store(
     stored = folder.prepare([*study.files, *names, *(f"{name}.summary" for name in names)])
     for experiment in experiments:
         warn_of_name_clash(experiment, stored, study.reserved_configs())
+    runs = [
+        replace(run, repeat_budget=run.repeat_budget or study.repeat_budget(run)) for run in runs
+    ]
     finished = Batch(runs, options, out).complete()
 
     with folder.updated(experiments, finished) as stored:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ..analysis.references import References
 from ..analysis.summaries import summarise
+from ..config.plan import RepeatBudget, Run
 from ..records.rows import Row
 from ..tables.layout import Table, results_table
 
@@ -18,6 +19,10 @@ class Study:
     def reserved_configs(self) -> list[Path]:
         """Those whose names have a meaning, so that a copy under the same name gets a warning."""
         return []
+
+    def repeat_budget(self, run: Run) -> RepeatBudget | None:
+        """For repeats that its config does not ask for."""
+        return None
 
     def table(self, rows: list[Row]) -> Table:
         return results_table(rows)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...problems.base import DEFAULT_SEED
 from . import data_files, sweeps
@@ -32,6 +32,13 @@ def describe_case(case: Any, problem: str) -> str:
     numbers = {"n": case.n, "seed": seed, "start": case.start, "perturbation": case.perturbation}
     words = [problem, case.variant, *(f"{k}={v}" for k, v in numbers.items() if v)]
     return " ".join(filter(None, words))
+
+
+class RepeatBudget(NamedTuple):
+    """Further solves are timed while their total stays within `seconds`, and at least `least`."""
+
+    seconds: float
+    least: int = 1
 
 
 @dataclass(frozen=True)
@@ -65,8 +72,8 @@ class Run:
     """It ends only a run that would never end, so it is no part of the definition."""
     hessians: bool = True
     rescale: float | None = None
-    repeat_seconds: float | None = None
-    """No further repeat begins after this long."""
+    repeat_budget: RepeatBudget | None = None
+    """It only makes the time more precise, so it is no part of the definition either."""
     oracle: str = "fast"
     threads: int = 1
     history: bool = False
@@ -101,7 +108,8 @@ class Run:
         if self.transformations:
             instance.append(self.transformations)
         limits = [self.tolerance, self.max_iterations, self.time_limit, self.repeats]
-        later = [self.max_evaluations, self.max_work, self.check_saddles, self.repeat_seconds]
+        # The last entry was a limit on repeats. Stored runs are found by a hash that includes it.
+        later = [self.max_evaluations, self.max_work, self.check_saddles, None]
         limits += later if any(later) else []
         return digest([instance, self.solver.content, limits])[:16]
 
@@ -146,7 +154,6 @@ class Experiment:
     problems: list[SizedProblem]
     solvers: dict[str, Component]
     """By label."""
-    repeat_seconds: float | None = None
 
     @cached_property
     def runs(self) -> list[Run]:
@@ -172,7 +179,6 @@ class Experiment:
                 stall_limit=config.stall_limit,
                 hessians=config.hessians,
                 rescale=config.rescale,
-                repeat_seconds=self.repeat_seconds,
                 **start,
             )
             for sized, starts in self._starts()

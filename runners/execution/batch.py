@@ -15,6 +15,7 @@ from . import memory
 from .cluster import perform_on_cluster
 from .local import perform_locally
 from .options import Options
+from .turns import needs_another_turn
 
 
 def plan(experiments: Iterable[Experiment], options: Options) -> list[Run]:
@@ -55,7 +56,9 @@ class Batch:
         store = Store(self.results, terminal.warn) if self.results else None
         distinct = {self._keys[id(run)]: run for run in self.runs}
         if store and not options.fresh:
-            self._outcomes.update({k: found for k in distinct if (found := store.reusable(k))})
+            for k, run in distinct.items():
+                if (found := store.reusable(k)) and not needs_another_turn(run, found):
+                    self._outcomes[k] = found
         missing = [run for k, run in distinct.items() if k not in self._outcomes]
         if options.scheduler is None:
             memory.require_room(missing, options.jobs, options.memory)

@@ -17,6 +17,7 @@ from ..records import environment
 from ..records.outcome import CRASHED, Outcome
 from . import memory
 from .supervisor import Supervisor
+from .turns import groups, in_turns
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 60
@@ -33,19 +34,23 @@ def perform_on_cluster(
     with _connect(address) as client:
         _check_installations(client, address, runs)
         command = uuid.uuid4().hex
-        futures = {client.submit(_Task(run, command, memory_gb), pure=False): run for run in runs}
+        futures = {
+            client.submit(_Task(group, command, memory_gb), pure=False): group
+            for group in groups(runs)
+        }
         done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         for future in futures:
             future.add_done_callback(done.put)
         try:
-            for _ in runs:
+            for _ in futures:
                 future = _next_done(done, client, address)
-                run = futures[future]
+                group = futures[future]
                 try:
-                    outcome = future.result(timeout=RETURN_SECONDS)
+                    outcomes = future.result(timeout=RETURN_SECONDS)
                 except (Exception, CancelledError) as error:
-                    outcome = Outcome(CRASHED, f"the cluster lost it: {error!r:.300}", run.n)
-                yield run, outcome
+                    cause = f"the cluster lost it: {error!r:.300}"
+                    outcomes = [Outcome(CRASHED, cause, run.n) for run in group]
+                yield from zip(group, outcomes, strict=True)
         finally:
             with contextlib.suppress(Exception):  # the cluster may be gone
                 client.cancel(list(futures))
@@ -114,15 +119,19 @@ def _next_done(done: queue.SimpleQueue[Any], client: Any, address: str) -> Any:
 class _Task:
     """A callable, since Dask would take a dataclass argument apart."""
 
-    def __init__(self, run: Run, command: str, memory_gb: float | None) -> None:
-        self._run, self._command, self._memory_gb = run, command, memory_gb
-        self._expected = environment.code_version(run.libraries)
+    def __init__(self, group: list[Run], command: str, memory_gb: float | None) -> None:
+        self._group, self._command, self._memory_gb = group, command, memory_gb
+        self._expected = {run.libraries: environment.code_version(run.libraries) for run in group}
 
-    def __call__(self) -> Outcome:
-        run = self._run
+    def __call__(self) -> list[Outcome]:
+        outcomes = {id(run): outcome for run, outcome in in_turns(self._group, self._perform)}
+        return [outcomes[id(run)] for run in self._group]
+
+    def _perform(self, run: Run) -> Outcome:
         try:
             # A worker may have joined since the check, and the record is filed under our versions.
-            if mismatch := _mismatch(self._expected, environment.code_version(run.libraries)):
+            found = environment.code_version(run.libraries)
+            if mismatch := _mismatch(self._expected[run.libraries], found):
                 raise InputError(f"the worker has {mismatch}")
             memory.require_room([run], limit_gb=self._memory_gb)  # only it knows its own machine
         except InputError as error:

@@ -11,6 +11,7 @@ from typing import TypeVar
 from ..config.plan import Run
 from ..records.outcome import Outcome
 from .supervisor import Supervisor
+from .turns import groups, in_turns
 
 Item = TypeVar("Item")
 
@@ -22,10 +23,10 @@ class _RunQueue:
 
     def __init__(self, runs: list[Run]) -> None:
         by_instance = itertools.groupby(runs, lambda run: (run.problem, run.n, run.seed))
-        self._all = [deque(own) for _, own in by_instance]
+        self._all = [deque(groups(list(own))) for _, own in by_instance]
         self._untouched = deque(self._all)
 
-    def for_one_job(self) -> Iterator[Run]:
+    def for_one_job(self) -> Iterator[list[Run]]:
         for own in itertools.chain(_drained(self._untouched), self._all):  # then help the others
             yield from _drained(own)
 
@@ -44,10 +45,14 @@ def perform_locally(
     done: queue.SimpleQueue[tuple[Run, Outcome] | Exception] = queue.SimpleQueue()
 
     def serve(supervisor: Supervisor) -> None:
+        def perform(turn: Run) -> Outcome:
+            on_start(turn)
+            return supervisor.perform(turn)
+
         try:
-            for run in waiting.for_one_job():
-                on_start(run)
-                done.put((run, supervisor.perform(run)))
+            for group in waiting.for_one_job():
+                for finished in in_turns(group, perform):
+                    done.put(finished)
         except Exception as error:
             done.put(error)
 

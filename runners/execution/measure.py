@@ -1,9 +1,8 @@
-"""Carries out one run, and times the solve alone."""
+"""Carries out one run, or one turn of it, and times the solve alone."""
 
 import contextlib
 import math
 import sys
-import time
 from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import lru_cache, partial
@@ -23,12 +22,14 @@ from ..config import user_files
 from ..config.plan import Run
 from ..config.solver_factory import solver_of
 from ..records import environment
-from ..records.outcome import WARNING, Outcome, pack
+from ..records.outcome import WARNING, Outcome, SolveTime, pack
 from . import inputs
 from .first_calls import FirstCallMade
 from .instances import transformed, transformed_start
 from .problem_cache import ProblemCache
 from .replies import Evaluating, NotSolving, Report, Solving
+from .stopwatch import timed
+from .turns import with_times
 
 WARM_UP_ITERATIONS, WARM_UP_SECONDS, MAX_WARM_UPS = 3, 0.05, 6
 MAX_FULL_WARM_UP_SIZE = 512  # beyond it, first calls cost little beside one dense iteration
@@ -79,36 +80,37 @@ def _solve(run: Run, report: Report) -> Outcome:
     form = problem.for_oracle(run.oracle) if isinstance(problem, StructuredProblem) else None
     x0, budget = transformed_start(run, problem), _budget(run, form.terms if form else None)
 
-    def timed_solve(**options: Any) -> tuple[Result, float]:
+    def timed_solve(**options: Any) -> tuple[Result, SolveTime]:
         while True:
             problem = transformed(run, _problems.for_timing(run, x0.size, report), x0.size)
             if run.stall_limit:
                 problem = Observed(as_structured(problem), partial(report, Evaluating()))
             solve = partial(solver_of(run.solver, run.seed).solve, problem, x0, **options)
             report(Solving(x0.size))
-            started = time.perf_counter()
             with contextlib.suppress(FirstCallMade):
-                result = solve(tolerance=run.tolerance, oracle=run.oracle, max_evaluations=budget)
-                return result, time.perf_counter() - started
+                return timed(
+                    partial(
+                        solve, tolerance=run.tolerance, oracle=run.oracle, max_evaluations=budget
+                    )
+                )
 
     _warm_up(run, x0.size, timed_solve)
     _problems.check_for_state(run, report)
     history = "full" if run.history and x0.size <= MAX_PLOTTED_SIZE else run.history
-    times, spent = [], 0.0
+    times = []
     for _ in range(1 if run.history else run.repeats):
         result, seconds = timed_solve(
             max_iterations=run.max_iterations, time_limit=run.time_limit, history=history
         )
         times.append(seconds)
-        spent += seconds
-        if not result.converged or spent > (run.repeat_seconds or math.inf):
+        if not result.converged:
             break
     report(NotSolving())
     advice = misnamed_methods(problem)
     return _outcome(run, result, times, form.remark if form else advice and WARNING + advice)
 
 
-def _warm_up(run: Run, n: int, solve: Callable[..., tuple[Result, float]]) -> None:
+def _warm_up(run: Run, n: int, solve: Callable[..., tuple[Result, object]]) -> None:
     """A user's solver may compile its own parts, so it goes again while that gets it further."""
     is_full = n <= MAX_FULL_WARM_UP_SIZE or run.solver.folder
     reached = -1
@@ -121,26 +123,19 @@ def _warm_up(run: Run, n: int, solve: Callable[..., tuple[Result, float]]) -> No
             break
 
 
-def _outcome(run: Run, result: Result, times: list[float], remark: str) -> Outcome:
+def _outcome(run: Run, result: Result, times: list[SolveTime], remark: str) -> Outcome:
     copied = ("iterations", "f", "grad_norm", *COUNTERS, "newton_steps")
-    low, high = map(_rounded, np.quantile(times, [0.1, 0.9])) if times[1:] else (None, None)
     outcome = Outcome(
         status=result.status.value,
         message="; ".join(filter(None, [result.message, remark]))[:MAX_MESSAGE_LENGTH],
         n=result.x.size,
         packed_x=pack(result.x),
-        time_s=_rounded(sum(times) / len(times)),
-        time_low_s=low,
-        time_high_s=high,
-        repeats=len(times),
+        solve_times=times,
         history=None if result.history is None else _columns(result.history),
         **{name: getattr(result, name) for name in copied},
     )
+    outcome = with_times(outcome, [times])
     return replace(outcome, **_explained(result.exception, run)) if result.exception else outcome
-
-
-def _rounded(seconds: float) -> float:
-    return float(f"{seconds:.4g}")
 
 
 def _needs_saddle_check(run: Run, outcome: Outcome) -> bool:

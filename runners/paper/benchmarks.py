@@ -15,7 +15,16 @@ import psutil
 from ... import solvers
 from ...problems import MatlabStream, make_problem
 from ...solvers.peers import PEERS
-from ..commands.bench import COMMAND, Measured, command, help_screen, seconds_of, sweep, timed_solve
+from ..commands.bench import (
+    COMMAND,
+    Measured,
+    beside_busy_processes,
+    command,
+    help_screen,
+    seconds_of,
+    sweep,
+    timed_solve,
+)
 from ..config import bundled
 from ..records.folder import ResultsFolder
 from ..tables.titles import solver_title
@@ -31,6 +40,11 @@ RIVAL_SECONDS = 10.0
 SWEEP = """
 problem: quasiconvex_1d
 solvers: [{name: gradient, sweep: {sigma: {from: 0.3, to: 0.5, count: %d}}}]
+"""
+REPEATED = """
+repeats: 15
+problem: {name: energy_norm, params: {hessian: published}, sizes: [16, 256]}
+solvers: [gradient, heavy_ball, nesterov, extragradient_newton, hybrid_newton]
 """
 
 
@@ -130,5 +144,6 @@ PARTS = {
     "scipy": against_scipy,
     "large": large,
     "sweep": lambda: sweep(SWEEP),
+    "noise": lambda: beside_busy_processes(REPEATED),
     "help": help_screen,
 }

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..analysis.summaries import quantiles, spread_groups
 from ..commands.study import Study
+from ..config.plan import RepeatBudget, Run
 from ..files import write_atomically
 from ..race.tracks import REFERENCES
 from ..records.rows import Row, varies
@@ -14,6 +15,7 @@ from . import comparison
 from .experiments import EXTRAGRADIENT, HYBRID, configs, is_ours, kind_of, paper_table
 
 TRANSPOSED_TABLES = (1, 3, 4)
+TABLE_REPEATS = RepeatBudget(seconds=0.05)
 
 
 def _published_count(row: Row) -> int | None:
@@ -27,6 +29,9 @@ class PaperStudy(Study):
 
     def reserved_configs(self) -> list[Path]:
         return configs("table")
+
+    def repeat_budget(self, run: Run) -> RepeatBudget | None:
+        return TABLE_REPEATS if kind_of(run.experiment) == "table" else None
 
     def table(self, rows: list[Row], count: Callable[[Row], Value] = count_or_status) -> Table:
         is_transposed = paper_table(rows[0]) in TRANSPOSED_TABLES and not varies(rows, "instance")

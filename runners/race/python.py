@@ -21,7 +21,7 @@ from .run import Request, run_race
 
 RUN_COLUMNS = (
     *("problem", "n", "solver", "status", "iterations", "time_s", "f"),
-    *("nfev", "njev", "nhev", "nhvp", "saddle", "message"),
+    *("nfev", "njev", "nhev", "nhvp", "saddle", "message", "net_time_s"),
 )
 
 

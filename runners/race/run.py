@@ -94,7 +94,7 @@ def run_race(request: Request, options: Options) -> Race:
     rows = [make_row(*pair) for pair in finished]
     if not request.rerun_rivals:
         instances = grouped(rows, "instance")
-        rows = [replace(row, time_s=None) for row in rows]
+        rows = [replace(row, time_s=None, net_time_s=None) for row in rows]
         rows += [row for row in known.rows if row.solver in rivals and row.instance in instances]
     rows = [replace(row, presentation=presentation) for row in rows]
     used = None if request.rerun_rivals else known

@@ -2,7 +2,7 @@
 
 import base64
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,12 @@ STATUSES = {*Status, CRASHED}
 RESULT = ("status", "iterations", *COUNTERS)
 WARNING = "warning: "
 """What follows it in a message is shown to the user even if the run converged."""
+
+
+class SolveTime(NamedTuple):
+    wall: float
+    segments: list[float]
+    """The net time in parts: the CPU time of each group of iterations, and then any waiting."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,10 @@ class Outcome:
     time_high_s: float | None = None
     repeats: int | None = None
     """How many solves were timed."""
+    net_time_s: float | None = None
+    turn_times_s: str = ""
+    solve_times: list[SolveTime] = field(default_factory=list)
+    """Those of one turn. They are not stored."""
     saddle: bool | None = None
     parallel: bool = False
     environment: dict[str, Any] = field(default_factory=dict)

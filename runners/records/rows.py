@@ -17,7 +17,7 @@ from .params import format_params
 
 Item = TypeVar("Item")
 
-FORMAT = 2
+FORMAT = 3
 INSTANCE = ("problem", "variant", "n", "seed", "start", "perturbation")
 
 
@@ -70,6 +70,10 @@ class Row:
     """The 10th and 90th percentiles of the repeats, if there were several."""
     saddle: bool | None = None
     """Whether it converged at a saddle, if the config asks."""
+    net_time_s: float | None = None
+    """The time of a solve, without what other programs took from it."""
+    turn_times_s: str = ""
+    """The same for each turn, with spaces between, if there were several."""
     format: int = FORMAT
     notes: dict[str, str] = field(default_factory=dict, compare=False)
     """Columns that a user added, kept as they are."""
@@ -94,9 +98,17 @@ class Row:
     def converged(self) -> bool:
         return self.status == Status.CONVERGED
 
+    def shown(self, measure: str) -> Any:
+        """The column `measure`, but the net time for `time_s`. Earlier formats have no net time."""
+        return (measure == "time_s" and self.net_time_s) or getattr(self, measure)
+
+    @property
+    def turn_times(self) -> list[float]:
+        return [float(word.replace(",", ".")) for word in self.turn_times_s.split()]
+
     def cost(self, measure: str) -> float:
-        """The column `measure`. A run that did not converge has an infinite cost."""
-        return float(getattr(self, measure)) if self.converged else math.inf
+        """What is `shown`. A run that did not converge has an infinite cost."""
+        return float(self.shown(measure)) if self.converged else math.inf
 
     @property
     def evaluations(self) -> int:

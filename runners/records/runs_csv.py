@@ -1,6 +1,8 @@
 """Reads and writes `runs.csv`, in every format that it has had."""
 
+import contextlib
 import csv
+import math
 import re
 import typing
 from dataclasses import fields
@@ -14,8 +16,12 @@ from .rows import FORMAT, Row
 from .spreadsheet import from_csv, read_text, to_csv, undecodable_line
 
 COLUMNS = {f.name: f.type for f in fields(Row) if f.name not in ("notes", "code", "presentation")}
-NEW_IN_FORMAT_2 = {"variant": "", "start": "0", "time_low_s": "", "time_high_s": "", "saddle": ""}
-"""With the cell that a format 1 row stands for."""
+NEW_IN_FORMAT = {
+    2: {"variant": "", "start": "0", "time_low_s": "", "time_high_s": "", "saddle": ""},
+    3: {"net_time_s": "", "turn_times_s": ""},
+}
+"""With the cell that a row of an earlier format stands for."""
+LATER_COLUMNS = {column: cell for new in NEW_IN_FORMAT.values() for column, cell in new.items()}
 MEASURED = ("n", "iterations", "time_s", "f", "grad_norm", *COUNTERS)
 CONFLICT_MARKER = re.compile("<{7}|={7}|>{7}")
 
@@ -58,12 +64,13 @@ def read(path: Path) -> list[Row]:
 def _header(names: list[str], lines: list[list[str]]) -> list[str]:
     """A name for every column that holds something. Users' columns never take one of ours."""
     folded = [name.lower() for name in names]
-    ours = [column for column in COLUMNS if column not in NEW_IN_FORMAT_2]
+    ours = [column for column in COLUMNS if column not in LATER_COLUMNS]
     if missing := [column for column in ours if column not in folded]:
         raise ValueError(f"the column {missing[0]!r} is missing")
     formats = {cells[folded.index("format")] for cells in lines if len(cells) == len(names)}
-    if not formats <= {"1", "1.0"}:
-        ours += NEW_IN_FORMAT_2
+    for number, new in NEW_IN_FORMAT.items():
+        if not {each.removesuffix(".0") for each in formats} <= set(map(str, range(number))):
+            ours += new
     header: list[str] = []
     for i, name in enumerate(names):
         if name.lower() in ours and name.lower() not in header:
@@ -77,7 +84,7 @@ def _header(names: list[str], lines: list[list[str]]) -> list[str]:
 
 
 def _parse_row(header: list[str], line: list[str]) -> Row:
-    cells = NEW_IN_FORMAT_2 | dict(zip(header, line, strict=False))
+    cells = LATER_COLUMNS | dict(zip(header, line, strict=False))
     if not any(cells.get(column) for column in ("definition", "status", "oracle")):
         raise ValueError("this row is no run, but perhaps totals or a remark")
     if len(line) != len(header):
@@ -92,7 +99,11 @@ def _parse_row(header: list[str], line: list[str]) -> Row:
         if values[column] is None:
             raise ValueError(f"{column} is empty, though the run converged")
     notes = {column: cell for column, cell in cells.items() if column and column not in COLUMNS}
-    return Row(**values, notes=notes)
+    row = Row(**values, notes=notes)
+    with contextlib.suppress(ValueError):
+        if all(0 < each < math.inf for each in row.turn_times):
+            return row
+    raise ValueError(f"turn_times_s cannot be {row.turn_times_s!r}")
 
 
 _KINDS = {column: typing.get_args(kind) or (kind,) for column, kind in COLUMNS.items()}

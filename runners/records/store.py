@@ -11,8 +11,8 @@ from ..source_hash import input_hash
 from .environment import code_version
 from .outcome import ERROR_STATUSES, Outcome
 
-FORMAT = 2
-"""Format 1 lacks some fields of `Outcome`, which then take their defaults."""
+FORMAT = 3
+"""Earlier formats lack some fields of `Outcome`, which then take their defaults."""
 
 
 def key(run: Run) -> str:
@@ -36,7 +36,7 @@ class Store:
         """Only a measurement is kept. The cause of an error may lie outside the key."""
         if outcome.status in ERROR_STATUSES or (outcome.iterations is None and self.read(key)):
             return
-        content = vars(outcome)
+        content = {name: value for name, value in vars(outcome).items() if name != "solve_times"}
         record = {"format": FORMAT, "checksum": digest([key, content]), "outcome": content}
         write_atomically(self._path(key), json.dumps(record))
 

@@ -7,7 +7,7 @@ from typing import Self
 
 from ..config.presentation import Label
 from ..records.rows import INSTANCE, Row, grouped, measure_of, mixed_code, varies
-from .titles import solver_title
+from .titles import ORACLE_WORDS, solver_title
 
 Value = str | int | float | None
 Place = tuple[int, int]
@@ -60,7 +60,7 @@ def long_form(rows: list[Row], *, in_full: bool = False) -> Table:
             *(getattr(r, k) for k in keys),
             solver_title(r.solver),
             count_or_status(r),
-            *(getattr(r, k) for k in further),
+            *map(r.shown, further),
         ]
         for r in rows
     ]
@@ -90,12 +90,12 @@ def _measures(rows: list[Row]) -> list[str]:
 
 def _entries(row: Row, measures: list[str], count: Callable[[Row], Value]) -> list[Value]:
     """Without a column of iterations, a failure shows in the first."""
-    entries = [count(row) if name == "iterations" else getattr(row, name) for name in measures]
+    entries = [count(row) if name == "iterations" else row.shown(name) for name in measures]
     return entries if row.converged or "iterations" in measures else [row.status, *entries[1:]]
 
 
 def _cost(row: Row, measure: str) -> float | None:
-    return getattr(row, measure) if row.converged and row.is_known(measure) else None
+    return row.cost(measure) if row.converged and row.is_known(measure) else None
 
 
 def results_table(rows: list[Row], count: Callable[[Row], Value] = count_or_status) -> Table:
@@ -114,7 +114,7 @@ def results_table(rows: list[Row], count: Callable[[Row], Value] = count_or_stat
         for j, measure in enumerate(measures):
             best |= lowest({(i, k + j): _cost(row, measure) for k, row in first_places.items()})
         lines.append(line)
-    name, note = rows[0].experiment, timing_note(rows)
+    name, note = rows[0].experiment, _note(rows, measures)
     return Table(name, keys, solvers, measures, lines, note, frozenset(best))
 
 
@@ -129,7 +129,7 @@ def transposed_table(rows: list[Row], count: Callable[[Row], Value] = count_or_s
         for place in lowest({(i, k): _cost(row, measure) for k, row in enumerate(rows, 1)})
     )
     solvers = [row.solver for row in rows]
-    return Table(rows[0].experiment, ["measure"], solvers, [], lines, timing_note(rows), best)
+    return Table(rows[0].experiment, ["measure"], solvers, [], lines, _note(rows, measures), best)
 
 
 def counts_only(table: Table) -> Table:
@@ -143,16 +143,23 @@ def counts_only(table: Table) -> Table:
 def timing_note(rows: list[Row]) -> str:
     sizes = {oracle: {row.n or 0 for row in own} for oracle, own in grouped(rows, "oracle").items()}
     parts = [
-        f"{oracle} oracle" + (f" for N in {sorted(covered)}" if len(sizes) > 1 else "")
+        f"{ORACLE_WORDS.get(oracle, 'unknown')} ({oracle} oracle)"
+        + (f" for N in {sorted(covered)}" if len(sizes) > 1 else "")
         for oracle, covered in sizes.items()
     ]
     parts.append(f"BLAS threads: {', '.join(map(str, sorted({row.threads for row in rows})))}")
     if (most := max(row.repeats for row in rows)) > 1:
-        parts.append(f"mean of {'up to ' * varies(rows, 'repeats')}{most} runs")
+        statistics = {"best" if row.net_time_s else "mean" for row in rows if row.repeats > 1}
+        count = f"{'up to ' * varies(rows, 'repeats')}{most}"
+        parts.append(f"{' or '.join(sorted(statistics))} of {count} solves")
     if any(row.parallel for row in rows):
         parts.append("taken in parallel")
     mixed = f" {mixed_code(rows).capitalize()}." if mixed_code(rows) else ""
     return f"Times in seconds; {'; '.join(parts)}.{mixed}"
+
+
+def _note(rows: list[Row], measures: list[str]) -> str:
+    return timing_note(rows) if "time_s" in measures else mixed_code(rows).capitalize()
 
 
 def format_cell(value: Value) -> str:

@@ -8,6 +8,12 @@ from ..config.components import SOLVERS
 from ..config.presentation import Label
 from ..records.rows import Row
 
+ORACLE_WORDS = {
+    "fast": "structure exploited",
+    "dense": "dense linear algebra",
+    "plain": "dense, with eigenvalues",
+}
+
 
 def solver_title(label: str) -> str:
     """A built-in solver's title, followed by any swept values. Other labels stay as they are."""
@@ -39,3 +45,9 @@ def case_title(row: Row, titles: dict[str, str] | None = None) -> str:
     """`titles` are the `problem_titles` of its experiment, if that may have several problems."""
     title = (titles or problem_titles([row]))[row.problem]
     return f"{title}, {row.variant}" if row.variant else title
+
+
+def joined(words: Iterable[object]) -> str:
+    """As in "a, b and c"."""
+    *most, last = [*map(str, words)] or [""]
+    return f"{', '.join(most)} and {last}" if most else last

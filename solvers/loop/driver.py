@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Literal, NoReturn
 
 import numpy as np
@@ -16,6 +17,8 @@ from .progress import NO_DESCENT, ProgressMonitor
 HistoryOption = bool | Literal["full"]
 Callback = Callable[[Point], object]
 LIMITS = (Status.ITERATION_LIMIT, Status.EVALUATION_LIMIT, Status.TIME_LIMIT)
+ITERATION_CLOCK: ContextVar[list[float] | None] = ContextVar("ITERATION_CLOCK", default=None)
+"""A timer may set this to a list, which then gets the thread's CPU time at each iteration."""
 
 
 class Driver:
@@ -42,6 +45,7 @@ class Driver:
         """If a limit ends the solve, this point is returned as converged, with this message."""
         self._max_iterations = limits.max_iterations
         self._callback = callback
+        self._clock = ITERATION_CLOCK.get()
         self._history: list[IterationRecord] | None = [] if history else None
         self._keeps_vectors = history == "full"
         self._iterations = self._newton_steps = 0
@@ -110,6 +114,8 @@ class Driver:
             self._remember_if_stationary()
         self._require_finite(point)
         self._iterations += 1
+        if self._clock is not None:
+            self._clock.append(time.thread_time())
         if self._answer is None or point.value <= self._answer.value:
             self._answer = point
         if self._history is not None:

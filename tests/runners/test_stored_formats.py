@@ -48,7 +48,7 @@ def test_a_format_1_folder_opens_whole(workspace, stored):
     assert [row.iterations for row in stored] == [82, 6]
     before = csv.DictReader((FORMAT_1 / "runs.csv").read_text().splitlines())
     for old, new in zip(before, csv.DictReader(rows.dump(stored).splitlines()), strict=True):
-        assert new == old | {"format": "2"} | rows.NEW_IN_FORMAT_2
+        assert new == old | {"format": "3"} | rows.LATER_COLUMNS
     shutil.copytree(FORMAT_1, workspace.path / "results")
     workspace.run("report")
     workspace.run("run", "results/box.yaml")
@@ -83,7 +83,7 @@ def with_column(name, note):
     return "\n".join([f"{header},{name}", *(f"{line},{note}" for line in lines)])
 
 
-@pytest.mark.parametrize("name", ["Start", "variant", ""])
+@pytest.mark.parametrize("name", ["Start", "variant", "net_time_s", ""])
 def test_a_users_column_survives_the_migration_whatever_its_name(workspace, stored, name):
     path = workspace.write("runs.csv", with_column(name, "Monday"))
     migrated = rows.read(workspace.write("new.csv", rows.dump(rows.read(path))))
@@ -105,7 +105,7 @@ FIRST_ROW = (FORMAT_1 / "runs.csv").read_text().splitlines(keepends=True)[1]
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",True,1\n", ",True,3\n", "line 2: format 3 needs a newer extranewton"),
+        (",True,1\n", ",True,4\n", "line 2: format 4 needs a newer extranewton"),
         (",82,0.", ",many,0.", "line 2: iterations cannot be 'many'"),
         (",82,0.", ",,0.", "line 2: iterations is empty"),
         (",47,gradient", ",,gradient", "line 2: seed is empty"),
@@ -215,3 +215,11 @@ def test_a_format_2_folder_of_a_users_code_keeps_its_rows_and_notes(workspace):
         [2, True, "good"],
     ]
     assert [x.size for x in frame["x"]] == [1, 2]
+
+
+def test_a_format_3_folder_opens_whole(tmp_path):
+    shutil.copytree(FORMAT_1.with_name("format_3"), tmp_path, dirs_exist_ok=True)
+    stored = ResultsFolder(tmp_path).read().rows
+    assert [(row.iterations, len(row.turn_times)) for row in stored] == [(82, 3), (6, 3)]
+    assert all(0 < row.cost("time_s") == row.net_time_s <= row.time_s for row in stored)
+    assert [x.size for x in extranewton.load(tmp_path)["x"]] == [3, 3]

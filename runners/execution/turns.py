@@ -1,0 +1,106 @@
+"""Solvers on one instance take turns at their repeats, so that a slow spell affects them alike."""
+
+import itertools
+import statistics
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...solvers import Status
+from ..config.plan import Run
+from ..records.outcome import Outcome, SolveTime
+from .stopwatch import net_time
+
+MAX_TURNS = 15
+"""A run with more repeats makes several solves in each turn."""
+MAX_GROUP_SIZE = 20
+"""An interruption loses the turns of one group, so a wide sweep is divided."""
+
+
+def groups(runs: list[Run]) -> list[list[Run]]:
+    """Those that take turns together. A run that is not repeated stands alone."""
+
+    def key(run: Run) -> object:
+        is_repeated = run.repeats > 1 or run.repeat_budget
+        instance = run.problem, run.n, run.seed, run.x0, run.start, run.perturbation
+        return (run.experiment, instance) if is_repeated else id(run)
+
+    found = [list(own) for _, own in itertools.groupby(runs, key)]
+    return [
+        own[i : i + MAX_GROUP_SIZE] for own in found for i in range(0, len(own), MAX_GROUP_SIZE)
+    ]
+
+
+def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tuple[Run, Outcome]]:
+    """Yields each run as it finishes. A turn that does not converge is its run's outcome."""
+    waiting: list[tuple[Run, list[Outcome]]] = [(run, []) for run in group]
+    while waiting:
+        run, turns = waiting.pop(0)
+        outcome = perform(_next_turn(run, len(turns)))
+        if outcome.solve_times:
+            # Only the first turn's final point is kept, since that may be large.
+            turns.append(replace(outcome, packed_x=None) if turns else outcome)
+            result = turns[0] if outcome.status == Status.CONVERGED else outcome
+            outcome = replace(
+                with_times(result, [each.solve_times for each in turns]), solve_times=[]
+            )
+        if needs_another_turn(run, outcome):
+            waiting.append((run, turns))
+        else:
+            yield run, _with_steady_history(outcome, turns)
+
+
+def _repeats(run: Run) -> int:
+    return min(run.repeats, MAX_TURNS) if run.history else run.repeats
+
+
+def _next_turn(run: Run, done: int) -> Run:
+    solves = max(1, len(range(done, _repeats(run), MAX_TURNS)))
+    return replace(run, repeats=solves, check_saddles=run.check_saddles and not done)
+
+
+def needs_another_turn(run: Run, outcome: Outcome) -> bool:
+    solves, budget = outcome.repeats or 1, run.repeat_budget
+    if outcome.status != Status.CONVERGED:
+        return False
+    if budget and solves < MAX_TURNS:
+        spent = solves * (outcome.net_time_s or 0.0)
+        if solves < budget.least or spent + spent / solves <= budget.seconds:
+            return True
+    return solves < _repeats(run)
+
+
+def with_times(outcome: Outcome, turns: list[list[SolveTime]]) -> Outcome:
+    solves = list(itertools.chain(*turns))
+    wall = [solve.wall for solve in solves]
+    low, high = map(_rounded, np.quantile(wall, [0.1, 0.9])) if wall[1:] else (None, None)
+    return replace(
+        outcome,
+        repeats=len(wall),
+        time_s=_rounded(statistics.fmean(wall)),
+        time_low_s=low,
+        time_high_s=high,
+        net_time_s=_rounded(net_time(solves)),
+        turn_times_s=" ".join(f"{net_time(turn):.3e}" for turn in turns) if turns[1:] else "",
+    )
+
+
+def _rounded(seconds: float) -> float:
+    return float(f"{seconds:.4g}")
+
+
+def _with_steady_history(outcome: Outcome, turns: list[Outcome]) -> Outcome:
+    """Each iteration gets its least time over the turns, scaled to sum to the net time."""
+    if not (outcome.history and outcome.history["time_s"] and outcome.net_time_s):
+        return outcome
+    own = outcome.history["time_s"]
+    clocks: list[Any] = [
+        [0, *each.history["time_s"], each.solve_times[0].wall]
+        for each in turns
+        if each.history and len(each.history["time_s"]) == len(own)
+    ]
+    elapsed = np.diff(clocks).min(axis=0).cumsum()
+    times = (elapsed[:-1] * outcome.net_time_s / elapsed[-1]).tolist()
+    return replace(outcome, history=outcome.history | {"time_s": times})

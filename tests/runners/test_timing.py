@@ -1,0 +1,135 @@
+"""How times are taken and compared. No test here depends on how fast the machine is."""
+
+import time
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.stats import mstats
+
+from extranewton import make_problem, solvers
+from extranewton.runners.analysis.time_ratios import TimeRatio
+from extranewton.runners.config import bundled
+from extranewton.runners.config.loading import load
+from extranewton.runners.config.plan import RepeatBudget
+from extranewton.runners.execution import stopwatch
+from extranewton.runners.execution.turns import groups, in_turns
+from extranewton.runners.records.outcome import Outcome, SolveTime
+
+
+def runs(**changes):
+    return [replace(run, **changes) for run in load(bundled.named("table4")).runs[:2]]
+
+
+def solved(run, seconds=1.0, **more):
+    return Outcome(
+        "converged", "", 3, solve_times=[SolveTime(seconds, [seconds])] * run.repeats, **more
+    )
+
+
+def test_waiting_is_not_free():
+    repeats = [stopwatch.timed(lambda: time.sleep(0.02))[1] for _ in range(3)]
+    assert stopwatch.net_time(repeats) >= 0.018
+
+
+@pytest.mark.parametrize(("cpu", "blocked", "expected"), [(1, 0, 1), (1, 1, 4), (0, 0, 4)])
+def test_time_that_other_programs_took_is_left_out(monkeypatch, cpu, blocked, expected):
+    monkeypatch.setattr(stopwatch, "_seconds_queued", iter([0, 6]).__next__)
+    monkeypatch.setattr(stopwatch, "_times_blocked", iter([0, blocked]).__next__)
+    clocks = {"perf_counter": iter([0, 10]).__next__, "thread_time": iter([0, cpu]).__next__}
+    monkeypatch.setattr(stopwatch, "time", SimpleNamespace(**clocks))
+    _, measured = stopwatch.timed(lambda: None)
+    assert (measured.wall, stopwatch.net_time([measured])) == (10, expected)
+
+
+def test_a_solve_is_timed_in_segments_of_iterations():
+    problem = make_problem("box2", form="s2mpj")
+    _, short = stopwatch.timed(lambda: solvers.extragradient_newton.solve(problem))
+    _, long = stopwatch.timed(lambda: solvers.hybrid_newton.solve(problem))
+    assert len(short.segments) == 6 + 2 and 100 < len(long.segments) <= stopwatch.MAX_SEGMENTS + 1
+
+
+@pytest.mark.parametrize(("second", "expected"), [([7, 2, 3], 6), ([4, 4], 8)])
+def test_each_segment_counts_at_its_quickest_if_the_repeats_did_the_same_work(second, expected):
+    assert stopwatch.net_time([SolveTime(20, [1, 9, 3]), SolveTime(20, second)]) == expected
+
+
+@pytest.mark.parametrize(("repeats", "turns"), [(1, 1), (4, 4), (1000, 15)])
+def test_solvers_take_turns_and_make_every_repeat(repeats, turns):
+    order = []
+
+    def perform(run):
+        order.append(run.label)
+        return solved(run)
+
+    finished = [pair for own in groups(runs(repeats=repeats)) for pair in in_turns(own, perform)]
+    assert order == ["gradient", "heavy_ball"] * turns
+    assert [outcome.repeats for _, outcome in finished] == [repeats] * 2
+
+
+def test_one_disturbed_solve_moves_the_mean_and_not_the_net_time():
+    times = iter([1.0, 1.0, 11.0, 1.0, 1.0])
+    ((_, outcome),) = in_turns(runs(repeats=5)[:1], lambda run: solved(run, next(times)))
+    assert (outcome.time_s, outcome.net_time_s, len(outcome.turn_times_s.split())) == (3, 1, 5)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "least", "expected"), [(0.001, 1, 15), (0.25, 1, 4), (0.6, 1, 1), (5, 3, 3)]
+)
+def test_a_budget_bounds_the_automatic_repeats(seconds, least, expected):
+    group = runs(repeat_budget=RepeatBudget(1.0, least))[:1]
+    ((_, outcome),) = in_turns(group, lambda run: solved(run, seconds))
+    assert outcome.repeats == expected
+
+
+def test_a_turn_that_fails_ends_its_own_run_alone():
+    calls = iter([solved, solved, lambda run: Outcome("crashed", "", 3), solved, solved])
+    finished = in_turns(runs(repeats=3), lambda run: next(calls)(run))
+    assert [(o.status, o.repeats) for _, o in finished] == [("crashed", None), ("converged", 3)]
+
+
+def test_a_stall_in_one_solve_does_not_show_in_a_history():
+    clocks = iter([[1, 9, 10], [1, 2, 3], [1, 2, 8]])
+
+    def perform(run):
+        clock = next(clocks)
+        return replace(
+            solved(run, history={"time_s": clock}), solve_times=[SolveTime(clock[-1], [3.0])]
+        )
+
+    ((_, outcome),) = in_turns(runs(repeats=3, history=True)[:1], perform)
+    assert_allclose(outcome.history["time_s"], [1, 2, 3])
+
+
+def test_the_papers_short_runs_are_repeated_and_tables_show_the_net_time(workspace):
+    workspace.run("run", bundled.named("table4"))
+    rows = {row["solver"]: row for row in workspace.rows()}
+    assert max(int(row["repeats"]) for row in rows.values()) > 1
+    shown = workspace.rows("results/table4.csv")[1]
+    assert all(shown[solver] == row["net_time_s"] for solver, row in rows.items())
+    assert "0 runs to do" in workspace.run("run", bundled.named("table4"))
+
+
+def timed(row, times):
+    return row(turn_times_s=" ".join(map(str, times)), net_time_s=float(min(times)))
+
+
+def test_the_interval_covers_the_true_ratio_through_drift_and_spikes(row):
+    rng, covered, widths = np.random.default_rng(0), 0, []
+    for _ in range(400):
+        drift = rng.uniform(1, 2, 15)
+        noise = rng.lognormal(0, 0.03, (2, 15)) * np.where(rng.random((2, 15)) < 0.03, 5, 1)
+        ratio = TimeRatio.of(timed(row, 1.3 * drift * noise[0]), timed(row, drift * noise[1]))
+        covered += ratio.low <= 1.3 <= ratio.high
+        widths.append(ratio.high / ratio.low)
+    assert covered / 400 >= 0.93 and np.median(widths) < 1.1
+
+
+def test_the_interval_is_scipys_for_a_trimmed_mean_and_includes_the_ratio_shown(row):
+    times = np.random.default_rng(1).lognormal(size=15)
+    ratio = TimeRatio.of(timed(row, times), timed(row, np.ones(15)))
+    assert ratio.low == ratio.estimate == min(times)
+    high = mstats.trimmed_mean_ci(np.log(times), (0.2, 0.2))[1]
+    assert np.log(ratio.high) == pytest.approx(high, abs=0.05)
