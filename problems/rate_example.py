@@ -33,9 +33,18 @@ def _power(p: int, scale: float, x: Vector) -> tuple[Any, Any, Any]:
     )
 
 
-def _ring(x: Vector) -> tuple[Any, Any, Any]:
-    excess = x @ x - 1
-    return 0.1 * excess**2, 0.4 * excess * x, 0.4 * excess * np.eye(2) + 0.8 * np.outer(x, x)
+def _quartic(x: Vector) -> tuple[Any, Any, Any]:
+    return x * x * (0.5 + 0.1 * x * x), x * (1 + 0.4 * x * x), 1 + 1.2 * x * x
+
+
+def _ring(weights: tuple[int, int], x: Vector) -> tuple[Any, Any, Any]:
+    normal = weights * x
+    excess = x @ normal - 1
+    hessian = 0.4 * excess * np.diag(weights) + 0.8 * np.outer(normal, normal)
+    return 0.1 * excess**2, 0.4 * excess * normal, hessian
+
+
+FORMS = ("exp", "rough", "power", "parabola", "shallow", "quartic", "ring", "ellipse")
 
 
 @dataclass(frozen=True)
@@ -44,10 +53,11 @@ class RateExample(Family):
 
     Parameters
     ----------
-    form : {"exp", "rough", "power", "parabola", "ring"}, default "exp"
-        "exp" is eˣ − 1 − x, and "parabola" is x²/4. "rough" is x² + |x|^2.5, whose Hessian is
-        not Lipschitz at 0. "power" is |x|^p. "ring" is 0.1(‖x‖² − 1)² in the plane, whose
-        minimisers are not isolated.
+    form : str, default "exp"
+        "exp" is eˣ − 1 − x, "parabola" is x²/4, "shallow" is 2.5e-7·x², "quartic" is
+        x²/2 + 0.1x⁴, and "power" is |x|^p. "rough" is x² + |x|^2.5, whose Hessian is not
+        Lipschitz at 0. In the plane, "ring" is 0.1(‖x‖² − 1)² and "ellipse" is
+        0.1(x₁² + 4x₂² − 1)². Their minimisers are not isolated.
     power : int, default 4
         The p of "power", from 2 to 20. The Polyak-Łojasiewicz-Kurdyka exponent is 1 − 1/p.
 
@@ -68,12 +78,12 @@ class RateExample(Family):
     64.0
     """
 
-    form: str = parameter("exp", one_of("exp", "rough", "power", "parabola", "ring"))
+    form: str = parameter("exp", one_of(*FORMS))
     power: int = parameter(4, integer(2, 20))
 
     @property
     def default_size(self) -> int:
-        return 2 if self.form == "ring" else 1
+        return 2 if self.form in ("ring", "ellipse") else 1
 
     def build(self, n: int, seed: int) -> Problem:
         forms: dict[str, Derivatives] = {
@@ -81,7 +91,10 @@ class RateExample(Family):
             "rough": _rough,
             "power": partial(_power, self.power, 1.0),
             "parabola": partial(_power, 2, 0.25),
-            "ring": _ring,
+            "shallow": partial(_power, 2, 2.5e-7),
+            "quartic": _quartic,
+            "ring": partial(_ring, (1, 1)),
+            "ellipse": partial(_ring, (1, 4)),
         }
         return Problem(np.array([0.3, 0.2][:n]), partial(_Oracle, forms[self.form]))
 

@@ -14,12 +14,13 @@ FLOOR = 1e-20
 ABOVE = "Where one side of an inequality is drawn against the other, it holds on or above the line."
 CAPTIONS = {
     "theory_descent": f"Section 2 on Examples 6.1 and 6.2, with ζ = 1e-6 and ζ = 1. {ABOVE}",
-    "theory_plk": "The PLK rates, with ζ = 1. "
-    "Each dashed line has the predicted form, and is drawn through the last point.",
+    "theory_plk": "The rates under a PLK condition with exponent q. Above, the minimisers form an "
+    "ellipse, and there are three starts and two values of ζ. Below, φ is x⁴ or x⁶, and ζ = 1.",
+    "theory_conditions": f"The two conditions in the proof of Theorem 3.3, on Example 6.1. {ABOVE}",
     "theory_fixed_step": f"The extragradient step of fixed length λ, on Example 6.1. {ABOVE}",
     "theory_orders": "Unit steps, and each error against the one before. The slope is the order.",
-    "theory_zeta": "The rate is superlinear while ζ is below the smallest eigenvalue at the "
-    "minimiser, and linear above it. A ratio of zero is drawn at 1e-16.",
+    "theory_zeta": "The ratio of successive errors near the minimiser, as ζ crosses the smallest "
+    "eigenvalue there. A superlinear rate has a ratio near zero, and zero is drawn at 1e-16.",
     "theory_global": f"Section 5 on Examples 6.1 and 6.2. {ABOVE}",
 }
 
@@ -40,10 +41,7 @@ def drawing(name: str, checks: list[TheoremCheck]) -> CaptionedFigure | None:
         method: line_style | {"linestyle": "none", "markerfacecolor": "none"}
         for method, line_style in styles.items()
     }
-    has_prediction = any(panel.predicted for _, panel in shown)
-    style.legend_below(
-        figure, keys, [(style.legend_key(**PREDICTION), "prediction")] * has_prediction
-    )
+    style.legend_below(figure, keys)
     return CaptionedFigure(name, figure, CAPTIONS[name])
 
 
@@ -67,6 +65,9 @@ def _draw(axes: Axes, panel: Panel, styles: dict[str, dict[str, Any]]) -> None:
         )
     for x, y in panel.predicted:
         axes.plot(x, y, **PREDICTION, zorder=5)
+    if panel.predicted:
+        key = style.legend_key(**PREDICTION)
+        axes.legend([key], [panel.line_label], loc="best", fontsize=7, frameon=False)
     for name, place in panel.thresholds.items():
         axes.axvline(place, color=style.GREY, linestyle=":", linewidth=1)
         axes.annotate(

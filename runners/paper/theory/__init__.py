@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 from ...records.outcome import Finished
 from ...tables.layout import Table, Value
-from . import descent, local, plk, quasiconvex
+from . import descent, fixed_step, local, plk, quasiconvex
 from .evidence import TheoremCheck, TracedRun
 
 CHECKS = {
     "theory_descent": descent.checks,
     "theory_plk": plk.rates,
-    "theory_fixed_step": plk.fixed_step,
+    "theory_conditions": fixed_step.conditions,
+    "theory_fixed_step": fixed_step.checks,
     "theory_orders": local.orders,
     "theory_zeta": local.threshold,
+    "theory_counterexamples": local.counterexamples,
     "theory_examples": local.examples,
     "theory_global": quasiconvex.checks,
 }

@@ -44,6 +44,16 @@ def _step_lengths(trace: TracedRun) -> Pairs:
         yield min(1, beta * 2 * (1 - sigma) * descent / (largest * (step.d @ step.d))), step.tau
 
 
+def _gradient_step(trace: TracedRun) -> Pairs:
+    """Lemma 2.4 bounds the length of extragradient Newton's backtracked step from below."""
+    if (sigma := trace.params.get("gradient_sigma")) is None:
+        return
+    length = min(1, 2 * trace.params["beta"] * (1 - sigma) / lipschitz(trace))
+    for step in trace.steps:
+        promised = sigma * length * np.sum(trace.problem.gradient(step.x) ** 2)
+        yield promised, trace.problem.value(step.x) - trace.problem.value(step.x_hat)
+
+
 def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
     for statement, title, prediction, sides, smaller, larger in (
         ("Lemma 2.3", "descent direction", "−⟨∇φ, d⟩ ≥ ξ‖d‖²", _descent_condition,
@@ -54,6 +64,9 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
          r"partial sums of $\tau\Vert d\Vert^2$", "their bound"),
         ("Lemma 2.4, Theorem 2.5(ii)", "step lengths", "τ ≥ min(1, βτ̄) ≥ min(1, 2β(1 − σ)ξ/L)",
          _step_lengths, r"$\min(1, \beta\bar\tau)$", r"$\tau$"),
+        ("Remark 2.1, Lemma 2.4", "the gradient step",
+         "a gradient step backtracked with σ = ½ lowers φ by min(1, β/L)‖∇φ‖²/2", _gradient_step,
+         r"$\min(1, \beta/L)\Vert\nabla\varphi\Vert^2/2$", r"$\varphi(x) - \varphi(\hat x)$"),
     ):  # fmt: skip
         measured, judged, panel = inequality(traces, sides, smaller, larger)
         yield TheoremCheck(statement, prediction, measured, judged, MET, title, panel)
@@ -68,6 +81,7 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
         r"$\Vert\nabla\varphi\Vert$",
         curves,
         [(iterations, [tolerance] * 2)],
+        "tolerance",
         is_joined=True,
     )
     measured = f"{reached} of {len(traces)} runs reach ‖∇φ‖ ≤ {tolerance:g}"

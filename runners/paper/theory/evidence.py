@@ -14,6 +14,7 @@ from ...records.outcome import Outcome
 
 ROUNDING_TOLERANCE = 1e-6
 """Relative. An inequality that can be tight is allowed this much for rounding."""
+FALSE_AS_PRINTED = "false as printed"
 
 
 class Iteration(NamedTuple):
@@ -64,6 +65,10 @@ class TracedRun:
         return [step.x for step in self.steps[:1]] + [step.next_x for step in self.steps]
 
     @property
+    def newton_steps(self) -> int:
+        return self.outcome.newton_steps or 0
+
+    @property
     def errors(self) -> Vector:
         """‖xᵏ − x̄‖, for the examples whose minimiser is 0."""
         return np.array([np.linalg.norm(x) for x in self.iterates])
@@ -81,6 +86,8 @@ class Panel:
     y_label: str
     measured: list[Curve]
     predicted: list[tuple[Any, Any]] = field(default_factory=list)
+    line_label: str = "predicted bound"
+    """What the lines in `predicted` are."""
     thresholds: dict[str, float] = field(default_factory=dict)
     is_joined: bool = False
     x_scale: str = "log"
@@ -113,10 +120,15 @@ def inequality(
     met = int(np.sum(high >= low - ROUNDING_TOLERANCE * abs(low)))
     ratios = high[low > 0] / low[low > 0]
     measured = (
-        f"true in {met:,} of {low.size:,} cases; least ratio {ratios.min(initial=np.inf):.3g}"
+        f"true in {met:,} of {low.size:,} cases; the larger side is at least "
+        f"{ratios.min(initial=np.inf):.3g} times the smaller"
     )
     ends = [low[low > 0].min(initial=1), low.max(initial=1)]
-    return measured, verdict(0 < met == low.size), Panel(smaller, larger, curves, [(ends, ends)])
+    return (
+        measured,
+        verdict(0 < met == low.size),
+        Panel(smaller, larger, curves, [(ends, ends)], "equality"),
+    )
 
 
 def slope(x: Vector, y: Vector) -> float:

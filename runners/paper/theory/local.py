@@ -6,7 +6,16 @@ import numpy as np
 
 from ....solvers.contract.curvature import densify
 from ...records.rows import grouped
-from .evidence import Curve, Panel, TheoremCheck, TracedRun, listed, slope, verdict
+from .evidence import (
+    FALSE_AS_PRINTED,
+    Curve,
+    Panel,
+    TheoremCheck,
+    TracedRun,
+    listed,
+    slope,
+    verdict,
+)
 
 NEAR = 0.02
 ABOVE_ROUNDING = 1e-13
@@ -39,7 +48,9 @@ def orders(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
         verdict(0 < near.count(1) == len(near)),
         REGULAR,
         "unit steps",
-        Panel(r"$\Vert\hat x^k - \bar x\Vert$", r"$\tau$", curves, [([1e-12, NEAR], [1, 1])]),
+        Panel(
+            r"$\Vert\hat x^k - \bar x\Vert$", r"$\tau$", curves, [([1e-12, NEAR], [1, 1])], "τ = 1"
+        ),
     )
     for form, (statement, function, order, least) in ORDERS.items():
         curves = [
@@ -57,12 +68,13 @@ def orders(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
             f"order {listed(fitted, '.2f')}",
             verdict(bool(fitted) and all(found >= least for found in fitted.values())),
             REGULAR + " The Hessian is not Lipschitz there." * (order == 1),
-            f"{rate}; the line has slope {order}",
+            rate,
             Panel(
                 r"$\Vert x^k - \bar x\Vert$",
                 r"$\Vert x^{k+1} - \bar x\Vert$",
                 curves,
                 [(ends, ends**order)],
+                f"slope {order}",
             ),
         )
 
@@ -114,9 +126,9 @@ def threshold(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
         yield TheoremCheck(
             statement,
             f"a superlinear rate for every ζ, on {function}",
-            f"error ratio at most {under.max():.1g} for ζ < λmin, "
-            f"and {over.min():.2g} to {over.max():.2g} above",
-            "needs λmin > ζ" if is_fast and is_slow else verdict(is_fast),
+            f"each error is at most {under.max():.1g} times the one before for ζ < λmin, "
+            f"but {over.min():.2g} to {over.max():.2g} times for ζ > λmin",
+            FALSE_AS_PRINTED if is_fast and is_slow else verdict(is_fast),
             "Met as printed, for every ζ. But above λmin the last steps are along −∇φ.",
             f"ζ across λmin, on {function}",
             Panel(
@@ -127,6 +139,28 @@ def threshold(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
                 is_joined=True,
             ),
         )
+
+
+def counterexamples(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
+    by_case = grouped(traces, lambda t: (t.run.problem.params["form"], t.params["zeta"]))
+    ratio = min(map(_final_ratio, by_case["shallow", 1e-6]))
+    yield TheoremCheck(
+        "Theorem 4.2, Theorem 5.2(ii)",
+        "a superlinear rate on 2.5e-7·x², at the paper's ζ = 1e-6",
+        f"each error of hybrid Newton is {ratio:.7f} times the one before",
+        FALSE_AS_PRINTED if ratio > SLOW else verdict(ratio < FAST),
+        "Met as printed. But λmin < ζ, so every step is along −∇φ.",
+    )
+    quartic = by_case["quartic", 5]
+    pairs = _error_pairs(quartic[0].method, quartic)
+    order, newton_steps = slope(pairs.x, pairs.y), sum(trace.newton_steps for trace in quartic)
+    yield TheoremCheck(
+        "Theorem 4.2",
+        "a quadratic rate on x²/2 + 0.1x⁴, even with ζ = 5 above λmin",
+        f"order {order:.2f}, with {newton_steps} Newton steps",
+        verdict(order >= 1.9),
+        "Met as printed. Here λmin < ζ, so λmin > ζ is not a necessary condition.",
+    )
 
 
 def examples(traces: list[TracedRun]) -> Iterator[TheoremCheck]:

@@ -1,11 +1,12 @@
-"""Section 3: the rates under a PLK condition, and the extragradient step of fixed length."""
+"""Section 3: convergence of the whole sequence, and its rates, under a PLK condition."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from .descent import Pairs, lipschitz
-from .evidence import Curve, Panel, TheoremCheck, TracedRun, inequality, listed, slope, verdict
+from ....solvers.contract.result import Vector
+from ...records.rows import grouped
+from .evidence import Curve, Panel, TheoremCheck, TracedRun, listed, slope, verdict
 
 HYPOTHESES = (
     "Met by hybrid, with L taken on the level set. Extragradient's backtracked step is longer "
@@ -13,44 +14,78 @@ HYPOTHESES = (
 )
 FIT_ERROR = 0.03
 """Relative. A fit over finitely many iterations falls a little short of the limiting exponent."""
+LINEAR = 0.99
+"""A sequence converges at least linearly if its terms shrink by this factor or less."""
+SETTLED = 1e-9
+NEAR_VALUE, NEAR_PATH = 1e-10, 1e-3
+"""At this value a point is about 1e-5 from the minimisers, so far less than this path remains."""
 
 
 def rates(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
-    yield _linear([trace for trace in traces if trace.run.problem.params["form"] == "ring"])
-    powers = [trace for trace in traces if trace.run.problem.params["form"] == "power"]
-    for power in sorted({trace.run.problem.params["power"] for trace in powers}):
-        yield _sublinear(
-            [trace for trace in powers if trace.run.problem.params["power"] == power], power
-        )
+    by_form = grouped(traces, lambda trace: trace.run.problem.params["form"])
+    yield _whole_sequence(by_form["ellipse"])
+    yield _values(by_form["ellipse"])
+    for power, own in grouped(by_form["power"], lambda t: t.run.problem.params["power"]).items():
+        yield _sublinear([trace for trace in own if trace.params["zeta"] == 1], power)
+    yield _newton_tail([trace for trace in by_form["power"] if trace.params["zeta"] < 1])
 
 
-def _linear(traces: list[TracedRun]) -> TheoremCheck:
-    curves, ratios, lines = [], {}, []
+def _newton_share(traces: list[TracedRun]) -> str:
+    newton, steps = sum(t.newton_steps for t in traces), sum(len(t.steps) for t in traces)
+    return f"{newton:,} of their {steps:,} directions are Newton's"
+
+
+def _shrinkage(terms: Vector, floor: float) -> float:
+    """The mean factor per term over the second half of the way to `floor`; NaN if never there."""
+    if not (reached := np.flatnonzero(terms <= floor)).size:
+        return np.nan
+    last = int(reached[0])
+    return float((terms[last] / terms[last // 2]) ** (1 / max(1, last - last // 2)))
+
+
+def _whole_sequence(traces: list[TracedRun]) -> TheoremCheck:
+    """The remaining path bounds the distance to the limit, even along the curve of minimisers."""
+    curves, ratios = [], []
     for trace in traces:
-        errors = abs(trace.errors - 1)  # the distance to the circle of minimisers
-        k = np.flatnonzero(errors > 1e-12)
-        tail = k[errors[k] < 1e-2]
-        ratios[trace.method] = (
-            (errors[tail][1:] / errors[tail][:-1])[-3:].max() if tail.size > 2 else np.nan
-        )
-        curves.append(Curve(trace.method, k, errors[k]))
-        lines += (
-            [(tail, errors[tail[-1]] * ratios[trace.method] ** (tail - tail[-1]))]
-            if tail.size
-            else []
-        )
-    panel = Panel("$k$", "distance to the minimisers", curves, lines, x_scale="linear")
-    holds = all(ratio < 0.99 for ratio in ratios.values())
-    measured = f"error ratio {listed(ratios, '.3f')}"
-    prediction = "q = ½ gives a linear rate, on 0.1(‖x‖² − 1)²"
+        lengths = np.linalg.norm(np.diff(trace.iterates, axis=0), axis=1)
+        remaining = np.append(lengths[::-1].cumsum()[::-1], 0)
+        end = trace.outcome.x if trace.outcome.x is not None else trace.iterates[-1]
+        is_near = np.array([trace.problem.value(x) <= NEAR_VALUE for x in trace.iterates])
+        stays_put = (remaining[is_near] <= NEAR_PATH).all()
+        is_minimiser = trace.problem.value(end) <= SETTLED**2
+        ratios.append(_shrinkage(remaining, SETTLED) if stays_put and is_minimiser else np.nan)
+        shown = remaining[remaining > SETTLED]
+        curves.append(Curve(trace.method, np.arange(shown.size), shown))
+    limits = {tuple(np.round(trace.iterates[-1], 6)) for trace in traces}
     return TheoremCheck(
         "Lemma 3.2(ii), Theorem 3.3",
-        prediction,
-        measured,
-        verdict(holds),
+        "q = ½: xᵏ converges linearly to a single point, on 0.1(x₁² + 4x₂² − 1)²",
+        f"{sum(ratio < LINEAR for ratio in ratios)} of {len(traces)} runs settle, at {len(limits)} "
+        f"different points; the remaining path shrinks by a factor of {np.max(ratios):.2f} or less "
+        f"per iteration; {_newton_share(traces)}",
+        verdict(all(ratio < LINEAR for ratio in ratios)),
         HYPOTHESES,
-        "linear, $q = 1/2$",
-        panel,
+        "one limit, $q = 1/2$",
+        Panel("$k$", "length of the remaining path", curves, is_joined=True, x_scale="linear"),
+    )
+
+
+def _values(traces: list[TracedRun]) -> TheoremCheck:
+    curves, ratios = [], []
+    for trace in traces:
+        points = [*trace.iterates, *([] if trace.outcome.x is None else [trace.outcome.x])]
+        values = np.array([trace.problem.value(x) for x in points])
+        ratios.append(_shrinkage(values, SETTLED**2))
+        shown = values[values > SETTLED**2]
+        curves.append(Curve(trace.method, np.arange(shown.size), shown))
+    return TheoremCheck(
+        "Lemma 3.2(ii), Theorem 3.3",
+        "q = ½: φ(xᵏ) converges linearly too",
+        f"it shrinks by a factor of {np.max(ratios):.2f} or less per iteration",
+        verdict(all(ratio < LINEAR for ratio in ratios)),
+        HYPOTHESES,
+        "values, $q = 1/2$",
+        Panel("$k$", r"$\varphi(x^k)$", curves, is_joined=True, x_scale="linear"),
     )
 
 
@@ -61,98 +96,27 @@ def _sublinear(traces: list[TracedRun], power: int) -> TheoremCheck:
     exponents = {c.method: slope(c.x[c.x.size // 4 :], c.y[c.x.size // 4 :]) for c in curves}
     lines = [(c.x[20:], c.y[-1] * (c.x[20:] / c.x[-1]) ** bound) for c in curves if c.x.size]
     holds = all(exponent <= bound * (1 - FIT_ERROR) for exponent in exponents.values())
-    prediction = (
-        f"q = {power - 1}/{power} gives an error of order k^{bound:.3g} or less, on x^{power}"
-    )
+    label = "predicted slope, through the last point"
     return TheoremCheck(
         "Lemma 3.2(iii), Theorem 3.3",
-        prediction,
-        f"exponent {listed(exponents, '.3f')}",
+        f"q = {power - 1}/{power}: the error on x^{power} is of order k^{bound:.3g} or less",
+        f"with ζ = 1 the exponent is {listed(exponents, '.3f')}; {_newton_share(traces)}",
         verdict(holds),
+        f"{HYPOTHESES} So large a ζ makes these runs measure gradient steps, the slowest case.",
+        f"gradient steps, $q = {power - 1}/{power}$",
+        Panel("$k$", r"$|x^k - \bar x|$", curves, lines, label, is_joined=True),
+    )
+
+
+def _newton_tail(traces: list[TracedRun]) -> TheoremCheck:
+    """A linear rate is within any bound of the form k⁻ᵖ."""
+    ratios = [_shrinkage(trace.errors, 1e-5) for trace in traces]
+    is_newton = all(0 < trace.newton_steps >= len(trace.steps) for trace in traces)
+    return TheoremCheck(
+        "Lemma 3.2(iii), Theorem 3.3",
+        "the same bounds hold for Newton steps",
+        f"with ζ = {traces[0].params['zeta']:g} the error shrinks by a factor of "
+        f"{np.max(ratios):.2f} or less per iteration; {_newton_share(traces)}",
+        verdict(is_newton and all(ratio < LINEAR for ratio in ratios)),
         HYPOTHESES,
-        f"sublinear, $q = {power - 1}/{power}$",
-        Panel("$k$", r"$|x^k - \bar x|$", curves, lines, is_joined=True),
-    )
-
-
-def _step_decrease(trace: TracedRun) -> Pairs:
-    length, problem = trace.params["step_size"], trace.problem
-    for step in trace.steps:
-        promised = (
-            length * (1 - lipschitz(trace) * length / 2) * np.sum(problem.gradient(step.x) ** 2)
-        )
-        yield promised, problem.value(step.x) - problem.value(step.x_hat)
-
-
-def _step_distance(trace: TracedRun) -> Pairs:
-    length = trace.params["step_size"]
-    for step in trace.steps:
-        slope_there = np.linalg.norm(trace.problem.gradient(step.x_hat))
-        yield (
-            float(np.linalg.norm(step.x_hat - step.x)),
-            length / (1 - length * lipschitz(trace)) * slope_there,
-        )
-
-
-def fixed_step(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
-    largest, params = lipschitz(traces[0]), traces[0].params
-
-    def below(limit: float) -> list[TracedRun]:
-        return [trace for trace in traces if trace.params["step_size"] < limit]
-
-    measured, judged, panel = inequality(
-        below(2 / largest),
-        _step_decrease,
-        r"$\lambda(1 - L\lambda/2)\Vert\nabla\varphi\Vert^2$",
-        r"$\varphi(x) - \varphi(\hat x)$",
-    )
-    prediction = "a fixed step λ < 2/L lowers φ by λ(1 − Lλ/2)‖∇φ‖²"
-    yield TheoremCheck(
-        "Remark 2.1",
-        prediction,
-        measured,
-        judged,
-        "Met: Example 6.1 has L = 8.",
-        "gain of the step",
-        panel,
-    )
-    measured, judged, panel = inequality(
-        below(1 / largest), _step_distance, r"$\Vert\hat x - x\Vert$", "its bound"
-    )
-    prediction = "for λ < 1/L, ‖x̂ − x‖ ≤ λ‖∇φ(x̂)‖/(1 − λL)"
-    yield TheoremCheck(
-        "Remark 2.6",
-        prediction,
-        measured,
-        judged,
-        "Met: Example 6.1 has L = 8.",
-        "length of the step",
-        panel,
-    )
-
-    allowed = 1 / (
-        max(1, largest) * largest / (2 * params["beta"] * min(1, params["zeta"])) + largest
-    )
-    lengths = [trace.params["step_size"] for trace in traces]
-    converged = [
-        trace.params["step_size"] for trace in traces if trace.outcome.status == "converged"
-    ]
-    curve = Curve(traces[0].method, lengths, [trace.outcome.iterations for trace in traces])
-    yield TheoremCheck(
-        "Theorem 3.3, Remark 3.4",
-        f"converges for a fixed λ < {allowed:.2g}",
-        f"so do {len(converged)} of {len(traces)} lengths, {min(lengths):g} to {max(lengths):g}",
-        verdict(
-            bool(below(allowed)) and all(t.params["step_size"] in converged for t in below(allowed))
-        ),
-        f"Met only for λ < {allowed:.2g}, where the method is hybrid Newton in all but name. "
-        "Above 2/L, a step that raises φ is skipped.",
-        "iterations against λ",
-        Panel(
-            r"$\lambda$",
-            "iterations",
-            [curve],
-            thresholds={"Theorem 3.3": allowed, "$2/L$": 2 / largest},
-            is_joined=True,
-        ),
     )

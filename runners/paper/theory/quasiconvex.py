@@ -62,7 +62,7 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
         verdict(arrived == len(traces)),
         met,
         "far starts",
-        Panel("$k + 1$", r"$\Vert x^k - \bar x\Vert$", curves, [line], is_joined=True),
+        Panel("$k + 1$", r"$\Vert x^k - \bar x\Vert$", curves, [line], "tolerance", is_joined=True),
     )
     measured, judged, panel = inequality(
         traces, _growth, r"$\alpha\Vert x - \bar x\Vert^2/4$", r"$\varphi(x) - \varphi(\bar x)$"
