@@ -55,6 +55,8 @@ tables: $(CORE) $(CLUSTER)  ## Regenerate Tables 1-5 into results/, and compare 
 check: $(CORE) $(CLUSTER)  ## Recompute all 120 iteration counts, and fail if one has moved
 	$(RUN) check --oracle $(ORACLE) $(FLAGS)
 
+# The time panels are to be compared with the paper's.
+figures: ORACLE = dense
 figures: $(PLOTS) $(CLUSTER)  ## Draw Figures 1-7 into figures/
 	$(RUN) figures --oracle $(ORACLE) $(FLAGS)
 
@@ -75,7 +77,7 @@ cutest: $(CUTEST) $(CLUSTER)  ## Race all the solvers on six CUTEst tracks, and 
 report: $(PLOTS)  ## Write results/report.html from the results and figures at hand
 	$(RUN) report $(ARGS)
 
-bench: $(CUTEST)  ## Measure the speed targets (slow)
+bench: $(CUTEST)  ## Measure the speed, and how well times repeat (slow)
 	$(RUN) bench $(ARGS)
 
 test: $(EVERYTHING)  ## Run the tests

@@ -262,7 +262,7 @@ def report(
         typer.Option(metavar="NAME", help="Show this experiment alone; may repeat."),
     ] = None,
 ) -> None:
-    """Write one HTML page from a results folder and its subfolders."""
+    """Write an HTML report from a results folder and its subfolders."""
     from .paper.report import section as paper
     from .race import report as race
     from .report.collection import Collection
@@ -272,8 +272,11 @@ def report(
     page = out or results / "report.html"
     collection = Collection.read(results, only or [])
     saved = FigureFolder(figures or results.resolve().parent / "figures")
-    sections = filter(None, [paper.section(collection, saved), race.section(collection)])
-    write_page(page, collection, saved, list(sections), study().references)
+    of_paper, of_race = paper.section(collection, saved), race.section(collection)
+    if of_paper and of_race:
+        race_page = page.with_stem(f"{page.stem}_race")
+        of_race = race.on_its_own_page(of_race, results, race_page, saved.path)
+    write_page(page, collection, saved, list(filter(None, [of_paper, of_race])), study().references)
     if page.parent == results and not only:
         paper.write_index(collection)
     print(page)
@@ -322,7 +325,7 @@ def bench(
         typer.Argument(metavar="[PART]...", help="As in docs/performance.md; all by default."),
     ] = None,
 ) -> None:
-    """Measure the speed targets. All parts take about twenty minutes."""
+    """Measure the speed, and how well times repeat. All parts take about twenty minutes."""
     from .commands.bench import measure_targets
     from .paper import benchmarks as paper
     from .race import benchmarks as race

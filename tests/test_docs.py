@@ -2,6 +2,7 @@ import doctest
 import importlib
 import inspect
 import re
+import runpy
 from collections.abc import Mapping
 
 import pytest
@@ -71,7 +72,51 @@ def test_the_python_shown_in_the_docs(repository, page, tmp_path, monkeypatch):
     assert outcome.attempted > 0 and outcome.failed == 0
 
 
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    text = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def test_every_link_between_pages_leads_somewhere(repository):
-    for page in [repository / "README.md", *repository.glob("docs/*.md")]:
-        for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+    pages = [
+        repository / "README.md",
+        repository / "results/README.md",
+        *repository.glob("docs/*.md"),
+    ]
+    for page in pages:
+        for path, anchor in re.findall(
+            r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8")
+        ):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name} links to {path}"
+            assert not anchor or anchor in anchors(target), f"{page.name} links to {path}#{anchor}"
+
+
+@pytest.fixture
+def read_table(repository):
+    return runpy.run_path(str(repository / "docs/examples/read_table.py"))["read_table"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "durée,y\r\n1.5,0\r\n-2,1\r\n,\r\n",
+        'sep=;\n"durée";y;\n"1,5";0;\n\n-2;1;\n',
+        "durée\ty\r1,5\t0\r-2\t1",
+        "1.5, 0\n-2, 1\n",
+    ],
+    ids=["commas", "semicolons", "tabs", "no header"],
+)
+def test_the_worked_example_reads_a_csv_as_people_save_it(read_table, tmp_path, text, encoding):
+    (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+    assert read_table(tmp_path / "a.csv").tolist() == [[1.5, 0], [-2, 1]]
+
+
+@pytest.mark.parametrize("line", ["3,", ",1", "3,NA", "3,1,4"])
+def test_the_worked_example_names_a_bad_line(read_table, tmp_path, line):
+    (tmp_path / "a.csv").write_text(f"x,y\n1,0\n\n{line}\n2,1\n")
+    with pytest.raises(ValueError, match="line 4"):
+        read_table(tmp_path / "a.csv")

@@ -1,9 +1,9 @@
-# Table 4 when the fallback gradient step is searched as the gradient method's is.
+# Table 4 with sigma = 0.3 in the line search of Algorithm 1, in place of 0.05.
 problem:
   name: box2
   params: {form: s2mpj}
 solvers:
   - extragradient_newton
   - hybrid_newton
-  - {name: extragradient_newton, label: extragradient_newton_0.5, params: {fallback_sigma: 0.5}}
-  - {name: hybrid_newton, label: hybrid_newton_0.5, params: {fallback_sigma: 0.5}}
+  - {name: extragradient_newton, label: extragradient_newton_0.3, params: {sigma: 0.3, fallback_sigma: 0.3}}
+  - {name: hybrid_newton, label: hybrid_newton_0.3, params: {sigma: 0.3, fallback_sigma: 0.3}}

@@ -1,4 +1,4 @@
-# Table 5 when the fallback gradient step is searched as the gradient method's is.
+# Table 5 with sigma = 0.3 in the line search of Algorithm 1, in place of 0.05.
 problem:
   name: student_t
   params: {noise_dof: 0.25}
@@ -6,5 +6,5 @@ problem:
 solvers:
   - extragradient_newton
   - hybrid_newton
-  - {name: extragradient_newton, label: extragradient_newton_0.5, params: {fallback_sigma: 0.5}}
-  - {name: hybrid_newton, label: hybrid_newton_0.5, params: {fallback_sigma: 0.5}}
+  - {name: extragradient_newton, label: extragradient_newton_0.3, params: {sigma: 0.3, fallback_sigma: 0.3}}
+  - {name: hybrid_newton, label: hybrid_newton_0.3, params: {sigma: 0.3, fallback_sigma: 0.3}}

@@ -3,5 +3,5 @@ problems:
   - {name: broyden_banded, params: {form: s2mpj}}
   - {name: box2, params: {form: s2mpj}}
 solvers:
-  - {name: hybrid_newton, sweep: &sigmas {fallback_sigma: {from: 0.025, to: 0.6, step: 0.025}}}
+  - {name: hybrid_newton, sweep: &sigmas {fallback_sigma: {from: 0.025, to: 0.475, step: 0.025}}}
   - {name: extragradient_newton, sweep: *sigmas}

@@ -111,7 +111,7 @@ def sweep_figures(rows: list[Row]) -> Iterator[CaptionedFigure]:
     name, axes = rows[0].experiment, axes_of(rows)
     titles, methods = problem_titles(rows), short_names(row.method for row in rows)
     for axis, swept in axes.items():
-        caption = sweeps.LINE_CAPTION.format(axis.name)
+        caption = sweeps.line_caption(axis, swept, rows)
         yield CaptionedFigure(
             f"{name}_sweep_{axis.owner}.{axis.name}",
             sweeps.against(axis, swept, rows, titles),

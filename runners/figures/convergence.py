@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from ..records.outcome import Finished, Outcome
+from ..tables.titles import ORACLE_WORDS
 from . import style
 
 TOLERANCE_LINE: dict[str, Any] = {"color": style.GREY, "linestyle": "-", "linewidth": 0.6}
@@ -45,7 +46,7 @@ def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Fig
     names = {
         "iteration": "iteration",
         "evaluations": "evaluations",
-        "time_s": f"time (s), {run.oracle} oracle",
+        "time_s": "time (s)" if in_full else f"time (s), {ORACLE_WORDS[run.oracle]}",
     }
 
     for quantity, row in zip(quantities, panels, strict=True):

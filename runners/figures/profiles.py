@@ -17,10 +17,10 @@ from . import style
 DEFAULT_PANELS = ("evaluations", "time")
 MIN_OTHERS = 3
 PERFORMANCE_CAPTION = (
-    "Each curve is the share of problems that a solver solves within a multiple of the lowest cost "
-    "that any of these solvers had on that problem. Higher is better."
+    "Each curve is the share of cases that a solver solves within a multiple of the lowest cost "
+    "that any of these solvers had on that case. Higher is better."
 )
-DATA_CAPTION = "Each curve is the share of problems that a solver solves within a budget."
+DATA_CAPTION = "Each curve is the share of cases that a solver solves within a budget."
 
 
 def performance_profiles(rows: list[Row]) -> Figure:

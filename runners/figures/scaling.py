@@ -6,6 +6,7 @@ from matplotlib.ticker import NullLocator
 
 from ..analysis.summaries import quantiles
 from ..records.rows import Row, grouped, varies
+from ..tables.titles import ORACLE_WORDS
 from . import style
 
 CAPTION = (
@@ -41,7 +42,7 @@ def scaling(rows: list[Row], title: str) -> Figure:
         axes.xaxis.set_minor_locator(NullLocator())
         axes.grid()
     spread = any(varies(rows, column) for column in ("seed", "start", "perturbation"))
-    remarks = [f"{rows[0].oracle} oracle"]
+    remarks = [ORACLE_WORDS.get(rows[0].oracle, "")]
     remarks += ["median, and 10th to 90th percentile"] * spread
     remarks += ["failed runs leave gaps"] * (not all(row.converged for row in rows))
     figure.suptitle(f"{style.literal(title)}: {'; '.join(remarks)}", fontsize=10)

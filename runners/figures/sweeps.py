@@ -9,20 +9,30 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
 from ..analysis.summaries import quantiles
-from ..analysis.sweeps import Axis
-from ..records.rows import Row, grouped
+from ..analysis.sweeps import Axis, axes_of
+from ..records.rows import Row, grouped, varies
 from ..tables.titles import case_title
 from . import style
 
 MAX_PANELS = 6
 COSTS = ("iterations", "evaluations")
-LINE_CAPTION = (
-    "Cost against {}. Each point is the median over seeds, starts and any other swept values that "
-    "share its curve. A gap means that half or more failed. A level line does not depend on it."
-)
 MAP_CAPTION = (
     "Iterations, as the median over whatever else varies. Grey means that half or more failed."
 )
+
+
+def line_caption(axis: Axis, swept: list[Row], rows: list[Row]) -> str:
+    """It mentions only what the figure has."""
+    over = [f"{column}s" for column in ("seed", "start", "perturbation") if varies(swept, column)]
+    over += ["any other swept values that share its curve"] * (len(axes_of(swept)) > 1)
+    sentences = [f"Cost against {axis.name}."]
+    if over:
+        sentences.append(f"Each point is the median over {' and '.join(over)}.")
+    if not all(row.converged for row in swept):
+        sentences.append(f"A gap means that {'half or more' if over else 'the run'} failed.")
+    if len(swept) < len(rows):
+        sentences.append("A level line is a solver that does not depend on it.")
+    return " ".join(sentences)
 
 
 def _panels(

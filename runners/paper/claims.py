@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..analysis.time_ratios import TimeRatio
 from ..records.rows import Row
 from .experiments import EXTRAGRADIENT, FIRST_ORDER, HYBRID
 from .minima import is_higher
@@ -11,11 +12,6 @@ OTHERS = (*FIRST_ORDER, HYBRID)
 
 Runs = dict[tuple[int | None, str], Row]
 """One seed's runs, by size and solver."""
-
-TIE_FACTOR = 1.1
-"""Times within this factor are a tie, since repeats in a row miss a machine's slower drift."""
-RESOLUTION_S = 1e-3
-"""The paper's Tables 2 to 5 show no finer time. A smaller gap is the interpreter's overhead."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +22,9 @@ class Case:
     is_tie: bool
     ends_lower: bool
     """Whether the favoured solver found a lower minimum than its rival."""
+    is_too_noisy: bool = False
+    interval: tuple[float, float] | None = None
+    """Of a ratio of times."""
 
 
 @dataclass(frozen=True)
@@ -60,21 +59,26 @@ class Claim:
         better = max(favoured, key=lambda row: row.cost(self.measure))
         worse = min(rivals, key=lambda row: row.cost(self.measure))
         ratio = worse.cost(self.measure) / better.cost(self.measure) if better.converged else 0.0
-        if self.measure == "time_s":
-            is_tie = better.converged and worse.converged and _within_noise(better, worse)
-        else:
-            is_tie = ratio == 1 and n <= self.ties_up_to
+        ends_lower = better.n == n and is_higher(worse, better)
+        if self.measure == "time_s" and better.converged and worse.converged:
+            ratios = [TimeRatio.of(rival, better) for rival in rivals if rival.converged]
+            return _case_of_times(n, ratios, ends_lower)
         is_met = ratio > 1 if self.factor is None else ratio >= self.factor
-        return Case(n, ratio, is_met, is_tie, better.n == n and is_higher(worse, better))
+        return Case(n, ratio, is_met, ratio == 1 and n <= self.ties_up_to, ends_lower)
 
 
-def _within_noise(first: Row, second: Row) -> bool:
-    quick, slow = sorted((first, second), key=lambda row: row.cost("time_s"))
-    overlap = (slow.time_low_s or slow.cost("time_s")) <= (
-        quick.time_high_s or quick.cost("time_s")
+def _case_of_times(n: int, ratios: list[TimeRatio], ends_lower: bool) -> Case:
+    """The least favourable rival decides: one that is clearly faster, unclear, level or slower."""
+
+    def rank(ratio: TimeRatio) -> tuple[bool, bool, bool, float]:
+        is_faster = ratio.high < 1 and not ratio.is_tie
+        return not is_faster, not ratio.is_too_noisy, not ratio.is_tie, ratio.estimate
+
+    worst = min(ratios, key=rank)
+    interval = worst.low, worst.high
+    return Case(
+        n, worst.estimate, worst.low > 1, worst.is_tie, ends_lower, worst.is_too_noisy, interval
     )
-    least = quick.cost("time_s")
-    return overlap or slow.cost("time_s") < max(TIE_FACTOR * least, least + RESOLUTION_S)
 
 
 FEWEST = "Extragradient takes fewer iterations than every other method."

@@ -11,6 +11,7 @@ from ...problems.base import DEFAULT_SEED
 from ..config import bundled
 from ..records.rows import Row, mixed_code
 from ..records.spreadsheet import to_csv
+from ..tables.titles import joined
 from .experiments import paper_table
 
 CellKey = tuple[int, int | None, str]
@@ -82,6 +83,13 @@ class Comparison:
             return Verdict.UNPUBLISHED
         return self.paper.judge(self.row.iterations if self.row.converged else None)
 
+    @property
+    def is_same(self) -> bool:
+        """Whether the count is the paper's, though it may be of a kind that rounding can move."""
+        return bool(
+            self.paper and self.row.converged and self.row.iterations == self.paper.iterations
+        )
+
     def describe(self) -> str:
         row = self.row
         ours = f"{row.iterations} iterations" if row.converged else row.status
@@ -98,15 +106,24 @@ def compare(rows: Iterable[Row]) -> list[Comparison]:
 
 
 def tally(comparisons: list[Comparison]) -> str:
-    count = Counter(comparison.verdict for comparison in comparisons)
+    """The same words serve the terminal, the report and the README."""
+    count = Counter(Verdict.EXACT if each.is_same else each.verdict for each in comparisons)
     unpublished = count.pop(Verdict.UNPUBLISHED, 0)
-    remarks = [f"{unpublished} more with no published value"] if unpublished else []
-    remarks += filter(None, [mixed_code(comparison.row for comparison in comparisons)])
-    return (
-        f"{count.total()} of the paper's {len(published())} cells: {count[Verdict.EXACT]} exact, "
-        f"{count[Verdict.ROUNDING]} within their rounding factor, "
-        f"{count[Verdict.UNEXPLAINED]} unexplained, {count[Verdict.DIFFERS]} differ"
-    ) + "".join(f"; {remark}" for remark in remarks)
+
+    def part(verdict: Verdict, one: str, several: str) -> str:
+        return f"{count[verdict]} {one if count[verdict] == 1 else several}"
+
+    parts = [
+        part(Verdict.EXACT, "matches exactly", "match exactly"),
+        part(Verdict.ROUNDING, "is within rounding", "are within rounding"),
+        part(Verdict.UNEXPLAINED, "is unexplained", "are unexplained"),
+        part(Verdict.DIFFERS, "differs", "differ"),
+    ]
+    total, mixed = len(published()), mixed_code(each.row for each in comparisons)
+    ran = f"we ran {count.total()}: " if count.total() < total else ""
+    sentences = [f"Of the paper's {total} iteration counts, {ran}{joined(parts)}."]
+    sentences += [f"Runs with no published count: {unpublished}."] * bool(unpublished)
+    return " ".join(sentences + [f"{mixed.capitalize()}."] * bool(mixed))
 
 
 def dump(comparisons: list[Comparison]) -> str:
@@ -122,6 +139,6 @@ def dump(comparisons: list[Comparison]) -> str:
         )
         cell = [comparison.table, row.n, row.solver]
         counts = [row.iterations, count, comparison.verdict.value, agreement, factor]
-        how = [row.time_s, seconds, row.status, row.seed, row.oracle]
+        how = [row.shown("time_s"), seconds, row.status, row.seed, row.oracle]
         lines.append([*cell, *counts, *how, row.nfev, row.njev, row.nhev, row.f])
     return to_csv(lines)

@@ -23,7 +23,7 @@ class Spread:
         table, n, solver = self.paper.cell
         ours = f"{min(self.counts):,} to {max(self.counts):,}"
         cell = f"Table {table}, {solver_title(solver)}, N = {n}"
-        return f"{cell}: {self.paper.iterations:,} against our {ours}"
+        return f"{cell}, where you have {self.paper.iterations:,} iterations and we have {ours}"
 
 
 def spreads(rows: list[Row]) -> list[Spread]:
@@ -41,6 +41,8 @@ def rounding_table(rows: list[Row]) -> Table | None:
     for spread in spreads(rows):
         (table, n, solver), counts = spread.paper.cell, spread.counts
         verdict = f"no: outside by {spread.outside_by}" if spread.outside_by else "yes"
+        if not spread.outside_by and min(counts) == max(counts):
+            verdict = "matches, and never moves"
         ours: list[Value] = [len(counts), min(counts), max(counts)]
         lines.append([table, n, solver_title(solver), verdict, spread.paper.iterations, *ours])
     columns = ["table", "n", "solver", "explained", "paper", "starts", "least", "most"]

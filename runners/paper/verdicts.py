@@ -2,17 +2,29 @@
 
 import math
 import statistics
+from collections import Counter
 from dataclasses import dataclass, replace
 
 from ...problems.base import DEFAULT_SEED
 from ..records.rows import Row, grouped
+from ..tables.titles import joined
 from .claims import CLAIMS, Case, Claim
-from .experiments import EXTRAGRADIENT, FIRST_ORDER, HYBRID, paper_table
+from .experiments import EXTRAGRADIENT, HYBRID, paper_table
 from .iterates import Iterates
 
 MOSTLY = 0.75
 RANDOM_TABLES = (2, 5)
-TIE = "a tie"
+TIE, NOISY = "a tie", "too noisy to judge"
+TALLY_WORDS = {  # for one claim, and for several
+    "holds": ("holds", "hold"),
+    "mostly holds": ("mostly holds", "mostly hold"),
+    "holds in part": ("holds in part", "hold in part"),
+    "does not hold": ("does not hold", "do not hold"),
+    TIE: ("is a tie", "are ties"),
+    NOISY: ("is too noisy to judge", "are too noisy to judge"),
+    "not applicable": ("does not apply", "do not apply"),
+    "not measured": ("was not measured", "were not measured"),
+}
 
 
 @dataclass(frozen=True)
@@ -54,17 +66,21 @@ def judge_all(rows: list[Row], iterates: Iterates) -> list[JudgedClaim]:
     return judged
 
 
+def tally(judgements: list[Judgement]) -> str:
+    """The same words serve the terminal, the report and the README."""
+    count = Counter(judgement.verdict for judgement in judgements)
+    parts = [f"{count[k]} {words[count[k] > 1]}" for k, words in TALLY_WORDS.items() if count[k]]
+    return f"Of the paper's {len(judgements)} claims about its experiments, {joined(parts)}."
+
+
 def _evidence(rows: list[Row], table: int, kind: str) -> list[Row]:
-    own = [
+    return [
         row
         for row in rows
         if paper_table(row, kind) == table
         and not (row.perturbation or row.start or row.variant)
         and (kind == "seeds" or row.seed == DEFAULT_SEED)
     ]
-    if own and (kind, table) == ("printed", 2):  # it differs in the Hessian, which these never see
-        own += [row for row in _evidence(rows, table, "table") if row.solver in FIRST_ORDER]
-    return own
 
 
 def _judge_kind(claim: Claim, rows: list[Row], kind: str) -> Judgement:
@@ -73,7 +89,7 @@ def _judge_kind(claim: Claim, rows: list[Row], kind: str) -> Judgement:
         return judge(claim, evidence)
     by_oracle = grouped(evidence, "oracle")
     dense, plain = (judge(claim, by_oracle.get(oracle, [])) for oracle in ("dense", "plain"))
-    if NOT_MEASURED in (dense, plain) or dense.verdict == plain.verdict:
+    if NOT_MEASURED in (dense, plain) or plain.verdict in (dense.verdict, NOISY):
         return dense
     return replace(dense, under_plain=plain.verdict)
 
@@ -87,28 +103,41 @@ def judge(claim: Claim, rows: list[Row]) -> Judgement:
     if not cases:
         return NOT_MEASURED
 
-    decided = [case for case in cases if not case.is_tie]
+    noisy = [case for case in cases if case.is_too_noisy]
+    decided = [case for case in cases if not (case.is_tie or case.is_too_noisy)]
     exceptions = [case for case in decided if not case.is_met]
     met = len(decided) - len(exceptions)
     median = statistics.median(case.ratio for case in cases)
     ratio_text = f"{median:.3g}" if math.isfinite(median) else "infinite, as a rival failed"
 
     if len(cases) == 1:
-        details = [f"Ratio {ratio_text}."]
-    elif not decided:
-        details = [f"All {len(cases)} cases; median ratio {ratio_text}."]
+        details = [f"Ratio {ratio_text}{_interval_text(cases[0])}."]
     else:
-        details = [f"{met} of {len(decided)} cases; median ratio {ratio_text}."]
+        counts = {
+            "for it": met,
+            "against it": len(exceptions),
+            "tied": len(cases) - len(decided) - len(noisy),
+            "too noisy": len(noisy),
+        }
+        parts = ", ".join(f"{count} {word}" for word, count in counts.items() if count)
+        details = [f"Cases: {parts}. Median ratio {ratio_text}."]
         if met and exceptions:
             details.append(f"Exceptions at N = {_listed(exceptions)}.")
-        if ties := len(cases) - len(decided):
-            details.append(f"{ties} more tied.")
     if lower := sum(case.ends_lower for case in exceptions):
         details.append(f"In {lower} of the exceptions it ends at a lower minimum than its rival.")
     if claim.measure == "time_s":
         parallel = ", taken in parallel" if any(row.parallel for row in rows) else ""
         details.append(f"Timed at N = {_listed(cases)}{parallel}.")
-    return Judgement(_verdict(met, len(decided), claim.required_share), " ".join(details))
+    is_noisy = 2 * len(noisy) > len(cases) or (noisy and not decided)
+    verdict = NOISY if is_noisy else _verdict(met, len(decided), claim.required_share)
+    return Judgement(verdict, " ".join(details))
+
+
+def _interval_text(case: Case) -> str:
+    if case.interval is None:
+        return ""
+    low, high = case.interval
+    return f" (95% interval {low:.3g} to {high:.3g})" if low else ", from too few repeats"
 
 
 def _verdict(met: int, cases: int, required_share: float = 1.0) -> str:
@@ -135,9 +164,9 @@ def _claims_about_iterates(iterates: Iterates) -> list[JudgedClaim]:
     if len(extragradient) > 1 and len(hybrid) > 2:
         one, two, lowest = abs(extragradient[1]), abs(hybrid[2]), min(extragradient)
         twice = Judgement(_verdict(one <= 1.1 * two, 1), f"|x| = {one:.3g} against {two:.3g}.")
-        # Table 1 has the one count that we miss, so our iterates may not be the authors'.
-        verdict = "holds" if lowest >= -0.01 else "cannot be judged"
-        overshoot = Judgement(verdict, f"Our leftmost iterate is {lowest:.3g}.")
+        overshoot = Judgement(
+            _verdict(lowest >= -0.01, 1), f"Our leftmost iterate is {lowest:.3g}."
+        )
     return [
         JudgedClaim(1, quote, reading, judgement, judgement, NOT_RANDOM)
         for quote, reading, judgement in (
@@ -149,7 +178,7 @@ def _claims_about_iterates(iterates: Iterates) -> list[JudgedClaim]:
             (
                 "does not overshoot the minimum",
                 "No iterate xᵏ of extragradient lies more than 0.01 past the minimiser. "
-                "This is the one example that we do not fully reproduce, so ours cannot refute it.",
+                "The paper's figure may show the points x̂ᵏ instead.",
                 overshoot,
             ),
         )

@@ -1,6 +1,7 @@
 """Makes one HTML page of a results folder. It reads records, and runs nothing."""
 
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,11 @@ from ..analysis.references import References
 from ..analysis.summaries import summarise
 from ..figures import catalogue
 from ..files import write_atomically
+from ..records.environment import code_version
 from ..records.rows import Row, varies
 from ..tables.formats import markdown_text
 from ..tables.layout import Table, format_cell, long_form, shortened
-from ..tables.titles import solver_title
+from ..tables.titles import joined, solver_title
 from .collection import Collection, StoredExperiment
 from .pictures import FigureFolder, Picture, drawn
 
@@ -42,9 +44,9 @@ class PageSection:
     html: Markup
     experiments: list[StoredExperiment]
     """Those that it shows. Every other experiment is shown in the general way."""
-    heading: str = ""
-    """If there is one, the section can be folded away under it."""
     css: str = ""
+    remarks: tuple[str, ...] = ()
+    """For the terminal."""
 
 
 def write_page(
@@ -65,10 +67,14 @@ def write_page(
         sections=sections,
         others=others,
         provenance=collection.provenance(),
+        today=date.today().isoformat(),
+        code=code_version(),
     )
     write_atomically(page, html)
     for notice in figures.notices:
         terminal.warn(notice)
+    for remark in (remark for section in sections for remark in section.remarks):
+        print(remark)
 
 
 def shared_params(rows: list[Row]) -> str:
@@ -100,6 +106,6 @@ def render(template: str, folder: Path = TEMPLATES, /, **context: Any) -> Markup
         keep_trailing_newline=True,
     )
     templates.filters.update(
-        format_cell=format_cell, solver_title=solver_title, markdown=markdown_text
+        format_cell=format_cell, solver_title=solver_title, markdown=markdown_text, joined=joined
     )
     return Markup(templates.get_template(template).render(context))

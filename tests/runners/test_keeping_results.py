@@ -78,7 +78,7 @@ def test_a_table_that_mixes_versions_of_the_code_says_so(workspace):
     workspace.write("results/runs.csv", old_rows)
 
     tally = workspace.run("run", config, "--max-size", 2).splitlines()
-    assert any("cells" in line and "mix 2 versions of the code" in line for line in tally)
+    assert any("counts" in line and "mix 2 versions of the code" in line for line in tally)
     assert "mix 2 versions of the code" in workspace.read("results/table2.md")
     assert [row["iterations"] for row in workspace.rows() if row["current"] == "False"] == ["9"]
     assert "versions of the code" not in workspace.run("run", config, "--max-size", 4)

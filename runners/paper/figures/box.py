@@ -26,9 +26,8 @@ CONTOURS_CAPTION = (
     "x₁ = x₂ with x₃ = 0, which the printed problem lacks."
 )
 PATHS_CAPTION = (
-    "Both Newton methods on Table 4's Box, over the contours of Figure 5. Thick segments are "
-    "Newton steps. Hybrid's first one takes it far past the minimiser, to where the Hessian fails "
-    "its test, and it returns slowly, by gradient steps."
+    "The paths of both Newton methods on Table 4's problem, over the contours of Figure 5. Thick "
+    "segments are Newton steps, and thin ones are gradient steps."
 )
 STARTS_CAPTION = (
     "Iterations on Table 4's Box from random starts with x₃ = 1. The ring is the paper's start."
@@ -81,14 +80,21 @@ def paths(finished: Finished) -> Figure:
     styles = style.styles(run.label for run, _ in finished)
     for run, outcome in finished:
         history, color = outcome.history or {}, styles[run.label]["color"]
+        # The paths begin alike, so the short one is drawn on top, and narrower.
+        is_shortest = outcome.iterations == min(own.iterations or 0 for _, own in finished)
+        line: dict[str, Any] = {"color": color, "zorder": 4 if is_shortest else 3}
         pairs = zip(history["x"], history["next_x"], strict=True)
         visited = np.array([(outcome.origin or {})["x"], *(x for pair in pairs for x in pair if x)])
         for axes, second in ((plane, 1), (side, 2)):
-            axes.plot(visited[:, 0], visited[:, second], color=color, linewidth=0.8)
+            axes.plot(visited[:, 0], visited[:, second], **line, linewidth=0.8)
             for k in np.flatnonzero(history["newton"]):
                 ends = np.array([history["x"][k], history["next_x"][k]])
                 axes.plot(
-                    ends[:, 0], ends[:, second], color=color, linewidth=2.6, solid_capstyle="round"
+                    ends[:, 0],
+                    ends[:, second],
+                    **line,
+                    linewidth=2.2 if is_shortest else 4.5,
+                    solid_capstyle="round",
                 )
     side.plot(0, 1, **START)
     side.plot(1, 1, **MINIMISER, zorder=5)

@@ -20,7 +20,7 @@ TANGENTS_CAPTION = (
     "Two Newton steps of each method from 0.6, as tangents to φ′. Extragradient Newton draws each "
     "tangent at x̂, after a gradient step of fixed length 0.04."
 )
-ITERATES_CAPTION = "Iterates on Example 6.1 from 6, and below them the last steps enlarged."
+ITERATES_CAPTION = "Iterates on Example 6.1 from 6, and below them the framed part enlarged."
 
 
 def iterates_of(history: HistoryColumns) -> list[float]:
@@ -122,7 +122,7 @@ def iterates_on_objective(iterates: Iterates, approximate: list[float]) -> Figur
         axes.plot(approximate, heights(approximate), **hollow, markersize=6, zorder=1.9)
     name(bottom, r"$\hat{x}^0$", approximate[0], (9, -9))
     whole[0].set_ylabel(r"$\varphi(x) = x^2 + 3\sin^2 x$")
-    zoomed[0].set_ylabel("the box, enlarged")
+    zoomed[0].set_ylabel(r"$\varphi(x)$, near the minimiser")
     extra = [
         (style.legend_key(marker="o"), "iterate $x^k$"),
         (style.legend_key(**hollow), r"approximate step $\hat{x}^k$"),

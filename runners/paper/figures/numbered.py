@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...config.plan import Experiment, Run
+from ...config.plan import Experiment, RepeatBudget, Run
 from ...errors import InputError
 from ...figures import convergence
 from ...figures.drawing import CaptionedFigure
@@ -20,6 +20,12 @@ CONVERGENCE_FIGURES = {  # config: size, file name, title
     "table5": (256, "figure7_student_t", "Student's $t$, $N$ = 256"),
 }
 SIZES = {"figure1": 1, "table1": 1} | {name: n for name, (n, *_) in CONVERGENCE_FIGURES.items()}
+REPEATS = RepeatBudget(seconds=1.0, least=5)
+EVALUATION = {
+    "fast": "The times exploit each problem's structure, and are not comparable with the paper's.",
+    "dense": "To be comparable with the paper's, the times are for dense linear algebra.",
+    "plain": "The times are for dense linear algebra, with an eigenvalue test of the Hessian.",
+}
 FIGURE2_SOLVERS = ("gradient", HYBRID, EXTRAGRADIENT)
 TANGENTS, ITERATES, CONTOURS = "figure1_tangents", "figure2_quasiconvex_1d", "figure5_box2_contours"
 NAMES = sorted(
@@ -30,7 +36,15 @@ NAMES = sorted(
 def paper_runs(experiments: list[Experiment]) -> list[Run]:
     """`experiments` are the configs named in `SIZES`."""
     return [
-        replace(experiment.runs[0], experiment=name, n=n, label=label, solver=solver, history=True)
+        replace(
+            experiment.runs[0],
+            experiment=name,
+            n=n,
+            label=label,
+            solver=solver,
+            history=True,
+            repeat_budget=REPEATS,
+        )
         for (name, n), experiment in zip(SIZES.items(), experiments, strict=True)
         for label, solver in experiment.solvers.items()
     ]
@@ -67,7 +81,9 @@ def paper_figures(finished: Finished) -> Iterator[CaptionedFigure]:
     for experiment, (_, name, title) in CONVERGENCE_FIGURES.items():
         if own := of(experiment):
             heading = f"Figure {name[6]}. {title.replace('$', '')}."
-            caption = f"{heading} {convergence.CAPTION}{convergence.MARKS}"
+            caption = (
+                f"{heading} {convergence.CAPTION}{convergence.MARKS} {EVALUATION[own[0][0].oracle]}"
+            )
             yield CaptionedFigure(
                 name,
                 convergence.convergence(own, title),

@@ -4,22 +4,32 @@ from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...records.rows import Row, grouped
 from ...records.spreadsheet import from_csv, read_text
 from ...report.collection import StoredExperiment
 from ...tables.layout import Table, timing_note
-from ...tables.titles import case_title
-from .. import comparison, iterates, rounding
-from ..fallback import fallback_table
+from ...tables.titles import case_title, solver_title
+from .. import comparison, iterates, rounding, verdicts
+from ..experiments import paper_table
+from ..fallback import fallback_table, gaps
 from ..minima import at_a_higher_minimum
 from ..seeds import leads_table
 from ..theory import COLUMNS
-from ..verdicts import JudgedClaim, judge_all
+from ..theory.evidence import FALSE_AS_PRINTED
+from . import settings
 
 FEW_ITERATIONS = 10
 """A run on Box that ends within so many iterations has not needed slow gradient steps."""
+
+
+class Share(NamedTuple):
+    part: int
+    whole: int
+
+    def __str__(self) -> str:
+        return f"{self.part} of {self.whole}"
 
 
 @dataclass(frozen=True)
@@ -44,31 +54,69 @@ class Findings:
         ]
         self.comparisons = comparison.compare(self.rows)
         self.tally = comparison.tally(self.comparisons)
-        published = [c for c in self.comparisons if c.paper]
-        self.cells = len(published)
-        self.same = sum(
-            c.row.converged and c.row.iterations == c.paper.iterations for c in published if c.paper
-        )
-        self.verdicts = Counter(c.verdict.value for c in published)
-        self.factors = Counter(
-            c.paper.factor for c in published if c.paper and c.paper.agreement == "rounding"
+        self.published = [c for c in self.comparisons if c.paper]
+        self.is_complete = len(self.published) == len(comparison.published())
+        self.verdicts = Counter(c.verdict.value for c in self.published)
+        self.factors = sorted(
+            c.paper.factor
+            for c in self.published
+            if c.paper and c.verdict is comparison.Verdict.ROUNDING and not c.is_same
         )
         self.spreads = rounding.spreads(self.rows)
+        self.gaps = gaps(self.rows)
 
-    def count(self, experiment: str, solver: str, n: int | None = None) -> str:
-        """For quoting in a sentence."""
+    def count(self, experiment: str, solver: str, n: int | None = None) -> int | None:
+        """None unless there is such a run, and it converged."""
         for row in self.experiments.get(experiment, ()):
             if row.solver == solver and n in (None, row.n) and row.converged:
-                return f"{row.iterations:,}"
-        return "(not run)"
+                return row.iterations
+        return None
+
+    def matches(self, table: int | None = None, word: str = "", kind: str = "table") -> Share:
+        """How many counts are exactly the paper's, among the solvers with `word` in their names."""
+        same = [
+            row.converged and row.iterations == paper.iterations
+            for row in self.rows
+            if (paper := comparison.published_for(row, kind)) and not row.perturbation
+            if table in (None, paper_table(row, kind)) and word in row.solver
+        ]
+        return Share(sum(same), len(same))
 
     @cached_property
-    def claims(self) -> list[JudgedClaim]:
-        return judge_all(self._evidence, iterates.read(self._results))
+    def departures(self) -> dict[int, str]:
+        """For each table that was run on its inferred problem: how that differs from the text."""
+        return {
+            table: settings.DEPARTURES[table]
+            for table, own in sorted(grouped(self.published, "table").items())
+            if table in settings.DEPARTURES
+            and all(settings.has_inferred_problem(table, each.row) for each in own)
+        }
 
     @property
-    def claim_counts(self) -> list[tuple[str, int]]:
-        return Counter(claim.inferred.verdict for claim in self.claims).most_common()
+    def are_departures_needed(self) -> bool:
+        """Whether each of those tables reproduces, and was seen not to on its printed problem."""
+        printed = [self.matches(table, kind="printed") for table in self.departures]
+        return not self.verdicts["differs"] and all(each.part < each.whole for each in printed)
+
+    @property
+    def changed(self) -> list[str]:
+        """The runs whose problem or parameters are not those that reproduce the paper."""
+        names = (
+            f"the problem of Table {each.table}"
+            if not settings.has_inferred_problem(each.table, each.row)
+            else f"{solver_title(each.row.solver)} in Table {each.table}"
+            for each in self.published
+            if not settings.has_inferred_problem(each.table, each.row)
+            or not settings.has_papers_parameters(each.row)
+        )
+        return list(dict.fromkeys(names))
+
+    @cached_property
+    def claims(self) -> list[verdicts.JudgedClaim]:
+        return verdicts.judge_all(self._evidence, iterates.read(self._results))
+
+    def claims_tally(self, column: str = "inferred") -> str:
+        return verdicts.tally([getattr(claim, column) for claim in self.claims])
 
     @cached_property
     def tables(self) -> list[dict[str, Any]]:
@@ -115,6 +163,10 @@ class Findings:
             if len(cells) == len(COLUMNS)
         ]
 
+    def statements_judged(self, verdict: str = FALSE_AS_PRINTED) -> list[str]:
+        names = (found["statement"] for found in self.theory if found["verdict"] == verdict)
+        return sorted({name for several in names for name in several.split(", ")})
+
     def findings_on(self, statement: str) -> list[dict[str, str]]:
         return [found for found in self.theory if statement in found["statement"]]
 
@@ -127,11 +179,10 @@ class Findings:
         }
         return {name: make(self.rows) for name, make in makers.items()}
 
-    @property
-    def quick_starts(self) -> dict[str, tuple[int, int]]:
-        """By solver: from how many of the starts near the paper's Box is solved quickly."""
-        near = [row for row in self.experiments.get("gaps_starts", ()) if row.variant == "near"]
+    def quick_starts(self, variant: str) -> dict[str, Share]:
+        """By solver: from how many of these starts Box is solved quickly."""
+        runs = [row for row in self.experiments.get("gaps_starts", ()) if row.variant == variant]
         return {
-            name: (sum(r.cost("iterations") <= FEW_ITERATIONS for r in own), len(own))
-            for name, own in grouped(near, "solver").items()
+            name: Share(sum(r.cost("iterations") <= FEW_ITERATIONS for r in own), len(own))
+            for name, own in grouped(runs, "solver").items()
         }

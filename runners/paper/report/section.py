@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from ...analysis.summaries import summarise
+from ...analysis.time_ratios import TIE_FACTOR
 from ...figures import catalogue
 from ...files import write_atomically
 from ...records.rows import Row, varies
@@ -11,8 +12,8 @@ from ...report.page import ExperimentView, PageSection, render, shared_params
 from ...report.pictures import FigureFolder, Picture, command_line, drawn
 from ...tables.layout import counts_only, results_table
 from ...tables.titles import case_title
-from ..claims import TIE_FACTOR
 from ..experiments import bundled_settings, is_ours, kind_of, settings_of
+from ..fallback import SIGMA
 from ..figures import numbered, theory
 from ..study import STUDY
 from ..verdicts import MOSTLY
@@ -44,12 +45,14 @@ def section(collection: Collection, figures: FigureFolder) -> PageSection | None
         studies=lambda kind: [
             _view(own) for name, own in paper.experiments.items() if kind_of(name) == kind
         ],
+        sigma=SIGMA,
         mostly=MOSTLY,
         tie_factor=TIE_FACTOR,
         few_iterations=FEW_ITERATIONS,
     )
     title = "Reproducing the globalized Newton-type methods"
-    return PageSection(title, html, shown, css=render("paper.css", TEMPLATES))
+    tallies = (paper.tally, paper.claims_tally()) if paper.published else ()
+    return PageSection(title, html, shown, css=render("paper.css", TEMPLATES), remarks=tallies)
 
 
 def write_index(collection: Collection) -> None:

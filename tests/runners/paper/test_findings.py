@@ -21,6 +21,10 @@ def row(**changes):
     return replace(TEMPLATE, **changes)
 
 
+def timed(row, *turns):
+    return replace(row, net_time_s=min(turns), turn_times_s=" ".join(map(str, turns)))
+
+
 def papers_own_rows(oracle="dense"):
     return [
         row(
@@ -30,6 +34,7 @@ def papers_own_rows(oracle="dense"):
             solver=solver,
             iterations=cell.iterations,
             time_s=cell.time_s,
+            turn_times_s=f"{cell.time_s} " * 3,
             oracle=oracle,
         )
         for (table, n, solver), cell in published().items()
@@ -66,26 +71,39 @@ def test_time_is_judged_on_dense_runs_alone_and_names_their_sizes():
     assert verdict(papers_own_rows("fast"), "dominant", "time").verdict == "not measured"
     rows = papers_own_rows("fast") + [r for r in papers_own_rows() if r.n <= 8]
     assert "Timed at N = 2, 4, 8." in verdict(rows, "dominant", "time").detail
-    level = [replace(r, time_s=1.0) for r in papers_own_rows()]
+    level = [timed(r, 1, 1, 1) for r in papers_own_rows()]
     assert verdict(level, "dominant", "time").verdict == "a tie"
 
 
-def test_overlapping_times_are_a_tie():
-    wide = [
-        replace(r, time_low_s=r.time_s / 100, time_high_s=r.time_s * 100) for r in papers_own_rows()
+@pytest.mark.parametrize(
+    ("turns", "expected"),
+    [
+        ((0.50e-4, 0.51e-4, 0.52e-4), "holds"),
+        ((0.96e-4, 0.97e-4, 0.98e-4), "a tie"),
+        ((2.0e-4, 2.1e-4, 2.2e-4), "does not hold"),
+        ((0.2e-4, 0.5e-4, 2e-4), "too noisy to judge"),
+        ((0.5e-4,), "too noisy to judge"),
+    ],
+)
+def test_a_verdict_on_time_comes_from_the_interval_however_short_the_times(turns, expected):
+    rows = [
+        timed(r, *(turns if r.solver == "extragradient_newton" else [1e-4] * 3))
+        for r in papers_own_rows()
     ]
-    assert verdict(wide, "dominant", "time").verdict == "a tie"
+    assert verdict(rows, "outperforms all both", "time").verdict == expected
 
 
-def test_a_gap_below_a_millisecond_is_a_tie():
-    assert verdict(papers_own_rows(), "outperforms all both", "time").verdict == "a tie"
+@pytest.mark.parametrize(("x1", "expected"), [(-0.5, "does not hold"), (0.5, "holds")])
+def test_an_overshoot_refutes_the_claim_that_there_is_none(x1, expected):
+    judged = judge_all([], {"extragradient_newton": [6, x1, 0], "hybrid_newton": [6, 4, -0.5]})
+    assert [c.inferred.verdict for c in judged if "overshoot" in c.quote] == [expected]
 
 
 def test_a_verdict_that_plain_reverses_depends_on_the_implementation():
     agreeing = papers_own_rows() + papers_own_rows("plain")
     assert not verdict(agreeing, "dominant", "time").under_plain
     slowed = [
-        replace(r, time_s=1e3) if "newton" in r.solver else r for r in papers_own_rows("plain")
+        timed(r, 1e3, 1e3, 1e3) if "newton" in r.solver else r for r in papers_own_rows("plain")
     ]
     found = verdict(papers_own_rows() + slowed, "dominant", "time")
     assert (found.verdict, found.under_plain) == ("holds", "does not hold")
@@ -93,11 +111,9 @@ def test_a_verdict_that_plain_reverses_depends_on_the_implementation():
 
 def test_readings_that_are_fair_to_the_authors():
     rows = papers_own_rows()
-    assert "2 more tied" in verdict(rows, "generally superior", "fewest").detail
-    judged = judge_all(rows, {"extragradient_newton": [6, -0.5, 0], "hybrid_newton": [6, 4, -0.5]})
-    by_word = {word: c for c in judged for word in ("overshoot", "unusually") if word in c.quote}
-    assert by_word["overshoot"].inferred.verdict == "cannot be judged"
-    assert by_word["unusually"].seeds.verdict == "not applicable"
+    assert "2 tied" in verdict(rows, "generally superior", "fewest").detail
+    (unusual,) = [claim for claim in judge_all(rows, {}) if "unusually" in claim.quote]
+    assert unusual.seeds.verdict == "not applicable"
     longer = [
         replace(r, iterations=10**4, f=-1.0) if r.solver == "extragradient_newton" else r
         for r in rows
@@ -132,9 +148,9 @@ def test_the_spread_is_set_beside_the_papers_count():
 def test_the_gap_that_the_fallback_sigma_closes():
     counts = {
         "hybrid_newton": 110,
-        "hybrid_newton_0.5": 35,
+        "hybrid_newton_0.3": 35,
         "extragradient_newton": 10,
-        "extragradient_newton_0.5": 9,
+        "extragradient_newton_0.3": 9,
     }
     rows = [row(experiment="fallback_table4", solver=k, iterations=v) for k, v in counts.items()]
     assert fallback_table(rows).lines[0][-1] == "75.0%"

@@ -17,18 +17,60 @@ def test_the_report_on_the_committed_results_is_complete_and_offline(workspace, 
             repository / folder, workspace.path / folder, ignore=shutil.ignore_patterns("records")
         )
     (workspace.path / "results/README.md").unlink()
-    workspace.run("report")
+    output = workspace.run("report")
     page = workspace.page()
     html = page.html
-    assert all(link.startswith(("data:", "#")) for link in page.links) and "url(" not in html
-    assert "84 exact, 35 within their rounding factor, 1 unexplained, 0 differ" in page.text
-    assert "not measured" not in page.text and "(not run)" not in page.text
+    assert {link for link in page.links if not link.startswith(("data:", "#"))} == {
+        "report_race.html"
+    }
+    assert "url(" not in html and "Standard" in workspace.page("results/report_race.html").text
+    readme = " ".join((repository / "README.md").read_text(encoding="utf-8").split())
+    tallies = [line for line in output.splitlines() if line.startswith("Of the paper's")]
+    assert len(tallies) == 2 and all(each in readme and each in page.text for each in tallies)
+    first_screen = [
+        "The tables reproduce",
+        "This needs problems",
+        "On the printed",
+        "a further cond",
+    ]
+    assert sorted(first_screen, key=page.text.index) == first_screen
+    assert "not measured" not in page.text and "MISSED" not in page.text
     assert "make theory" not in page.text and "cost model" not in page.text
     assert len(html.encode()) < 5e6
     assert workspace.read("results/README.md") == (repository / "results/README.md").read_text(
         encoding="utf-8"
     )
     assert re.findall(r'alt="Figure (\d)\. ', html) == list("1234567")
+
+
+def report_on(workspace, *arguments):
+    workspace.run(*arguments)
+    workspace.run("report")
+    return " ".join(workspace.page().text.split())
+
+
+def test_a_partial_report_speaks_only_of_what_was_run(workspace):
+    text = report_on(workspace, "run", bundled.named("table4"))
+    assert "The part of the tables that was run reproduces" in text and "we ran 5: 5 match" in text
+    assert "These runs use problems" in text and "Was x₃ meant to be free" in text
+    for absent in (
+        "The tables reproduce",
+        "q² + 1",
+        "BRYBND",
+        "misprint",
+        "On the printed",
+        "a further",
+    ):
+        assert absent not in text
+
+
+def test_a_report_on_a_changed_parameter_claims_no_match(workspace):
+    changed = "- {name: hybrid_newton, params: {fallback_sigma: 0.4}}"
+    config = bundled.named("table4").read_text().replace("- hybrid_newton", changed)
+    text = report_on(workspace, "run", workspace.write("table4.yaml", config))
+    assert "Some counts differ" in text and "changed settings: hybrid Newton in Table 4." in text
+    assert "three free variables.4 of 5." in text.replace(". 4", ".4")
+    assert "reproduces" not in text and "Was x₃ meant to be free" not in text
 
 
 @pytest.mark.slow
@@ -41,7 +83,7 @@ def test_studies_at_small_sizes(workspace, monkeypatch):
     assert studies.studies(Path("results/studies"), Path("figures"), Options(max_size=3)) == 0
     assert {"gaps_paths", "gaps_starts"} <= {path.stem for path in Path("figures").iterdir()}
     (fallback,) = workspace.rows("results/studies/fallback.summary.csv")
-    assert (fallback["hybrid"], fallback["hybrid, σ = 0.5"]) == ("3848", "8")
+    assert (fallback["hybrid"], fallback["hybrid, σ = 0.3"]) == ("3848", "8")
     printed = workspace.rows("results/studies/printed_table2.csv")[0]
     assert (printed["extragradient_newton_iterations"], printed["hybrid_newton_iterations"]) == (
         "21",

@@ -27,7 +27,7 @@ def table2(workspace, sizes, mu=1e-4):
 def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
     output = workspace.run_process("tables", "--max-size", 16, "--threads", 2)
     assert (
-        "45 of the paper's 120 cells: 44 exact, 0 within their rounding factor, 1 unexplained"
+        "we ran 45: 44 match exactly, 0 are within rounding, 1 is unexplained and 0 differ"
         in output
     )
     table1 = workspace.read("results/table1.csv").splitlines()
@@ -94,9 +94,8 @@ def test_both_oracles_are_kept_and_the_later_is_shown(workspace):
 @pytest.mark.parametrize("oracle", ["dense", "plain"])
 @pytest.mark.slow
 def test_check_passes_under_the_other_oracles_and_stores_nothing(workspace, oracle):
-    assert "85 of the paper's 120 cells: 76 exact" in workspace.run(
-        "check", "--oracle", oracle, "--max-size", 256
-    )
+    output = workspace.run("check", "--oracle", oracle, "--max-size", 256)
+    assert "we ran 85: " in output and "1 is unexplained and 0 differ" in output
     assert not list(workspace.path.iterdir())
 
 
@@ -106,6 +105,7 @@ def test_dense_timings_are_repeated_and_have_intervals(workspace):
     for row in workspace.rows("results/dense/runs.csv"):
         assert (row["oracle"], row["repeats"]) == ("dense", "1000")
         assert 0 < float(row["time_low_s"]) < float(row["time_high_s"])
+        assert len(row["turn_times_s"].split()) == 15
 
 
 def test_a_changed_sigma_fails_the_check(workspace):
