@@ -44,9 +44,10 @@ def _time_ratios(pairs: list[tuple[Row, Row]]) -> list[list[str]]:
     ratios: dict[tuple[str, str], list[float]] = {}
     for old, new in pairs:
         if old.converged and new.converged and old.time_s and new.time_s:
-            ratios.setdefault((new.experiment, new.solver), []).append(
-                new.cost("time_s") / old.cost("time_s")
-            )
+            # A folder of an earlier format has no net time, and the two kinds do not compare.
+            before, after = old.net_time_s, new.net_time_s
+            ratio = after / before if before and after else new.time_s / old.time_s
+            ratios.setdefault((new.experiment, new.solver), []).append(ratio)
     summaries = (statistics.geometric_mean, min, max)
     return [
         [*names, str(len(own)), *(f"{of(own):.2f}" for of in summaries)]

@@ -102,7 +102,8 @@ def _solve(run: Run, report: Report) -> Outcome:
         result, seconds = timed_solve(
             max_iterations=run.max_iterations, time_limit=run.time_limit, history=history
         )
-        times.append(seconds)
+        work = result.iterations, *(getattr(result, counter) for counter in COUNTERS)
+        times.append(seconds._replace(work=work))
         if not result.converged:
             break
     report(NotSolving())

@@ -2,10 +2,13 @@
 
 The net time is the thread's CPU time. If the thread blocked, as on a problem that calls another
 program, that would miss the wait. It is then the wall time, less the wait for a free processor.
+If we have a child process, the whole wall time counts, since the child may hold that processor.
 """
 
 import itertools
 import math
+import os
+import statistics
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -36,8 +39,24 @@ def _seconds_queued() -> float:
         return 0.0
 
 
+def _has_child() -> bool:
+    if sys.platform != "linux":
+        return False
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)  # it reaps nothing
+    except ChildProcessError:
+        return False
+    return True
+
+
+def _ended_childrens_seconds() -> float:
+    if sys.platform == "win32":
+        return 0.0
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
 def timed(solve: Callable[[], Answer]) -> tuple[Answer, SolveTime]:
-    queued, blocked = _seconds_queued(), _times_blocked()
+    children, queued, blocked = _ended_childrens_seconds(), _seconds_queued(), _times_blocked()
     started, clock = time.perf_counter(), [time.thread_time()]
     token = ITERATION_CLOCK.set(clock)
     try:
@@ -47,6 +66,8 @@ def timed(solve: Callable[[], Answer]) -> tuple[Answer, SolveTime]:
     ended, wall = time.thread_time(), time.perf_counter() - started
     has_blocked = blocked is None or _times_blocked() != blocked
     unqueued = wall - (_seconds_queued() - queued)
+    if _has_child() or _ended_childrens_seconds() != children:
+        has_blocked, unqueued = True, wall
 
     marks = [*clock[:: math.ceil(len(clock) / MAX_SEGMENTS)], ended]
     segments = [after - before for before, after in itertools.pairwise(marks)]
@@ -61,8 +82,9 @@ def net_time(repeats: Sequence[SolveTime]) -> float:
 
     Even CPU time doubles while a neighbour shares the core. A disturbance can only add time, so
     the least is the steadiest statistic (Chen and Revels, 2016). A short segment is more likely
-    than a whole solve to run undisturbed once.
+    than a whole solve to run undisturbed once. Repeats that did unequal work, as those of a
+    randomised solver may, give their median.
     """
-    if len({len(each.segments) for each in repeats}) > 1:
-        return min(sum(each.segments) for each in repeats)
-    return sum(map(min, zip(*(each.segments for each in repeats), strict=True)))
+    if len({(each.work, len(each.segments)) for each in repeats}) > 1:
+        return statistics.median(sum(each.segments) for each in repeats)
+    return math.fsum(map(min, zip(*(each.segments for each in repeats), strict=True)))

@@ -10,13 +10,15 @@ import numpy as np
 
 from ...solvers import Status
 from ..config.plan import Run
-from ..records.outcome import Outcome, SolveTime
+from ..records.outcome import WARNING, Outcome, SolveTime
 from .stopwatch import net_time
 
 MAX_TURNS = 15
 """A run with more repeats makes several solves in each turn."""
 MAX_GROUP_SIZE = 20
 """An interruption loses the turns of one group, so a wide sweep is divided."""
+CACHE_FACTOR, CACHE_SECONDS = 5, 0.005
+"""A first solve that is slower than all its repeats by both of these is beyond noise."""
 
 
 def groups(runs: list[Run]) -> list[list[Run]]:
@@ -49,7 +51,7 @@ def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tu
         if needs_another_turn(run, outcome):
             waiting.append((run, turns))
         else:
-            yield run, _with_steady_history(outcome, turns)
+            yield run, _with_steady_history(_with_cache_warning(run, outcome, turns), turns)
 
 
 def _repeats(run: Run) -> int:
@@ -82,13 +84,29 @@ def with_times(outcome: Outcome, turns: list[list[SolveTime]]) -> Outcome:
         time_s=_rounded(statistics.fmean(wall)),
         time_low_s=low,
         time_high_s=high,
-        net_time_s=_rounded(net_time(solves)),
+        net_time_s=_rounded(
+            net_time(solves if outcome.status == Status.CONVERGED else solves[-1:])
+        ),
         turn_times_s=" ".join(f"{net_time(turn):.3e}" for turn in turns) if turns[1:] else "",
     )
 
 
 def _rounded(seconds: float) -> float:
     return float(f"{seconds:.4g}")
+
+
+def _with_cache_warning(run: Run, outcome: Outcome, turns: list[Outcome]) -> Outcome:
+    times = [sum(solve.segments) for turn in turns for solve in turn.solve_times]
+    is_users = run.problem.folder or run.solver.folder
+    if not (is_users and times[1:] and outcome.status == Status.CONVERGED):
+        return outcome
+    if times[0] < max(CACHE_FACTOR * (slowest := max(times[1:])), slowest + CACHE_SECONDS):
+        return outcome
+    warning = (
+        f"the first solve of {run.label} was far slower than its repeats. If your code caches its "
+        "answers, the time shown leaves out their cost: switch the cache off, or use repeats: 1"
+    )
+    return replace(outcome, message=f"{outcome.message}; {WARNING}{warning}")
 
 
 def _with_steady_history(outcome: Outcome, turns: list[Outcome]) -> Outcome:

@@ -23,6 +23,8 @@ class SolveTime(NamedTuple):
     wall: float
     segments: list[float]
     """The net time in parts: the CPU time of each group of iterations, and then any waiting."""
+    work: tuple[int, ...] = ()
+    """The counts of iterations and evaluations."""
 
 
 @dataclass(frozen=True)

@@ -34,10 +34,14 @@ def test_waiting_is_not_free():
     assert stopwatch.net_time(repeats) >= 0.018
 
 
-@pytest.mark.parametrize(("cpu", "blocked", "expected"), [(1, 0, 1), (1, 1, 4), (0, 0, 4)])
-def test_time_that_other_programs_took_is_left_out(monkeypatch, cpu, blocked, expected):
+@pytest.mark.parametrize(
+    ("cpu", "blocked", "child", "expected"),
+    [(1, 0, False, 1), (1, 1, False, 4), (0, 0, False, 4), (1, 0, True, 10)],
+)
+def test_time_that_other_programs_took_is_left_out(monkeypatch, cpu, blocked, child, expected):
     monkeypatch.setattr(stopwatch, "_seconds_queued", iter([0, 6]).__next__)
     monkeypatch.setattr(stopwatch, "_times_blocked", iter([0, blocked]).__next__)
+    monkeypatch.setattr(stopwatch, "_has_child", lambda: child)
     clocks = {"perf_counter": iter([0, 10]).__next__, "thread_time": iter([0, cpu]).__next__}
     monkeypatch.setattr(stopwatch, "time", SimpleNamespace(**clocks))
     _, measured = stopwatch.timed(lambda: None)
@@ -51,7 +55,7 @@ def test_a_solve_is_timed_in_segments_of_iterations():
     assert len(short.segments) == 6 + 2 and 100 < len(long.segments) <= stopwatch.MAX_SEGMENTS + 1
 
 
-@pytest.mark.parametrize(("second", "expected"), [([7, 2, 3], 6), ([4, 4], 8)])
+@pytest.mark.parametrize(("second", "expected"), [([7, 2, 3], 6), ([4, 5], 11)])
 def test_each_segment_counts_at_its_quickest_if_the_repeats_did_the_same_work(second, expected):
     assert stopwatch.net_time([SolveTime(20, [1, 9, 3]), SolveTime(20, second)]) == expected
 
@@ -82,6 +86,18 @@ def test_a_budget_bounds_the_automatic_repeats(seconds, least, expected):
     group = runs(repeat_budget=RepeatBudget(1.0, least))[:1]
     ((_, outcome),) = in_turns(group, lambda run: solved(run, seconds))
     assert outcome.repeats == expected
+
+
+def test_a_lucky_solve_of_a_randomised_solver_does_not_set_its_time():
+    assert stopwatch.net_time([SolveTime(k, [k], work=(k,)) for k in (9, 1, 8)]) == 8
+
+
+@pytest.mark.parametrize(("first", "is_warned"), [(3.0, False), (30.0, True)])
+def test_a_problem_that_seems_to_cache_its_answers_gets_a_warning(tmp_path, first, is_warned):
+    run, times = runs(repeats=3)[0], iter([first, 1.0, 1.0])
+    run = replace(run, problem=replace(run.problem, folder=tmp_path))
+    ((_, outcome),) = in_turns([run], lambda run: solved(run, next(times)))
+    assert ("caches its answers" in outcome.message) == is_warned
 
 
 def test_a_turn_that_fails_ends_its_own_run_alone():
