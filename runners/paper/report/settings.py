@@ -1,6 +1,7 @@
 """What the runs of Tables 1 to 5 were set to: the inferred problems, and the paper's parameters."""
 
 from ....solvers.contract.limits import TOLERANCE
+from ....solvers.loop.driver import LIMITS
 from ...config.components import SOLVERS
 from ...records.params import format_params, parse_params
 from ...records.rows import Row
@@ -9,7 +10,7 @@ INFERRED = {
     2: {"hessian": "published", "mu": 1e-4},
     3: {"form": "s2mpj"},
     4: {"form": "s2mpj"},
-    5: {"nu": 0.25, "mu": 0.1, "noise_dof": 0.25, "hessian": "exact"},
+    5: {"nu": 0.25, "mu": 0.1, "noise_dof": 0.25},
 }
 DEPARTURES = {
     2: "a Hessian that is not the true one",
@@ -25,8 +26,7 @@ def has_inferred_problem(table: int, row: Row) -> bool:
 
 
 def has_papers_parameters(row: Row) -> bool:
-    """The defaults of the paper's five solvers are the paper's values."""
+    """The defaults of the paper's five solvers are the paper's values, and reach no limit."""
     solver = SOLVERS.get(row.solver)
-    return bool(solver and row.solver_params == format_params(solver.parameters)) and (
-        row.tolerance == TOLERANCE
-    )
+    is_default = solver is not None and row.solver_params == format_params(solver.parameters)
+    return is_default and row.tolerance == TOLERANCE and row.status not in LIMITS

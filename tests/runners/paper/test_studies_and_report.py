@@ -34,6 +34,7 @@ def test_the_report_on_the_committed_results_is_complete_and_offline(workspace, 
         "a further cond",
     ]
     assert sorted(first_screen, key=page.text.index) == first_screen
+    assert "changed settings" not in page.text and "Table 5 has heavier" in page.text
     assert "not measured" not in page.text and "MISSED" not in page.text
     assert "make theory" not in page.text and "cost model" not in page.text
     assert len(html.encode()) < 5e6
@@ -43,8 +44,8 @@ def test_the_report_on_the_committed_results_is_complete_and_offline(workspace, 
     assert re.findall(r'alt="Figure (\d)\. ', html) == list("1234567")
 
 
-def report_on(workspace, *arguments):
-    workspace.run(*arguments)
+def report_on(workspace, *arguments, **options):
+    workspace.run(*arguments, **options)
     workspace.run("report")
     return " ".join(workspace.page().text.split())
 
@@ -71,6 +72,12 @@ def test_a_report_on_a_changed_parameter_claims_no_match(workspace):
     assert "Some counts differ" in text and "changed settings: hybrid Newton in Table 4." in text
     assert "three free variables.4 of 5." in text.replace(". 4", ".4")
     assert "reproduces" not in text and "Was x₃ meant to be free" not in text
+
+
+def test_a_report_names_the_runs_that_a_limit_cut_short(workspace):
+    config = "max_iterations: 500\n" + bundled.named("table4").read_text()
+    text = report_on(workspace, "run", workspace.write("table4.yaml", config), expect=1)
+    assert "changed settings: hybrid Newton in Table 4." in text
 
 
 @pytest.mark.slow
