@@ -107,16 +107,22 @@ def read_table(repository):
         'sep=;\n"durée";y;\n"1,5";0;\n\n-2;1;\n',
         "durée\ty\r1,5\t0\r-2\t1",
         "1.5, 0\n-2, 1\n",
+        ",durée,y\n0,1.5,0\n1,-2,1\n",
     ],
-    ids=["commas", "semicolons", "tabs", "no header"],
+    ids=["commas", "semicolons", "tabs", "no header", "row labels"],
 )
 def test_the_worked_example_reads_a_csv_as_people_save_it(read_table, tmp_path, text, encoding):
     (tmp_path / "a.csv").write_bytes(text.encode(encoding))
     assert read_table(tmp_path / "a.csv").tolist() == [[1.5, 0], [-2, 1]]
 
 
-@pytest.mark.parametrize("line", ["3,", ",1", "3,NA", "3,1,4"])
+@pytest.mark.parametrize("line", ["3,", ",1", "3,NA", "3,1,4", '"1,234",1'])
 def test_the_worked_example_names_a_bad_line(read_table, tmp_path, line):
     (tmp_path / "a.csv").write_text(f"x,y\n1,0\n\n{line}\n2,1\n")
     with pytest.raises(ValueError, match="line 4"):
         read_table(tmp_path / "a.csv")
+
+
+def test_the_worked_example_skips_numbered_columns(read_table, tmp_path):
+    (tmp_path / "a.csv").write_text("0,1,2\n5,6,1\n")
+    assert read_table(tmp_path / "a.csv").tolist() == [[5, 6, 1]]

@@ -1,5 +1,6 @@
 import csv
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -16,11 +17,13 @@ def read_table(path: Path) -> np.ndarray:
     last = next(reversed(lines.values()), "").strip()
     delimiter = next((mark for mark in ";\t" if mark in last), ",")
     rows: list[list[float]] = []
+    first_column = 0
     for k, line in lines.items():
         cells = next(csv.reader([line.rstrip(" \t,;")], delimiter=delimiter, skipinitialspace=True))
-        row = [number(cell) for cell in cells]
-        if k == next(iter(lines)) and all(map(math.isnan, row)):
-            continue  # the header
+        row = [number(cell, delimiter) for cell in cells[first_column:]]
+        if k == next(iter(lines)) and is_header(row):
+            first_column = int(cells[0] == "")  # pandas and R save row labels under no name
+            continue
         if not all(map(math.isfinite, row)) or (rows and len(row) != len(rows[0])):
             raise ValueError(f"{path.name}, line {k}: expected a number in each column: {line!r}")
         rows.append(row)
@@ -29,7 +32,15 @@ def read_table(path: Path) -> np.ndarray:
     return np.array(rows)
 
 
-def number(cell: str) -> float:
+def is_header(row: list[float]) -> bool:
+    """It has no numbers, or it numbers its columns 0, 1, 2 and so on, as pandas does."""
+    numbers = [each for each in row if not math.isnan(each)]
+    return not numbers or (len(numbers) > 2 and numbers == list(range(len(numbers))))
+
+
+def number(cell: str, delimiter: str) -> float:
+    if delimiter == "," and re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell):
+        return math.nan  # "1,234" may mean 1234 or 1.234
     try:
         return float(cell.replace(",", "."))
     except ValueError:
