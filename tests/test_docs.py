@@ -116,13 +116,13 @@ def test_the_worked_example_reads_a_csv_as_people_save_it(read_table, tmp_path, 
     assert read_table(tmp_path / "a.csv").tolist() == [[1.5, 0], [-2, 1]]
 
 
-@pytest.mark.parametrize("line", ["3,", ",1", "3,NA", "3,1,4", '"1,234",1'])
+@pytest.mark.parametrize("line", ["3,", ",1", "3,NA", "#DIV/0!,1", "3,1,4", '"1,234",1'])
 def test_the_worked_example_names_a_bad_line(read_table, tmp_path, line):
     (tmp_path / "a.csv").write_text(f"x,y\n1,0\n\n{line}\n2,1\n")
     with pytest.raises(ValueError, match="line 4"):
         read_table(tmp_path / "a.csv")
 
 
-def test_the_worked_example_skips_numbered_columns(read_table, tmp_path):
-    (tmp_path / "a.csv").write_text("0,1,2\n5,6,1\n")
+def test_the_worked_example_skips_a_title_and_numbered_columns(read_table, tmp_path):
+    (tmp_path / "a.csv").write_text("My data\n0,1,2\n5,6,1\n")
     assert read_table(tmp_path / "a.csv").tolist() == [[5, 6, 1]]

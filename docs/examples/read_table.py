@@ -7,24 +7,26 @@ import numpy as np
 
 
 def read_table(path: Path) -> np.ndarray:
-    """The numbers in a CSV file, however a spreadsheet has saved it. A header is optional."""
+    """The numbers in a CSV file, however a spreadsheet has saved it. Headers are optional."""
     raw = path.read_bytes()
     is_utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
     text = raw.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
     lines = {k: line for k, line in enumerate(text.splitlines(), 1) if line.strip(' \t,;"')}
-    lines = {k: line for k, line in lines.items() if not line.startswith(("sep=", "#"))}
+    lines = {k: line for k, line in lines.items() if not line.startswith(("sep=", "# "))}
     # Where a semicolon or a tab separates the cells, a comma may be the decimal mark.
     last = next(reversed(lines.values()), "").strip()
     delimiter = next((mark for mark in ";\t" if mark in last), ",")
     rows: list[list[float]] = []
-    first_column = 0
+    first_column = width = 0
     for k, line in lines.items():
         cells = next(csv.reader([line.rstrip(" \t,;")], delimiter=delimiter, skipinitialspace=True))
         row = [number(cell, delimiter) for cell in cells[first_column:]]
-        if k == next(iter(lines)) and is_header(row):
+        if not rows and is_header(row):
             first_column = int(cells[0] == "")  # pandas and R save row labels under no name
+            width = len(cells) - first_column
             continue
-        if not all(map(math.isfinite, row)) or (rows and len(row) != len(rows[0])):
+        is_ragged = len(row) != len(rows[0]) if rows else len(row) < width
+        if is_ragged or not all(map(math.isfinite, row)):
             raise ValueError(f"{path.name}, line {k}: expected a number in each column: {line!r}")
         rows.append(row)
     if not rows:
