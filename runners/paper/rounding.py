@@ -48,8 +48,8 @@ def rounding_table(rows: list[Row]) -> Table | None:
     columns = ["table", "n", "solver", "explained", "paper", "starts", "least", "most"]
     note = (
         "Explained means that the paper's count lies within ours, from starts changed in the last "
-        "bit. Were it one more such start among m, it would fall outside with a chance of at most "
-        "2/(m + 1). Another BLAS changes every product and not just the start, so a near miss is "
-        "weak evidence against rounding."
+        "bit. If rounding alone explained it, it would miss the range of our m starts with a "
+        "probability of at most 2/(m + 1). Another linear algebra library changes every product "
+        "and not just the start, so a near miss is weak evidence against rounding."
     )
     return Table.plain("rounding.summary", columns, lines, note) if lines else None

@@ -9,7 +9,7 @@ from ..config.presentation import Label
 from ..records.rows import Row
 
 ORACLE_WORDS = {
-    "fast": "structure exploited",
+    "fast": "any structure exploited",
     "dense": "dense linear algebra",
     "plain": "dense, with eigenvalues",
 }

@@ -107,7 +107,7 @@ def minimize_with(
     if result.history is not None:
         answer.allvecs = [np.array(entry.x) for entry in result.history]
     if disp:
-        print(f"{result.status}: {result.message}; f = {result.f:g} after {answer.nit} steps")
+        print(f"{result.status}: {result.message}; f = {result.f:g}; iterations: {answer.nit}")
     return answer
 
 

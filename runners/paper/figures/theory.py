@@ -67,7 +67,7 @@ def _draw(axes: Axes, panel: Panel, styles: dict[str, dict[str, Any]]) -> None:
         axes.plot(x, y, **PREDICTION, zorder=5)
     if panel.predicted:
         key = style.legend_key(**PREDICTION)
-        axes.legend([key], [panel.line_label], loc="best", fontsize=7, frameon=False)
+        axes.legend([key], [panel.line_label], loc="best", fontsize=7, frameon=True, framealpha=0.9)
     for name, place in panel.thresholds.items():
         axes.axvline(place, color=style.GREY, linestyle=":", linewidth=1)
         axes.annotate(

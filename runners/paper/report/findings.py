@@ -1,7 +1,7 @@
 """What the page and `results/README.md` say about the paper, computed from the rows."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -74,10 +74,13 @@ class Findings:
 
     def matches(self, table: int | None = None, word: str = "", kind: str = "table") -> Share:
         """How many counts are exactly the paper's, among the solvers with `word` in their names."""
+        # As printed, Table 4's problem has another size, so its runs take the table's.
+        box = {"printed_table4": 3}
+        runs = (row for row in self.rows if paper_table(row, kind) and not row.perturbation)
         same = [
             row.converged and row.iterations == paper.iterations
-            for row in self.rows
-            if (paper := comparison.published_for(row, kind)) and not row.perturbation
+            for row in (replace(row, n=box.get(row.experiment, row.n)) for row in runs)
+            if (paper := comparison.published_for(row, kind))
             if table in (None, paper_table(row, kind)) and word in row.solver
         ]
         return Share(sum(same), len(same))

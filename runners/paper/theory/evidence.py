@@ -120,8 +120,8 @@ def inequality(
     met = int(np.sum(high >= low - ROUNDING_TOLERANCE * abs(low)))
     ratios = high[low > 0] / low[low > 0]
     measured = (
-        f"true in {met:,} of {low.size:,} cases; the larger side is at least "
-        f"{ratios.min(initial=np.inf):.3g} times the smaller"
+        f"true in {met:,} of {low.size:,} cases; in the closest, the ratio of the two sides is "
+        f"{ratios.min(initial=np.inf):.3g}"
     )
     ends = [low[low > 0].min(initial=1), low.max(initial=1)]
     return (
