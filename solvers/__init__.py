@@ -12,7 +12,7 @@ from .loop.line_search import armijo
 from .loop.solver import Solver
 from .newton import ExtragradientNewton, HybridNewton, NewtonWith
 from .secant import SecantNewton
-from .trust import TrustNewton
+from .trust.solver import TrustNewton
 
 # The registry: configs, tables and figures know every `Solver` here. The order sets the colours.
 extragradient_newton = ExtragradientNewton()

@@ -2,63 +2,60 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NoReturn
+
+from numpy.typing import ArrayLike
 
 from .contract.parameters import FRACTION, POSITIVE, fixed, number, optional, parameter
 from .evaluation.evaluator import Point
 from .loop.driver import Driver
 from .loop.line_search import armijo
 from .loop.solver import Solver
-from .steps.approximate import ApproximateStep, StepFunction
-from .steps.rejected_hessians import RejectedHessians
+
+ApproximateStep = Callable[[Point], Point | ArrayLike]
+"""x ↦ x̂, as a `Point` or as coordinates, with φ(x̂) ≤ φ(x)."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Algorithm1(Solver):
-    """An approximate step, a Newton direction where it is safe, and a line search."""
-
+class NewtonMethod(Solver):
     sigma: float = parameter(0.05, number(0, 0.5))
     fallback_sigma: float = parameter(0.05, FRACTION)
     beta: float = parameter(0.5, FRACTION)
     zeta: float = parameter(1e-6, POSITIVE)
 
-    @abstractmethod
-    def make_approximate_step(self, start: Point, driver: Driver) -> ApproximateStep:
-        """Called once per solve, so that the step may keep state."""
-
-    def iterate(self, x: Point, driver: Driver) -> NoReturn:
-        approximate_step = self.make_approximate_step(x, driver)
-        x = approximate_step.approach(x)
-        lowest = x.value
-        rejected = RejectedHessians(self.zeta)
-        while True:
-            x_hat = _accept_if_no_higher(x, approximate_step, driver)
-            driver.test(x_hat)
-            newton = approximate_step.newton_direction(x_hat, self.zeta)
-            if newton is not None:
-                direction, sigma = newton, self.sigma
-            else:
-                direction, sigma = approximate_step.gradient_direction(x_hat), self.fallback_sigma
-            step = armijo(x_hat, direction, sigma=sigma, beta=self.beta)
-            if not step.found:
-                step = replace(step, point=x_hat, length=0.0)
-            if approximate_step.allowed_increase:  # to undo a permitted rise is no progress
-                step = replace(step, decrease=min(step.decrease, lowest - step.point.value))
-                lowest = min(lowest, step.point.value)
-            driver.advice = rejected.advice(newton is None and not approximate_step.is_model_based)
-            # A failed line search does not end the solve while the approximate step lowers φ.
-            may_fail = x_hat.value < x.value or approximate_step.is_model_based
-            x = driver.take(step, newton=newton is not None, may_fail=may_fail)
-
     def dense_matrices(self, oracle: str) -> int:
         return 0 if oracle == "fast" else 3
 
 
-def _accept_if_no_higher(x: Point, approximate_step: ApproximateStep, driver: Driver) -> Point:
+class Algorithm1(NewtonMethod):
+    """An approximate step, a Newton direction where it is safe, and a line search."""
+
+    @abstractmethod
+    def make_approximate_step(self, tolerance: float) -> ApproximateStep:
+        """Called once per solve, so that the step may keep state."""
+
+    def iterate(self, x: Point, driver: Driver) -> NoReturn:
+        approximate_step = self.make_approximate_step(driver.tolerance)
+        rejected = _RejectedHessians(self.zeta)
+        while True:
+            x_hat = _accept_if_no_higher(x, approximate_step(x), driver)
+            driver.test(x_hat)
+            if (newton := x_hat.newton_direction(self.zeta)) is not None:  # λmin ≥ ζ
+                step = armijo(x_hat, newton, sigma=self.sigma, beta=self.beta)
+            else:
+                step = armijo(x_hat, -x_hat.gradient, sigma=self.fallback_sigma, beta=self.beta)
+            driver.advice = rejected.advice(newton is None)
+            # A failed line search does not end the solve while the approximate step lowers φ.
+            step = step if step.found else replace(step, point=x_hat, length=0.0)
+            x = driver.take(step, newton=newton is not None, may_fail=x_hat.value < x.value)
+
+
+def _accept_if_no_higher(x: Point, proposal: Point | ArrayLike, driver: Driver) -> Point:
     """Enforce the algorithm's one condition, φ(x̂) ≤ φ(x)."""
-    x_hat = approximate_step(x)
-    if -math.inf < x_hat.value <= x.value + approximate_step.allowed_increase * abs(x.value):
+    x_hat = proposal if isinstance(proposal, Point) else x.at(proposal)
+    if -math.inf < x_hat.value <= x.value:
         return x_hat
     if not math.isclose(x_hat.value, x.value, rel_tol=1e-12):  # more than rounding
         driver.remark = "; approximate steps that raised the objective were skipped"
@@ -101,8 +98,8 @@ class HybridNewton(Algorithm1):
 
     title = "hybrid Newton"
 
-    def make_approximate_step(self, start: Point, driver: Driver) -> ApproximateStep:
-        return ApproximateStep(lambda x: x)
+    def make_approximate_step(self, tolerance: float) -> ApproximateStep:
+        return lambda x: x
 
 
 @dataclass(frozen=True)
@@ -147,8 +144,8 @@ class ExtragradientNewton(Algorithm1):
     gradient_sigma: float = parameter(0.5, FRACTION)
     step_size: float | None = parameter(None, optional(POSITIVE))
 
-    def make_approximate_step(self, start: Point, driver: Driver) -> ApproximateStep:
-        return ApproximateStep(self._gradient_step)
+    def make_approximate_step(self, tolerance: float) -> ApproximateStep:
+        return self._gradient_step
 
     def _gradient_step(self, x: Point) -> Point:
         if self.step_size is not None:
@@ -189,7 +186,30 @@ class NewtonWith(Algorithm1):
     True
     """
 
-    approximate_step: StepFunction = fixed()
+    approximate_step: ApproximateStep = fixed()
 
-    def make_approximate_step(self, start: Point, driver: Driver) -> ApproximateStep:
-        return ApproximateStep(self.approximate_step)
+    def make_approximate_step(self, tolerance: float) -> ApproximateStep:
+        return self.approximate_step
+
+
+class _RejectedHessians:
+    """Advice for a solve that fails. Without Newton steps the method is only gradient descent."""
+
+    LONG_RUN = 50
+
+    def __init__(self, zeta: float) -> None:
+        self._in_a_row, self._always = 0, True
+        self._why = (
+            f"since the Hessian's smallest eigenvalue stayed below zeta = {zeta:g}: remove "
+            "redundant variables, rescale, lower zeta, or try trust_newton"
+        )
+
+    def advice(self, is_rejected: bool) -> str:
+        self._in_a_row = self._in_a_row + 1 if is_rejected else 0
+        self._always &= is_rejected
+        if self._always:
+            return f"no Newton step was possible, {self._why}"
+        if self._in_a_row >= self.LONG_RUN:
+            last = f"the last {self._in_a_row} iterations"
+            return f"no Newton step was possible in {last}, {self._why}"
+        return ""

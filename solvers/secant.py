@@ -3,11 +3,8 @@
 from dataclasses import dataclass
 
 from .contract.parameters import integer, parameter
-from .evaluation.evaluator import Point
 from .loop.bfgs import BfgsSteps
-from .loop.driver import Driver
-from .newton import Algorithm1
-from .steps.approximate import ApproximateStep
+from .newton import Algorithm1, ApproximateStep
 
 
 @dataclass(frozen=True)
@@ -48,5 +45,5 @@ class SecantNewton(Algorithm1):
     steps: int = parameter(5, integer(1))
     memory: int = parameter(10, integer(1))
 
-    def make_approximate_step(self, start: Point, driver: Driver) -> ApproximateStep:
-        return ApproximateStep(BfgsSteps(self.steps, driver.tolerance, self.memory))
+    def make_approximate_step(self, tolerance: float) -> ApproximateStep:
+        return BfgsSteps(self.steps, tolerance, self.memory)

@@ -17,7 +17,6 @@ from ...solvers.contract.oracle import StructuredProblem
 from ...solvers.contract.result import COUNTERS, IterationRecord
 from ...solvers.evaluation.evaluator import Evaluator, as_structured
 from ...solvers.evaluation.user_functions import misnamed_methods
-from ...solvers.steps.model_builder import unscaled_model
 from ..config import user_files
 from ..config.plan import Run
 from ..config.solver_factory import solver_of
@@ -28,6 +27,7 @@ from .first_calls import FirstCallMade
 from .instances import transformed, transformed_start
 from .problem_cache import ProblemCache
 from .replies import Evaluating, NotSolving, Report, Solving
+from .saddles import has_negative_curvature
 from .stopwatch import timed
 from .turns import with_times
 
@@ -159,10 +159,8 @@ def _with_checks(run: Run, outcome: Outcome) -> Outcome:
                     outcome, origin={"f": start.value, "grad_norm": start.grad_norm, "x": x}
                 )
             if _needs_saddle_check(run, outcome) and (end := outcome.x) is not None:
-                model = unscaled_model(evaluator.at(end))
-                outcome = replace(
-                    outcome, saddle=model.has_negative_curvature(math.sqrt(run.tolerance))
-                )
+                saddle = has_negative_curvature(evaluator.at(end), math.sqrt(run.tolerance))
+                outcome = replace(outcome, saddle=saddle)
     except Exception as error:
         return outcome.with_failed_check(_explained(error, run)["message"])
     return outcome

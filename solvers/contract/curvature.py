@@ -16,6 +16,7 @@ from .result import Vector
 
 Hessian = Any
 """A dense array, a SciPy sparse matrix or a `LinearOperator`."""
+Solve = Callable[[Vector], Vector]
 
 MAX_DENSE_SIZE = 200
 """Up to this size a dense factorisation is as cheap as any other."""
@@ -63,9 +64,7 @@ def _shift(zeta: float) -> float:
 def dense_direction(hessian: Vector, gradient: Vector, zeta: float) -> Vector | None:
     if not np.isfinite(hessian).all():
         return None
-    shifted = np.array(hessian, order="F")
-    shifted.flat[:: gradient.size + 1] -= _shift(zeta)
-    if lapack.dpotrf(shifted, lower=True, clean=False, overwrite_a=True)[1]:
+    if shifted_cholesky(hessian, -_shift(zeta)) is None:
         return None
     _, direction, failed = lapack.dposv(hessian, -gradient, lower=True)
     return None if failed else np.asarray(direction)
@@ -87,20 +86,33 @@ def sparse_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector 
     matrix = sparse.csc_array(hessian)
     if not np.isfinite(matrix.data).all():
         return None
-    if positive_factor(matrix - _shift(zeta) * sparse.eye_array(gradient.size)) is None:
+    if shifted_cholesky(matrix, -_shift(zeta)) is None:
         return None
-    factor = positive_factor(matrix)
-    return None if factor is None else np.asarray(factor.solve(-gradient))
+    solve = _sparse_cholesky(matrix)
+    return None if solve is None else solve(-gradient)
 
 
-def positive_factor(matrix: Hessian) -> Any:
-    """SciPy has no sparse Cholesky, but LU with diagonal pivots has the same pivots."""
+def shifted_cholesky(matrix: Hessian, shift: float) -> Solve | None:
+    """A solver for H + shift·I, or None if that is not positive definite.
+
+    H is sparse, or else dense and known by its lower triangle.
+    """
+    if sparse.issparse(matrix):
+        return _sparse_cholesky(matrix + shift * sparse.eye_array(matrix.shape[0]))
+    shifted = np.array(matrix, order="F")
+    shifted.flat[:: len(matrix) + 1] += shift
+    factor, failed = lapack.dpotrf(shifted, lower=True, clean=False, overwrite_a=True)
+    return None if failed else lambda b: lapack.dpotrs(factor, b, lower=True)[0]
+
+
+def _sparse_cholesky(matrix: Hessian) -> Solve | None:
+    """SciPy has none, but LU with diagonal pivots has the same pivots."""
     try:
         factor = splu(matrix.tocsc(), diag_pivot_thresh=0, options={"SymmetricMode": True})
     except RuntimeError:  # exactly singular
         return None
     kept_the_diagonal = np.array_equal(factor.perm_r, factor.perm_c)
-    return factor if kept_the_diagonal and (factor.U.diagonal() > 0).all() else None
+    return factor.solve if kept_the_diagonal and (factor.U.diagonal() > 0).all() else None
 
 
 def krylov_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:

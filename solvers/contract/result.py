@@ -28,6 +28,9 @@ class Status(StrEnum):
     ERROR = "error"
 
 
+LIMITS = (Status.ITERATION_LIMIT, Status.EVALUATION_LIMIT, Status.TIME_LIMIT)
+
+
 class Stop(BaseException):
     """Ends a solve. Not an `Exception`, so that no `except` in between swallows it."""
 

@@ -8,8 +8,7 @@ import math
 import numpy as np
 
 from ..contract.result import Vector
-from .adaptive_search import AdaptiveSearch
-from .curvature_step import AMPLE, curvature_step
+from .adaptive_search import AMPLE, AdaptiveSearch, curvature_step
 from .differences import GRADIENT_CHANGE, Function, axis_of, rescaled, unit_vector
 from .step_search import DEFAULT_STEP, EPSILON, STEP_RATIO
 
@@ -28,11 +27,12 @@ def _longest_steps(x: Vector) -> Vector:
     return 0.1 * np.maximum(1.0, abs(x))
 
 
-class AdaptiveGradient:
+class AdaptiveDifferences:
     """Central differences of values: of second order at first, and of fourth once `refine`d."""
 
     def __init__(self, tolerance: float) -> None:
         self._tolerance = tolerance
+        self.products = _AdaptiveProducts()
         self._steps = self._chosen_at = np.empty(0)  # set at the first point
         self._curvature_steps: Vector | float = 0.0
         self.errors = np.empty(0)
@@ -127,7 +127,7 @@ def _second_differences(value: Function, centre: float, x: Vector, steps: Vector
     return matrix / steps / steps[:, None]
 
 
-class AdaptiveProducts:
+class _AdaptiveProducts:
     """Hessian-vector products, from the gradient. Each axis has a step, and all else shares one."""
 
     def __init__(self) -> None:

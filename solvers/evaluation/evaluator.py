@@ -18,7 +18,7 @@ from ..contract.caching import computed_once
 from ..contract.limits import Limits
 from ..contract.oracle import LineValues, PointOracle, StructuredProblem, UncachedOracle, identical
 from ..contract.result import COUNTERS, Status, Stop, Vector
-from .adaptive_differences import AdaptiveGradient, AdaptiveProducts
+from .adaptive_differences import AdaptiveDifferences
 from .differences import GradientByDifferences, ProductsByDifferences
 from .user_functions import OutsideDomain, UserProblem, as_vector, require_symmetric
 
@@ -36,7 +36,13 @@ def oracle_factory(problem: Any, oracle: str = "fast") -> Callable[[Vector], Poi
 class Evaluator:
     """Makes the `Point`s of one solve, and holds their counts and budgets."""
 
-    def __init__(self, problem: Any, oracle: str = "fast", limits: Limits | None = None) -> None:
+    def __init__(
+        self,
+        problem: Any,
+        oracle: str = "fast",
+        limits: Limits | None = None,
+        adaptive: AdaptiveDifferences | None = None,
+    ) -> None:
         limits = limits or Limits()
         self._oracle_at = oracle_factory(problem, oracle)
         self.newton_direction = curvature.newton_direction
@@ -47,18 +53,14 @@ class Evaluator:
                 curvature.spectral_direction if is_plain else curvature.cholesky_direction
             )
         self.counts = dict.fromkeys(COUNTERS, 0)
-        self.gradients: GradientByDifferences | AdaptiveGradient
-        self.gradients = GradientByDifferences(limits.tolerance)
-        self.products: ProductsByDifferences | AdaptiveProducts = ProductsByDifferences()
+        self.adaptive = adaptive
+        self.gradients = adaptive or GradientByDifferences(limits.tolerance)
+        self.products = adaptive.products if adaptive else ProductsByDifferences()
         self.domain_error: BaseException | None = None
         """The last exception at a trial point, which was treated as leaving the domain."""
         self.started = time.perf_counter()
         self._time_limit = limits.time_limit
         self._budget = self._left = limits.max_evaluations or -1  # −1 never counts down to 0
-
-    def use_adaptive_differences(self, tolerance: float) -> None:
-        """Call this before the first point is made."""
-        self.gradients, self.products = AdaptiveGradient(tolerance), AdaptiveProducts()
 
     def start(self, x: Vector) -> "Point":
         point = self.at(x)
@@ -139,8 +141,8 @@ class Point:
             gradients = self._evaluator.gradients
             gradient = gradients.checked(self._value_near, self.value, self.x)
             self.gradient_error = gradients.error
-            if isinstance(gradients, AdaptiveGradient):
-                self.gradient_errors = gradients.errors
+            if adaptive := self._evaluator.adaptive:
+                self.gradient_errors = adaptive.errors
         gradient.setflags(write=False)
         return gradient
 
@@ -158,10 +160,9 @@ class Point:
 
     def with_precise_differences(self) -> "Point":
         """If the gradient is differenced adaptively: this point anew, with new steps."""
-        gradients = self._evaluator.gradients
-        if self.gradient_error is None or not isinstance(gradients, AdaptiveGradient):
+        if self.gradient_error is None or not self._evaluator.adaptive:
             return self
-        gradients.refine()
+        self._evaluator.adaptive.refine()
         point = self._evaluator.at(self.x)
         point.__dict__["value"] = self.value
         return point
@@ -195,11 +196,10 @@ class Point:
 
     @computed_once
     def dense_hessian(self) -> Vector:
-        gradients = self._evaluator.gradients
-        if isinstance(gradients, AdaptiveGradient) and not self.offers_curvature:
+        if (adaptive := self._evaluator.adaptive) and not self.offers_curvature:
             _ = self.gradient  # which chooses the steps
             if self.gradient_error is not None:
-                return gradients.hessian(self._value_near, self.value, self.x)
+                return adaptive.hessian(self._value_near, self.value, self.x)
         matrix = curvature.densify(self.hessian)
         if isinstance(self.hessian, LinearOperator):
             if self.offers_curvature:

@@ -13,10 +13,10 @@ from ..contract.result import IterationRecord, Result, Status, Stop, Vector
 from ..evaluation.evaluator import Evaluator, Point
 from .line_search import LineSearchResult
 from .progress import NO_DESCENT, ProgressMonitor
+from .stopping import StoppingTest, Verdict, gradient_test, passes_gradient_test
 
 HistoryOption = bool | Literal["full"]
 Callback = Callable[[Point], object]
-LIMITS = (Status.ITERATION_LIMIT, Status.EVALUATION_LIMIT, Status.TIME_LIMIT)
 ITERATION_CLOCK: ContextVar[list[float] | None] = ContextVar("ITERATION_CLOCK", default=None)
 """A timer may set this to a list, which then gets the thread's CPU time at each iteration."""
 
@@ -39,10 +39,6 @@ class Driver:
         self.remark = ""  # a method may add to the result's message
         self.advice = ""  # and to a failure's
         self.evaluator = evaluator
-        self.stopping_test: Callable[[Point], None] | None = None
-        """In place of the gradient test. It ends the solve by calling `stop`."""
-        self.answer_at_limit: tuple[Point, str] | None = None
-        """If a limit ends the solve, this point is returned as converged, with this message."""
         self._max_iterations = limits.max_iterations
         self._callback = callback
         self._clock = ITERATION_CLOCK.get()
@@ -51,17 +47,17 @@ class Driver:
         self._iterations = self._newton_steps = 0
         self._answer: Point | None = None
         self._latest: Point | None = None  # the iterate that the last step reached
-        self._fallback: tuple[Point, str] | None = None
+        self._stationary: Point | None = None  # one that would have passed the gradient test
+        self._uses_gradient_test = True
 
     def run(self, iterate: Callable[[Point, "Driver"], object], x0: Vector) -> Result:
         try:
             with np.errstate(all="ignore"):  # trial points may leave the domain or overflow
                 stop = self._until_stopped(iterate, self.evaluator.start(x0))
             failed = stop.status not in (Status.CONVERGED, Status.STOPPED)
-            fallback = self._fallback or (self.answer_at_limit if stop.status in LIMITS else None)
-            if failed and fallback is not None:
-                self._answer, reason = fallback
-                stop, failed = Stop(Status.CONVERGED, reason), False
+            if failed and self._stationary is not None:
+                self._answer, failed = self._stationary, False
+                stop = Stop(Status.CONVERGED, "the gradient test passed at an earlier iterate")
             message = f"{stop}{self.remark}{self._likely_causes() if failed else ''}"
             return self._result(x0, stop.status, message)
         except Exception as error:
@@ -81,20 +77,14 @@ class Driver:
 
         Stopping there would change the paper's counts, so it is returned only after a failure.
         """
-        latest = None if self.stopping_test else self._latest
-        if latest is not None and latest.has_gradient and self.passes_gradient_test(latest):
-            self.fall_back_on(latest, "the gradient test passed at an earlier iterate")
+        latest = self._latest if self._uses_gradient_test else None
+        if latest and latest.has_gradient and passes_gradient_test(latest, self.tolerance):
+            self._stationary = latest
 
-    def fall_back_on(self, point: Point, message: str) -> None:
-        """If the solve fails from here on, return `point` as converged."""
-        self._fallback = point, message
-
-    def stop(self, point: Point, status: Status, message: str) -> NoReturn:
-        self._answer = point
+    def stop(self, point: Point | None, status: Status, message: str) -> NoReturn:
+        """End the solve at `point`, or else at the lowest point tested."""
+        self._answer = point or self._answer
         raise Stop(status, message)
-
-    def passes_gradient_test(self, point: Point) -> bool:
-        return point.grad_norm <= self.tolerance and (point.gradient_error or 0) <= self.tolerance
 
     def _likely_causes(self) -> str:
         causes = [self.advice] if self.advice else []
@@ -108,8 +98,12 @@ class Driver:
             causes.append(f"trial points raised {type(raised).__name__}: {raised}")
         return "".join(f"; {cause}" for cause in causes)
 
-    def test(self, point: Point) -> None:
-        """Count one iteration, and end the solve if `point` passes the gradient test."""
+    def test(self, point: Point, stopping_test: StoppingTest | None = None) -> Verdict:
+        """Count one iteration, and end the solve if `point` passes the gradient test.
+
+        A method may give another test in its place, and gets back the verdict.
+        """
+        self._uses_gradient_test = stopping_test is None
         if self._latest is not point:
             self._remember_if_stationary()
         self._require_finite(point)
@@ -130,9 +124,11 @@ class Driver:
                 self._callback(point)
             except StopIteration:
                 self.stop(point, Status.STOPPED, "`callback` raised `StopIteration`.")
-        self._check_stopping(point)
+        verdict = stopping_test(point) if stopping_test else gradient_test(point, self.tolerance)
+        self._stop_if_done(verdict)
         self._monitor.after_test(point, self._iterations)
         self.evaluator.check_time()
+        return verdict
 
     def take(
         self, step: LineSearchResult, *, newton: bool = False, may_fail: bool = False
@@ -162,7 +158,7 @@ class Driver:
         self._answer = self._latest = start
         self._monitor = ProgressMonitor(start, self.tolerance)
         if self._max_iterations == 0:
-            self._check_stopping(start)
+            self._stop_if_done(gradient_test(start, self.tolerance))
 
     def _require_finite(self, point: Point) -> None:
         if not math.isfinite(point.value):
@@ -174,14 +170,9 @@ class Driver:
         where = f"after {self._iterations} iterations" if self._iterations else "at the start"
         raise Stop(Status.NON_FINITE, f"{what} {where}")
 
-    def _check_stopping(self, point: Point) -> None:
-        if self.stopping_test is not None:
-            self.stopping_test(point)
-        elif self.passes_gradient_test(point):
-            self.stop(point, Status.CONVERGED, "the gradient test passed")
-        elif point.grad_norm <= self.tolerance:
-            reason = "the gradient is too uncertain to pass the test"
-            self.stop(point, Status.LINE_SEARCH_FAILED, reason)
+    def _stop_if_done(self, verdict: Verdict) -> None:
+        if verdict.status:
+            self.stop(verdict.point, verdict.status, verdict.message)
         if self._iterations >= self._max_iterations:
             raise Stop(Status.ITERATION_LIMIT, "the iteration limit was reached")
 

@@ -14,6 +14,7 @@ from scipy.sparse.linalg import LinearOperator, minres, splu
 
 from ..contract.curvature import MAX_DENSE_SIZE, Hessian, densify
 from ..contract.result import Vector
+from ..evaluation.adaptive_differences import AdaptiveDifferences
 from ..evaluation.evaluator import Evaluator
 
 LAZY = ("hess", "hess_inv")
@@ -51,8 +52,7 @@ class ResultWithHessian(OptimizeResult):  # type: ignore[misc]
 
 
 def _hessian(problem: Any, x: Vector) -> Hessian:
-    evaluator = Evaluator(problem)
-    evaluator.use_adaptive_differences(0.0)
+    evaluator = Evaluator(problem, adaptive=AdaptiveDifferences(0.0))
     with np.errstate(all="ignore"):
         point = evaluator.start(x)
         if not point.offers_curvature:

@@ -7,8 +7,8 @@ import pytest
 from extranewton.problems import make_problem
 from extranewton.problems.transformations import WithoutHessian
 from extranewton.solvers import trust_newton
-from extranewton.solvers.steps import inverse_hessian, quasi_newton
-from extranewton.solvers.steps.models import MatrixModel
+from extranewton.solvers.trust import inverse_hessian, quasi_newton
+from extranewton.solvers.trust.models import MatrixModel
 
 # Their counts do not change with the last bits of the start.
 NAMES = """

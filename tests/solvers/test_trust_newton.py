@@ -11,8 +11,8 @@ from scipy.optimize import minimize, rosen, rosen_der, rosen_hess, rosen_hess_pr
 from scipy.special import expit
 
 from extranewton.solvers import trust_newton
-from extranewton.solvers.steps.cholesky import CholeskyPlanner
-from extranewton.solvers.steps.subproblem import Subproblem
+from extranewton.solvers.trust.cholesky import CholeskyPlanner
+from extranewton.solvers.trust.subproblem import Subproblem
 
 
 def wells(n, second):

@@ -1,7 +1,7 @@
 """What the runs of Tables 1 to 5 were set to: the inferred problems, and the paper's parameters."""
 
 from ....solvers.contract.limits import TOLERANCE
-from ....solvers.loop.driver import LIMITS
+from ....solvers.contract.result import LIMITS
 from ...config.components import SOLVERS
 from ...records.params import format_params, parse_params
 from ...records.rows import Row

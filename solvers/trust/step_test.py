@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..contract.result import Mask, Status, Vector
+from ..contract.result import LIMITS, Mask, Status, Vector
 from ..evaluation.evaluator import Point
-from ..loop.driver import Driver
+from ..loop.stopping import GO_ON, Verdict, passes_gradient_test
 from .large_models import KrylovModel, probe_vector
 from .model_builder import ModelBuilder
 from .models import Model
@@ -14,7 +14,6 @@ from .newton_error import MAX_NOISE, newton_error
 from .plateau import FLAT, changes_over_sizes, probe, widened
 from .rounding import NOISE, ROUNDING
 from .scaling import Scaling
-from .stall import StallDetector
 
 ZERO = 1e-9
 """A variable below this share of its largest size is measured against that share, not itself."""
@@ -22,6 +21,10 @@ STALLED_ZERO, STALLED_SLACK = 1e-2, 10.0
 """Once the iterations have stalled: that share, and the factor by which xtol is relaxed."""
 SMALL_SLOPE = 1e-4
 """Over the variables' sizes, a slope is small below this share of |φ|, or of the start's."""
+MAX_IDLE_ITERATIONS = 2
+NEGLIGIBLE = 1e-30
+"""A decrease is none if it is below this share of |φ| where the gradient test first passed. That
+ends the descent of exp(−x), which would otherwise go on until it underflows."""
 
 
 class StepTest:
@@ -33,23 +36,33 @@ class StepTest:
     """
 
     def __init__(
-        self, xtol: float, start: Point, driver: Driver, scaling: Scaling, models: ModelBuilder
+        self, xtol: float, tolerance: float, start: Point, scaling: Scaling, models: ModelBuilder
     ) -> None:
-        self._xtol, self._start, self._driver = xtol, start, driver
+        self._xtol, self._tolerance, self._start = xtol, tolerance, start
         self._scaling, self._models = scaling, models
-        self._stall = StallDetector(start, driver.tolerance)
+        self._stall = _StallDetector(start, tolerance)
         self._best: Point | None = None  # of those that passed, the one with the least gradient
-        self.restart: Point | None = None
-        """A point beyond a stall, from which the next iteration should go on."""
+        self._stationary: Point | None = None  # the latest point, if it passes the gradient test
+        self._remark = ""
         self._has_followed_valley = self._has_renewed_sizes = False
 
-    def keep_if_stationary(self, x: Point) -> None:
-        """A budget that suffices for the gradient test should not end in a failure."""
-        message = "the gradient test passed, but a limit came before the step test"
-        self._driver.answer_at_limit = (x, message) if self._is_stationary(x) else None
+    def observe(self, x: Point) -> Verdict:
+        """The part of the test that needs no Hessian, and so cannot end a solve."""
+        self._stationary = x if self._is_stationary(x) else None
+        return GO_ON
+
+    def final_verdict(self, status: Status, message: str) -> tuple[Point | None, Status, str]:
+        """For a solve that has ended in this way. An earlier point may undo a failure."""
+        point = None
+        if status not in (Status.CONVERGED, Status.STOPPED) and self._best:
+            point, message = self._best, _without_gradient_test(self._best)
+        elif status in LIMITS and self._stationary:
+            point = self._stationary
+            message = "the gradient test passed, but a limit came before the step test"
+        return point, Status.CONVERGED if point else status, message + self._remark
 
     def _is_stationary(self, x: Point) -> bool:
-        return self._driver.passes_gradient_test(x) and self._has_small_slope(x)
+        return passes_gradient_test(x, self._tolerance) and self._has_small_slope(x)
 
     def _has_small_slope(self, x: Point) -> bool:
         slope = (abs(x.gradient) * self._sizes(x, STALLED_ZERO)).max()
@@ -59,14 +72,14 @@ class StepTest:
 
     def is_likely_to_pass(self, x: Point, step: Vector) -> bool:
         """Judged by the last step, which costs no Hessian."""
-        if x.grad_norm > self._driver.tolerance:
+        if x.grad_norm > self._tolerance:
             return False
         return bool((abs(step) <= 0.1 * self._xtol * self._sizes(x, ZERO)).all())
 
-    def __call__(self, x: Point) -> None:
-        self.keep_if_stationary(x)
-        model, sizes, driver = self._models.at(x), self._sizes(x, ZERO), self._driver
-        self.restart, driver.remark = None, ""
+    def __call__(self, x: Point) -> Verdict:
+        self.observe(x)
+        model, sizes = self._models.at(x), self._sizes(x, ZERO)
+        self._remark = ""
         newton = newton_error(model, sizes)
         error = math.inf if newton is None else float((newton.step / sizes).max())
         is_definite = newton is not None and newton.undetermined is None
@@ -75,18 +88,18 @@ class StepTest:
         small_decrease = self._xtol * (abs(x.value) + abs(self._start.value - x.value))
         is_near = newton is not None and error <= self._xtol and newton.decrease <= small_decrease
         if is_near and is_definite and self._is_minimum(model):
-            if driver.passes_gradient_test(x):
-                driver.stop(x, Status.CONVERGED, "the step test and the gradient test passed")
+            if passes_gradient_test(x, self._tolerance):
+                return Verdict(x, Status.CONVERGED, "the step test and the gradient test passed")
             if self._best is None or x.grad_norm < self._best.grad_norm:
                 self._best = x
-                driver.fall_back_on(x, _without_gradient_test(x))
         least_move = 0.0 if is_definite else self._xtol * self._sizes(x, STALLED_ZERO)
-        if self._stall.has_stalled(x, error, least_move):
-            if self._best is not None:
-                driver.stop(self._best, Status.CONVERGED, _without_gradient_test(self._best))
-            self._examine(model)
-            if self.restart is not None:
-                self._stall.reset()
+        if not self._stall.has_stalled(x, error, least_move):
+            return GO_ON
+        if self._best is not None:
+            return Verdict(self._best, Status.CONVERGED, _without_gradient_test(self._best))
+        if (verdict := self._examine(model)).point is not None:
+            self._stall.reset()
+        return verdict
 
     def _sizes(self, x: Point, zero: float) -> Vector:
         return np.maximum(abs(x.x), zero * self._scaling.largest)
@@ -108,40 +121,41 @@ class StepTest:
                 return False
         return not _is_hidden_saddle(model)
 
-    def _examine(self, model: Model) -> None:
-        """Ends the solve if `model.point` is a minimum as far as can be told."""
-        x, driver = model.point, self._driver
+    def _examine(self, model: Model) -> Verdict:
+        """After a stall: a minimum as far as can be told, or perhaps a point beyond the stall."""
+        x = model.point
         sizes = self._sizes(x, STALLED_ZERO)
         changes = changes_over_sizes(model, sizes)
         noise = max(self._stall.noise(x), ROUNDING**2 * changes.max())  # the second, if φ is 0
         flat = (changes <= FLAT * noise) & self._has_no_slope(x, sizes)
         sizes = widened(x, flat, sizes, noise)
         sizes = np.maximum(sizes, STALLED_ZERO * (flat & self._scaling.began_at_zero))
-        self.restart, plateau = probe(x, flat, sizes, noise)
-        if self.restart is not None or not self._is_minimum(model):
-            return
+        lower, plateau = probe(x, flat, sizes, noise)
+        if lower is not None or not self._is_minimum(model):
+            return Verdict(lower)
         newton = newton_error(model, sizes, held=flat)
         undetermined = None if newton is None else newton.undetermined
-        if undetermined is not None and not self._has_followed_valley:
-            self.restart = self._along_valley(model, undetermined, sizes)
-            if self.restart is not None:
-                return
+        if undetermined is not None and (further := self._along_valley(model, undetermined, sizes)):
+            return Verdict(further)
         unsettled = ~flat if newton is None else newton.step > STALLED_SLACK * self._xtol * sizes
         if unsettled.any() and not self._has_renewed_sizes:  # a far too large start leaves its size
-            self._has_renewed_sizes, self.restart = True, x
+            self._has_renewed_sizes = True
             self._models.forget_sizes()
-            return
-        driver.remark = _remark(plateau, undetermined, unsettled)
+            return Verdict(x)
+        self._remark = _remark(plateau, undetermined, unsettled)
         if not unsettled.any():
-            driver.stop(x, Status.CONVERGED, "the step test passed within rounding")
+            return Verdict(x, Status.CONVERGED, "the step test passed within rounding")
         if self._is_stationary(x):
-            driver.stop(x, Status.CONVERGED, "the gradient test passed, but not the step test")
+            return Verdict(x, Status.CONVERGED, "the gradient test passed, but not the step test")
+        return GO_ON
 
     def _along_valley(self, model: Model, undetermined: Mask, sizes: Vector) -> Point | None:
         """A valley of equal values may turn into a saddle further on, so it is followed once.
 
         That parts two terms of a fit that have merged, with large weights of opposite signs.
         """
+        if self._has_followed_valley:
+            return None
         self._has_followed_valley = True
         x, newton = model.point, newton_error(model, sizes, held=~undetermined)
         move = None if newton is None else newton.to_least_norm
@@ -154,7 +168,44 @@ class StepTest:
         """Beside a huge constant in φ every variable looks flat, though its slope may be real."""
         slopes = abs(x.gradient) + (0.0 if x.gradient_errors is None else x.gradient_errors)
         steepest = (abs(self._start.gradient) * self._scaling.largest).max()
-        return np.asarray((slopes <= self._driver.tolerance) | (slopes * sizes <= NOISE * steepest))
+        return np.asarray((slopes <= self._tolerance) | (slopes * sizes <= NOISE * steepest))
+
+
+class _StallDetector:
+    """Progress is a lower φ, half the Newton step, or half a gradient above the tolerance."""
+
+    def __init__(self, start: Point, tolerance: float) -> None:
+        self._tolerance, self._last = tolerance, start
+        self._idle = 0
+        self._lowest, self._least_norm, self._least_error = math.inf, math.inf, math.inf
+        self._negligible: float | None = None
+
+    def reset(self) -> None:
+        self._idle = -1  # the next iteration only moves to the new point
+
+    def noise(self, x: Point) -> float:
+        """The largest change of φ that counts as none."""
+        return max(ROUNDING * abs(x.value), self._negligible or 0.0)
+
+    def has_stalled(self, x: Point, error: float, least_move: Vector | float) -> bool:
+        """`error` is the relative size of the Newton step.
+
+        Rounding of a singular Hessian can leave a crawl that never ends. So unless φ has halved,
+        its decrease counts only if some variable has moved by more than `least_move`.
+        """
+        if self._negligible is None and x.grad_norm <= self._tolerance:
+            self._negligible = NEGLIGIBLE * abs(x.value)
+        last, self._last = self._last, x
+        has_moved = abs(x.value) <= abs(last.value) / 2 or (abs(x.x - last.x) > least_move).any()
+        if x.value < self._lowest - self.noise(x) and (has_moved or self._lowest == math.inf):
+            self._idle, self._least_norm, self._least_error = 0, x.grad_norm, error
+        else:
+            is_flatter = max(x.grad_norm, self._tolerance / 2) < self._least_norm / 2
+            self._idle = 0 if is_flatter or error < self._least_error / 2 else self._idle + 1
+            self._least_norm = min(self._least_norm, x.grad_norm)
+            self._least_error = min(self._least_error, error)
+        self._lowest = min(self._lowest, x.value)
+        return self._idle >= MAX_IDLE_ITERATIONS
 
 
 def _is_hidden_saddle(model: Model) -> bool:

@@ -8,10 +8,8 @@ from scipy import sparse
 from scipy.linalg import lapack
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..contract.curvature import positive_factor
+from ..contract.curvature import Solve, shifted_cholesky
 from ..contract.result import Vector
-
-Solve = Callable[[Vector], Vector]
 
 MAX_BANDWIDTH = 100
 MAX_BORDER_SIZE = 10
@@ -27,24 +25,12 @@ class CholeskyPlanner:
     def of(self, matrix: Any) -> Callable[[float], Solve | None]:
         """shift ↦ a solver for H + shift·I, or None if that is not positive definite."""
         if isinstance(matrix, np.ndarray):
-            return lambda shift: _dense(matrix, shift)
+            return lambda shift: shifted_cholesky(matrix.T, shift)  # which copies faster
         if self._band is None or not self._band.fits(matrix):
             self._band = _BorderedBand(matrix)
         if self._band.width <= MAX_BANDWIDTH:
             return self._band.of(matrix)
-        return lambda shift: _general(matrix, shift)
-
-
-def _dense(matrix: Vector, shift: float) -> Solve | None:
-    shifted = matrix.copy().T
-    shifted.flat[:: len(matrix) + 1] += shift
-    factor, failed = lapack.dpotrf(shifted, lower=True, clean=False, overwrite_a=True)
-    return None if failed else lambda b: lapack.dpotrs(factor, b, lower=True)[0]
-
-
-def _general(matrix: Any, shift: float) -> Solve | None:
-    factor = positive_factor(matrix + shift * sparse.eye_array(matrix.shape[0]))
-    return None if factor is None else factor.solve
+        return lambda shift: shifted_cholesky(matrix, shift)
 
 
 class _BorderedBand:
@@ -96,7 +82,7 @@ class _BorderedBand:
             if size == n:
                 return lambda b: lapack.dpbtrs(band, b[self._order], lower=True)[0][self._places]
             coupling = lapack.dpbtrs(band, side, lower=True)[0]
-            if (schur := _dense(corner - side.T @ coupling, shift)) is None:
+            if (schur := shifted_cholesky((corner - side.T @ coupling).T, shift)) is None:
                 return None
 
             def solve(b: Vector) -> Vector:

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.blas import dnrm2
 
-from ..contract.curvature import conjugate_gradients
+from ..contract.curvature import Solve, conjugate_gradients
 from ..contract.result import Mask, Vector
 from ..evaluation.evaluator import Point
-from .cholesky import CholeskyPlanner, Solve
+from .cholesky import CholeskyPlanner
 from .large_models import probe_vector
 from .models import MatrixModel, Model, scaled
 

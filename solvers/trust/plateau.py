@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..contract.result import Mask, Vector
-from ..evaluation.curvature_step import curvature_step
+from ..evaluation.adaptive_search import curvature_step
 from ..evaluation.evaluator import Point
 from .large_models import probe_vector
 from .models import MatrixModel, Model

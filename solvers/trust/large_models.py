@@ -9,10 +9,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ..contract.curvature import conjugate_gradients, is_sufficient_descent
+from ..contract.curvature import Solve, conjugate_gradients, is_sufficient_descent
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
-from .cholesky import CholeskyPlanner, Solve
+from .cholesky import CholeskyPlanner
 from .models import MatrixModel, Model, SubproblemSolver, scaled
 from .subproblem import Subproblem
 

@@ -1,4 +1,4 @@
-"""The approximate step of `trust_newton`, and the directions that its model gives Algorithm 1."""
+"""The steps that `trust_newton`'s loop takes, and the state that they share in one solve."""
 
 import math
 
@@ -7,16 +7,15 @@ from scipy.linalg.blas import dnrm2
 
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
-from ..loop.driver import Driver
-from .approximate import ApproximateStep
+from ..loop.stopping import passes_gradient_test
 from .inverse_hessian import InverseHessian
 from .model_builder import ALWAYS_DIFFERENCED_SIZE, ModelBuilder
 from .models import MatrixModel, Model
 from .quasi_newton import QuasiNewtonSteps
+from .region import TrustRegion, TrustRegionParameters
 from .rounding import NOISE
 from .scaling import Scaling
 from .step_test import StepTest
-from .trust_region import TrustRegion, TrustRegionParameters
 
 QUASI_NEWTON_STEPS_PER_VARIABLE, MIN_QUASI_NEWTON_STEPS = 10, 100
 """After so many, quasi-Newton steps are taken to be too slow, and Hessians are differenced."""
@@ -24,65 +23,53 @@ CONCAVITY = 0.01
 """Negative curvature of this share of the Hessian's diagonal counts, however small both are."""
 
 
-class TrustStep(ApproximateStep):
-    """Trust-region steps on the Hessian that the last iteration computed."""
-
-    is_model_based, allowed_increase = True, NOISE
-
+class Steps:
     def __init__(
         self,
         start: Point,
-        driver: Driver,
         parameters: TrustRegionParameters,
         steps: int,
+        tolerance: float,
         xtol: float | None,
     ) -> None:
-        super().__init__(self._step)
-        self._start, self._driver, self._steps = start, driver, steps
+        self._start, self._tolerance, self._steps = start, tolerance, steps
         # The races count values. A user's own gradient may fail, or hang, where the value is bad.
         values_first = xtol is not None or start.gradient_error is not None
         self._region = TrustRegion(parameters, start.x.size, self._is_solved, values_first)
         scaling = Scaling(start.x)
         inverse = InverseHessian(scaling.sizes, parameters.initial_radius)
-        self._quasi_newton = QuasiNewtonSteps(inverse, driver.tolerance, self._is_solved)
+        self._quasi_newton = QuasiNewtonSteps(inverse, tolerance, self._is_solved)
         self._models = ModelBuilder(scaling, self._quasi_newton)
-        self._test = StepTest(xtol, start, driver, scaling, self._models) if xtol else None
+        self.test = StepTest(xtol, tolerance, start, scaling, self._models) if xtol else None
+        """None under the gradient test."""
 
-    def approach(self, x: Point) -> Point:
-        """With no Hessian, quasi-Newton steps come first, until they converge or stall."""
-        if self._test is not None:
-            self._driver.stopping_test = self._test.keep_if_stationary  # which needs no Hessian
-        if not x.offers_curvature:
-            n, quasi_newton = x.x.size, self._quasi_newton
-            limit = MIN_QUASI_NEWTON_STEPS + QUASI_NEWTON_STEPS_PER_VARIABLE * n
-            while x.grad_norm > (0 if self._test else self._driver.tolerance):
-                self._driver.test(x)
-                x = quasi_newton(x, min(max(n, self._steps), 3 * self._steps))
-                if quasi_newton.has_ended or quasi_newton.taken >= limit:
-                    break
-        self._driver.stopping_test = self._test
-        return x
+    def opening_quasi_newton_steps(self, x: Point) -> tuple[Point, bool]:
+        """One iteration's worth, and whether it is time to difference a Hessian."""
+        n, quasi_newton = x.x.size, self._quasi_newton
+        x = quasi_newton(x, min(max(n, self._steps), 3 * self._steps))
+        limit = MIN_QUASI_NEWTON_STEPS + QUASI_NEWTON_STEPS_PER_VARIABLE * n
+        return x, quasi_newton.has_ended or quasi_newton.taken >= limit
 
     def _is_solved(self, x: Point, step: Vector) -> bool:
-        if self._test is None:
-            return x.grad_norm <= self._driver.tolerance
-        self._test.keep_if_stationary(x)
-        return self._test.is_likely_to_pass(x, step)
+        if self.test is None:
+            return x.grad_norm <= self._tolerance
+        self.test.observe(x)
+        return self.test.is_likely_to_pass(x, step)
 
-    def _step(self, x: Point) -> Point:
-        if self._test is None:
-            if not self._driver.passes_gradient_test(x):
-                x = self._descend(x).with_precise_differences()
-            return self._leave_saddle(x) if x.grad_norm <= self._driver.tolerance else x
-        if self._test.restart is not None:
-            self._region.reset()
-            return self._test.restart.with_precise_differences()
-        return self._descend(x).with_precise_differences()
+    def approximate_step(self, x: Point) -> Point:
+        """Trust-region steps on the Hessian that the last iteration computed."""
+        if self.test or not passes_gradient_test(x, self._tolerance):
+            x = self._descend(x).with_precise_differences()
+        return self._leave_saddle(x) if not self.test and x.grad_norm <= self._tolerance else x
+
+    def restart_from(self, x: Point) -> Point:
+        self._region.reset()
+        return x.with_precise_differences()
 
     def _descend(self, x: Point) -> Point:
         if (model := self._models.latest) is None:
             return x
-        step = (x.x - model.point.x) / model.sizes  # Algorithm 1's own
+        step = (x.x - model.point.x) / model.sizes  # the line search's
         self._region.radius = max(self._region.radius, math.sqrt(step.dot(step)))
         if not isinstance(model, MatrixModel):
             return self._descend_without_matrix(model, x)
@@ -96,7 +83,7 @@ class TrustStep(ApproximateStep):
         self._quasi_newton.inverse.update(x.x - model.point.x, x.gradient - model.point.gradient)
         reached = self._quasi_newton(x, 3 * self._steps)
         is_clear_gain = reached.value < x.value - NOISE * abs(x.value)
-        if is_clear_gain or (self._test is None and reached.grad_norm <= self._driver.tolerance):
+        if is_clear_gain or (self.test is None and reached.grad_norm <= self._tolerance):
             return reached
         return self._region.descend(model, reached, 1)
 
@@ -114,7 +101,7 @@ class TrustStep(ApproximateStep):
     def _is_indefinite(self, model: Model) -> bool:
         if isinstance(model, MatrixModel) and model.has_relative_negative_curvature(CONCAVITY):
             return True
-        return model.has_negative_curvature(math.sqrt(self._driver.tolerance))
+        return model.has_negative_curvature(math.sqrt(self._tolerance))
 
     def newton_direction(self, x_hat: Point, zeta: float) -> Vector | None:
         """ζ bounds the scaled Hessian relative to the scaled gradient, so φ's unit cancels."""
@@ -123,8 +110,8 @@ class TrustStep(ApproximateStep):
         model.is_definite = direction is not None
         return None if direction is None else model.sizes * direction
 
-    def gradient_direction(self, x_hat: Point) -> Vector:
-        """The Cauchy step: steepest descent in scaled variables, as far as the model allows."""
+    def cauchy_step(self, x_hat: Point) -> Vector:
+        """Steepest descent in scaled variables, as far as the model allows."""
         model = self._models.at(x_hat)
         if not (slope := dnrm2(model.gradient)):
             return -x_hat.gradient
