@@ -95,6 +95,9 @@ class Result:
     history: list[IterationRecord] | None = None
     exception: Exception | None = None
     hessian: Any = field(default=None, repr=False, compare=False)
+    # These two concern a user's solver in a run, and are internal.
+    iterations_known: bool = field(default=True, repr=False)
+    warning: str = field(default="", repr=False)
 
     @property
     def converged(self) -> bool:

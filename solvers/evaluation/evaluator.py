@@ -1,11 +1,12 @@
 """The one counting, caching layer between every solver and every problem."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,7 @@ from ..contract.oracle import LineValues, PointOracle, StructuredProblem, Uncach
 from ..contract.result import COUNTERS, Status, Stop, Vector
 from .adaptive_differences import AdaptiveDifferences
 from .differences import GradientByDifferences, ProductsByDifferences
+from .solver_guards import ProcessGuard, StopGuard
 from .user_functions import OutsideDomain, UserProblem, as_vector, require_symmetric
 
 ORACLES = ("fast", "dense", "plain")
@@ -61,6 +63,12 @@ class Evaluator:
         self.started = time.perf_counter()
         self._time_limit = limits.time_limit
         self._budget = self._left = limits.max_evaluations or -1  # −1 never counts down to 0
+        self._uncounted_thread: int | None = None
+        self.process_guard, self.stop_guard = ProcessGuard(), StopGuard()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        """A solver may copy a `Point`, whose evaluations must still be counted here."""
+        return self
 
     def start(self, x: Vector) -> "Point":
         point = self.at(x)
@@ -72,26 +80,31 @@ class Evaluator:
         return Point(self._oracle_at(x), self)
 
     def count(self, counter: str) -> None:
+        if self.process_guard.is_in_child:
+            return self.process_guard.note_use_in_child()
         if self._time_limit:
             self.check_time()
+        if self._uncounted_thread and self._uncounted_thread == threading.get_ident():
+            return
         if self._left == 0:
-            raise Stop(Status.EVALUATION_LIMIT, f"all {self._budget:,} evaluations are spent")
+            message = f"all {self._budget:,} evaluations are spent"
+            self.stop_guard.throw(Stop(Status.EVALUATION_LIMIT, message))
         self._left -= 1
         self.counts[counter] += 1
 
     @contextmanager
     def uncounted(self) -> Iterator[None]:
         """For evaluations that we make for our own purposes, in another's solve."""
-        counts, left = self.counts.copy(), self._left
-        self._left = -1
+        self._uncounted_thread = threading.get_ident()
         try:
             yield
         finally:
-            self.counts, self._left = counts, left
+            self._uncounted_thread = None
 
     def check_time(self) -> None:
         if self._time_limit and time.perf_counter() - self.started > self._time_limit:
-            raise Stop(Status.TIME_LIMIT, f"the time limit of {self._time_limit:g} s was reached")
+            message = f"the time limit of {self._time_limit:g} s was reached"
+            self.stop_guard.throw(Stop(Status.TIME_LIMIT, message))
 
 
 class Point:

@@ -11,6 +11,7 @@ import numpy as np
 from ..contract.limits import Limits
 from ..contract.result import IterationRecord, Result, Status, Stop, Vector
 from ..evaluation.evaluator import Evaluator, Point
+from ..evaluation.solver_guards import SWALLOWED
 from .line_search import LineSearchResult
 from .progress import NO_DESCENT, ProgressMonitor
 from .stopping import StoppingTest, Verdict, gradient_test, passes_gradient_test
@@ -38,6 +39,7 @@ class Driver:
         self.tolerance = limits.tolerance
         self.remark = ""  # a method may add to the result's message
         self.advice = ""  # and to a failure's
+        self.iterations_known = True
         self.evaluator = evaluator
         self._max_iterations = limits.max_iterations
         self._callback = callback
@@ -64,13 +66,17 @@ class Driver:
             return self._result(x0, Status.ERROR, f"{type(error).__name__}: {error}", error)
 
     def _until_stopped(self, iterate: Callable[[Point, "Driver"], object], start: Point) -> Stop:
+        guard = self.evaluator.stop_guard
         try:
             self._begin(start)
             iterate(start, self)
+            raise guard.first or RuntimeError("the method returned before the driver stopped it")
         except Stop as stop:
             self._remember_if_stationary()
             return stop
-        raise RuntimeError("the method returned before the driver stopped it")
+        finally:
+            guard.release()
+            self.evaluator.process_guard.check()
 
     def _remember_if_stationary(self) -> None:
         """A method may test a point other than its iterate, and so move away from a solution.
@@ -103,6 +109,16 @@ class Driver:
 
         A method may give another test in its place, and gets back the verdict.
         """
+        self.evaluator.process_guard.check()
+        guard = self.evaluator.stop_guard
+        try:
+            if (stop := guard.first) is None:
+                return self._test(point, stopping_test)
+        except Stop as raised:
+            stop = raised
+        guard.throw(stop)
+
+    def _test(self, point: Point, stopping_test: StoppingTest | None) -> Verdict:
         self._uses_gradient_test = stopping_test is None
         if self._latest is not point:
             self._remember_if_stationary()
@@ -135,7 +151,7 @@ class Driver:
     ) -> Point:
         """Record the step and return its point. A failed search ends the solve unless it may."""
         if not (step.found or may_fail):
-            raise Stop(Status.LINE_SEARCH_FAILED, NO_DESCENT)
+            self.evaluator.stop_guard.throw(Stop(Status.LINE_SEARCH_FAILED, NO_DESCENT))
         newton = newton and step.found
         self._newton_steps += newton
         self._monitor.after_step(step)
@@ -192,5 +208,7 @@ class Driver:
             history=self._history,
             exception=exception,
             hessian=point.known_hessian if point else None,
+            iterations_known=self.iterations_known,
+            warning=SWALLOWED if self.evaluator.stop_guard.was_swallowed else "",
             **self.evaluator.counts,
         )

@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Self
 from weakref import WeakSet
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from ..contract.parameters import fixed
 from ..contract.result import Status, Stop, Vector
 from ..evaluation.evaluator import Point
+from ..evaluation.solver_guards import MAX_SWALLOWED, UNCOUNTED
 from ..evaluation.user_functions import as_vector
 from ..loop.driver import Driver
 from ..loop.solver import Solver
@@ -22,7 +23,7 @@ SUPPLIED = ("jac", "hess", "hessp", "callback", "args", "bounds", "constraints")
 """The keywords that come from us, as they would from `scipy.optimize.minimize`. So does `tol`."""
 MAX_IDLE_CALLS = 10_000
 """So many calls in a row at points already evaluated mean that it no longer moves."""
-NO_CALLBACK = "it never called callback, so only the point that it returned was tested"
+NO_CALLBACK = "; it never called callback, so only the point that it returned was tested"
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class FunctionSolver(Solver):
                 is_finite = not isinstance(failure, NotFinite)
                 status = Status.LINE_SEARCH_FAILED if is_finite else Status.NON_FINITE
                 stop = Stop(status, str(failure))
-            if not self.restart or attempt.lowest is x:
+            if not self.restart or attempt.lowest is x or driver.evaluator.stop_guard.first:
                 raise stop
             x = attempt.lowest
 
@@ -63,7 +64,8 @@ class FunctionSolver(Solver):
                 error.add_note("hess and hessp are None here, since no Hessian is offered")
             raise
         if is_first and not calls.callbacks:
-            driver.remark = f"; {NO_CALLBACK}"
+            driver.iterations_known = False
+            driver.remark = NO_CALLBACK
         if returned is not None or not calls.callbacks:
             calls.test_if_new(_point_in(returned, x.x.size))
         own = _field(returned, "message")
@@ -95,9 +97,16 @@ class _Calls:
         self._attempt, self._evaluator = attempt, attempt.driver.evaluator
         self._values_owed = values_owed
         """The points whose value we took for our records, and charge once the function asks."""
-        self._spent, self._idle = 0, 0
+        self._spent = self._idle = self._raised = 0
         self.callbacks = 0
         self.error: BaseException | None = None
+
+    def __deepcopy__(self, memo: object) -> Self:
+        """A library may copy the functions that it is given, whose calls must still come here."""
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise RuntimeError(UNCOUNTED)
 
     def __enter__(self) -> None:
         pass
@@ -153,7 +162,10 @@ class _Calls:
                 return question(as_vector("the solver's point", x, self._attempt.start.x.size))
             except BaseException as error:
                 self.error = error
-        raise self.error.with_traceback(None) if isinstance(self.error, Stop) else self.error
+        self._raised += 1
+        if isinstance(self.error, PeerFailure) and self._raised <= MAX_SWALLOWED:
+            raise self.error  # which need not end the solve, since a restart may follow
+        self._evaluator.stop_guard.throw(self.error)
 
     def _require_progress(self) -> None:
         spent, self._spent = self._spent, sum(self._evaluator.counts.values())

@@ -1,15 +1,20 @@
 """A plain function as a solver: counted as the rivals are, whatever it does with our functions."""
 
 import contextlib
+import copy
+import multiprocessing
+import os
+import sys
 from collections import Counter
 from functools import partial
 from types import SimpleNamespace
 
+import cloudpickle
 import numpy as np
 import pytest
 from scipy.optimize import OptimizeResult, minimize, rosen, rosen_der, rosen_hess
 
-from extranewton.solvers import Status, trust_newton
+from extranewton.solvers import Solver, Status, trust_newton
 from extranewton.solvers.peers import PEERS
 from extranewton.solvers.peers.function import FunctionSolver
 
@@ -171,3 +176,82 @@ def test_the_problems_own_error_is_not_lost():
 
     problem = SimpleNamespace(x0=[1.0], value=value, gradient=lambda x: x)
     assert solve(mine, problem).message == "KeyError: 'oops'"
+
+
+def in_a_fork(function, x):
+    context = multiprocessing.get_context("fork")
+    answers = context.SimpleQueue()
+    child = context.Process(target=lambda: answers.put(function(x)))
+    child.start()
+    answer = answers.get()
+    child.join()
+    return answer
+
+
+def cloudpickled(function, x):
+    """As joblib and Dask send a function to their workers."""
+    return cloudpickle.loads(cloudpickle.dumps(function))(x)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
+@pytest.mark.parametrize("elsewhere", [in_a_fork, cloudpickled])
+@pytest.mark.parametrize("calls_back", [False, True])
+def test_evaluations_in_another_process_are_refused(elsewhere, calls_back):
+    def mine(fun, x0, jac, callback):
+        x = x0 - 2 * elsewhere(jac, x0 / 2)
+        return callback(x) if calls_back else x
+
+    result = solve(mine)
+    assert result.status is Status.ERROR and "cannot count" in result.message
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
+def test_a_problem_may_fork():
+    problem = SimpleNamespace(**vars(BOWL) | {"gradient": partial(in_a_fork, BOWL.gradient)})
+    assert counts(solve(halving, problem)) == counts(solve(halving))
+
+
+def test_a_copy_of_our_functions_is_counted_too():
+    def mine(fun, x0, jac, callback):
+        halving(fun, x0, copy.deepcopy(jac), copy.deepcopy(callback))
+
+    assert counts(solve(mine)) == counts(solve(halving))
+
+
+def swallows_once(fun, x0, jac, callback):
+    while True:
+        try:
+            callback(x0 := x0 - jac(x0) / 2)
+        except:  # noqa: E722
+            continue
+
+
+def swallows_twice(fun, x0, jac, callback):
+    def safely(function):
+        with contextlib.suppress(BaseException):
+            return function(x0)
+
+    while True:
+        with contextlib.suppress(BaseException):
+            x0 = x0 - safely(jac) / 2
+            safely(callback)
+
+
+class Swallows(Solver):
+    def iterate(self, x, driver):
+        while True:
+            with contextlib.suppress(BaseException):
+                driver.test(x)
+                x = x.at(x.x - x.gradient / 2)
+
+
+@pytest.mark.parametrize(
+    "solver", [FunctionSolver(swallows_once, {}), FunctionSolver(swallows_twice, {}), Swallows()]
+)
+@pytest.mark.parametrize("budget", [None, 5])
+def test_a_loop_around_a_bare_except_is_ended_and_told_so(solver, budget):
+    tracer, result = sys.gettrace(), solver.solve(BOWL, max_evaluations=budget)
+    expected = solve(halving, max_evaluations=budget)
+    assert result.status == expected.status and "swallows" in result.warning
+    assert budget or (result.iterations, result.njev) == (expected.iterations, expected.njev)
+    assert sys.gettrace() is tracer and not expected.warning
