@@ -18,7 +18,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .DELETE_ON_ERROR:
 .NOTPARALLEL:
-.PHONY: help setup tables check figures studies theory timings cutest report bench test test-fast lint
+.PHONY: help setup tables check figures studies theory timings cutest report outdated bench test test-fast lint
 
 help:  ## Show this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' Makefile
@@ -76,6 +76,9 @@ cutest: $(CUTEST) $(CLUSTER)  ## Race all the solvers on six CUTEst tracks, and 
 
 report: $(PLOTS)  ## Write results/report.html from the results and figures at hand
 	$(RUN) report $(ARGS)
+
+outdated: $(PLOTS)  ## List the committed results that the code has outdated
+	$(RUN) outdated $(ARGS)
 
 bench: $(CUTEST)  ## Measure the speed, and how well times repeat (slow)
 	$(RUN) bench $(ARGS)

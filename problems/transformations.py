@@ -83,8 +83,8 @@ class _RescaledOracle(PointOracle):
 class Observed(_Transformed):
     """The same problem, shortcuts too, with a call to `notify` at each new point."""
 
-    notify: Callable[[], object]
+    notify: Callable[[Vector], object]
 
     def at(self, x: Vector) -> PointOracle:
-        self.notify()
+        self.notify(x)
         return self.original.at(x)

@@ -283,6 +283,14 @@ def report(
 
 
 @app.command()
+def outdated(results: Results = Path("results")) -> None:
+    """List the stored results whose code, config or libraries have since changed."""
+    from .commands.outdated import list_outdated
+
+    list_outdated(results)
+
+
+@app.command()
 def prune(results: Results = Path("results")) -> None:
     """Remove the rows of runs.csv that are not current. Those with a note of yours stay."""
     from .records.folder import ResultsFolder
@@ -336,7 +344,9 @@ def bench(
 def main() -> None:
     if sys.__stderr__:
         faulthandler.enable(sys.__stderr__)  # some commands call the user's code in this process
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # as orderly as Ctrl-C
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), signal.default_int_handler)  # as orderly as Ctrl-C
     os.environ["MPLBACKEND"] = "agg"  # a notebook passes down its own, which may not load here
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")  # a label's accents, on a console without them

@@ -1,7 +1,9 @@
-"""Reading text as people save it, and writing files whole or not at all."""
+"""Reading text as people save it, hashing, and writing files whole or not at all."""
 
 import codecs
 import hashlib
+import json
+import os
 import re
 import uuid
 from pathlib import Path
@@ -35,6 +37,15 @@ def _is_utf8(raw: bytes) -> bool:
 def storable(text: str) -> str:
     """`text` as it reads back from a CSV cell: valid UTF-8, one kind of line end, and trimmed."""
     return re.sub("\r\n?", "\n", text.encode(errors="backslashreplace").decode()).strip()
+
+
+def digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True, default=repr).encode()).hexdigest()
+
+
+def relative_path(path: Path, start: Path) -> str:
+    """It survives a move of the whole project. Across Windows drives there is none."""
+    return Path(os.path.relpath(path, start) if path.anchor == start.anchor else path).as_posix()
 
 
 def content_hash(path: Path) -> str | None:

@@ -3,19 +3,25 @@
 import ast
 import contextlib
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
-from pathlib import Path
 
-from .files import content_hash
+Filter = Callable[[ast.AST], bool]
 
 
 @lru_cache(maxsize=256)
 def source_hash(source: bytes, with_docstrings: bool = False) -> str:
     """Of the syntax tree, or of the bytes if they do not parse."""
     with contextlib.suppress(SyntaxError, ValueError, RecursionError):
-        source = " ".join(_tokens(ast.parse(source), with_docstrings)).encode()
+        return tree_hash(ast.parse(source), with_docstrings)
     return hashlib.sha256(source).hexdigest()
+
+
+def tree_hash(
+    tree: ast.AST, with_docstrings: bool = False, is_ignored: Filter | None = None
+) -> str:
+    """`is_ignored` picks the constants and f-strings whose content does not count."""
+    return hashlib.sha256(" ".join(_tokens(tree, with_docstrings, is_ignored)).encode()).hexdigest()
 
 
 def reads_docstrings(source: bytes) -> bool:
@@ -23,23 +29,14 @@ def reads_docstrings(source: bytes) -> bool:
     return b"__doc__" in source or b"getdoc" in source
 
 
-def input_hash(path: Path) -> str | None:
-    """For a file of any kind that a run was seen to read. None if it cannot be read."""
-    if path.suffix != ".py":
-        return content_hash(path)
-    try:
-        source = path.read_bytes()
-    except OSError:
-        return None
-    return source_hash(source, reads_docstrings(source))
-
-
-def _tokens(tree: ast.AST, with_docstrings: bool) -> Iterator[str]:
+def _tokens(tree: ast.AST, with_docstrings: bool, is_ignored: Filter | None) -> Iterator[str]:
     """Unlike `ast.dump`, this leaves out empty fields, which newer Pythons keep adding."""
     pending: list[object] = [tree]
     while pending:
         node = pending.pop()
-        if isinstance(node, ast.Constant):
+        if is_ignored and isinstance(node, ast.Constant | ast.JoinedStr) and is_ignored(node):
+            yield "ignored"
+        elif isinstance(node, ast.Constant):
             yield repr(node.value)
         elif isinstance(node, ast.AST):
             kept = {}

@@ -18,10 +18,10 @@ from threadpoolctl import threadpool_limits
 
 from extranewton import solvers
 from extranewton.runners import cli
-from extranewton.runners.config import user_code
 from extranewton.runners.execution.measure import measure
 from extranewton.runners.execution.supervisor import Supervisor
 from extranewton.runners.records.folder import ResultsFolder
+from extranewton.runners.user_code import loading as user_code
 from extranewton.solvers.peers import PEERS
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)

@@ -183,7 +183,7 @@ class S2MPJ(Family):
         if not self.args:
             return int(catalogue()[self.name.upper()]["dim"])
         listed = library.listed_sizes(self.name) if len(self.args) == 1 else {}
-        return listed.get(int(self.args[0]) if listed else 0) or int(self._load().n)
+        return listed.get(int(self.args[0]) if listed else 0) or self._size_by_loading()
 
     def check_size(self, n: int) -> None:
         if n != self.default_size:
@@ -197,11 +197,14 @@ class S2MPJ(Family):
     def build(self, n: int, seed: int) -> Any:
         return S2MPJProblem(self.name, self.args)
 
-    def _load(self) -> Any:
+    def _size_by_loading(self) -> int:
         try:
-            return library.load(self.name, self.args)
+            return library.size_of(self.name, self.args)
         except ImportError:
             raise
+        except (MemoryError, OverflowError):
+            cause = "it is too large for S2MPJ to build"
         except Exception as error:
-            message = f"{self.name} does not load with args {list(self.args)}: {error!r}"
-            raise ParameterError("args", message) from error
+            cause = repr(error)
+        message = f"{self.name} does not load with args {list(self.args)}: {cause}"
+        raise ParameterError("args", message)

@@ -10,7 +10,7 @@ import importlib.util
 import io
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,9 @@ from ...solvers.contract.oracle import PointOracle
 from ...solvers.contract.result import Vector
 from ..base import Problem
 from .structure import Structure
+
+MAX_LOADING_STEPS = 10_000_000
+"""S2MPJ builds a problem one entry at a time, so more would take hours and many gigabytes."""
 
 
 @cache
@@ -79,9 +82,25 @@ def listed_sizes(name: str) -> dict[int, int]:
     return {int(value): int(size) for value, size in pairs if value.isdigit()}
 
 
-def load(name: str, args: tuple[float, ...]) -> Any:
+def size_of(name: str, args: tuple[float, ...]) -> int:
+    """Only loading tells it. Raises MemoryError at once if that would take far too many steps."""
+    steps = [1]  # of the loops that are running, each multiplied by those around it
+
+    def limited_range(*bounds: int) -> Iterator[int]:
+        steps.append(steps[-1] * len(own := range(*bounds)))
+        if steps[-1] > MAX_LOADING_STEPS:
+            raise MemoryError
+        try:
+            yield from own
+        finally:
+            steps.pop()
+
+    return int(load(name, args, range=limited_range).n)
+
+
+def load(name: str, args: tuple[float, ...], **builtins: Any) -> Any:
     evaluator, path = files(name)
-    namespace = dict(_evaluator(evaluator))
+    namespace = _evaluator(evaluator) | builtins
     source = path.read_bytes().replace(b"from s2mpjlib import *", b"")
     exec(compile(source, path, "exec"), namespace)
     with contextlib.redirect_stdout(io.StringIO()):

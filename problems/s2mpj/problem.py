@@ -36,7 +36,7 @@ class S2MPJProblem(Problem):
 
             return compiled(self._name, self._args, lambda: self._interpreted)
         except Exception as error:
-            lacks_casadi = isinstance(error, ImportError) and "casadi" in str(error)
+            lacks_casadi = isinstance(error, ImportError) and error.name == "casadi"
             why = "that needs the `cutest` extra" if lacks_casadi else f"{error!r:.200}"
         fallback = copy.copy(self._interpreted)
         fallback.remark = f"{self._name} is not compiled ({why}), so S2MPJ evaluates it, slowly"

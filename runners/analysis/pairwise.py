@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
+from ..records.provenance import with_caveats
 from ..records.rows import Row, measure_of
 from ..tables.layout import Table, Value, format_cell
 from ..tables.titles import short_names, solver_title
@@ -62,7 +63,7 @@ def wins_table(name: str, found: list[Comparison]) -> Table:
     return _table(name, [c.solver for c in found], columns, lines, note)
 
 
-def costs_table(name: str, found: list[Comparison]) -> Table:
+def costs_table(name: str, found: list[Comparison], rows: list[Row]) -> Table:
     def cell(ratio: CostRatio | None) -> Value:
         if ratio is None:
             return None
@@ -81,7 +82,7 @@ def costs_table(name: str, found: list[Comparison]) -> Table:
         "interval contains 1. A cell is empty if one of the two never has that cost."
     )
     columns = ["rival", "both solve", *map(format_cell, costs)]
-    return _table(name, [c.solver for c in found], columns, lines, note)
+    return _table(name, [c.solver for c in found], columns, lines, with_caveats(note, rows))
 
 
 def losses_table(name: str, rows: list[Row], solvers: Sequence[str]) -> Table:

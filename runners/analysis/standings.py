@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from ..config.presentation import COSTS
+from ..records.provenance import with_caveats
 from ..records.rows import Row, measure_of
 from ..tables.layout import Place, Table, Value, format_cell, lowest
 from ..tables.titles import solver_title
@@ -86,7 +87,7 @@ def problems_summary(rows: list[Row], references: References) -> Table:
     lines = [_line(scores, solver, reference, rows) for solver in scores.runs]
     name, note = f"{rows[0].experiment}.summary", _note(scores, reference)
     if chosen := _chosen(rows):
-        return _table(name, lines, _asked_for(chosen), note)
+        return _table(name, lines, _asked_for(chosen), with_caveats(note, rows))
     if (other := references.hessians or "") in scores.runs:
         short_name = other.rpartition(":")[2]
         for solver, line in zip(scores.runs, lines, strict=True):
@@ -96,7 +97,7 @@ def problems_summary(rows: list[Row], references: References) -> Table:
                 for each in (solver, other)
             )
         note += f" The last two columns are totals, on the problems that {short_name} solves too."
-    return _table(name, lines, lines[0], note)
+    return _table(name, lines, lines[0], with_caveats(note, rows))
 
 
 def standings(rows: list[Row], references: References) -> Table:
@@ -112,6 +113,6 @@ def standings(rows: list[Row], references: References) -> Table:
         note += " Saddles are the solved problems at whose end point the Hessian is indefinite."
     if "hessians" in _chosen(rows) and "relative Hessians" not in filled:
         note += f" Hessians are left out, since {solver_title(reference)} uses none."
-    table = _table(rows[0].experiment, lines, filled, note)
+    table = _table(rows[0].experiment, lines, filled, with_caveats(note, rows))
     short = {"at a saddle": "saddles"} | {name: f"lowest {k}" for name, k in _LOWEST.items()}
     return replace(table, keys=[short.get(key, key.removeprefix("relative ")) for key in filled])

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
-from ..records.rows import Row, grouped, measure_of, mixed_code, varies
+from ..records.provenance import with_caveats
+from ..records.rows import Row, grouped, measure_of, varies
 from ..tables.layout import Place, Table, Value, format_cell, lowest
 from ..tables.titles import solver_title
 from .references import References
@@ -17,7 +17,7 @@ Pair = tuple[Row, Row]
 
 def summarise(rows: list[Row], references: References) -> Table | None:
     if varies(rows, "problem"):
-        return _with_warning(problems_summary(rows, references), rows)
+        return problems_summary(rows, references)
     if varies(rows, "seed") or varies(rows, "start"):
         return _seed_summary(rows, references.pair)
     return spread_summary(rows) if varies(rows, "perturbation") else None
@@ -48,16 +48,12 @@ def _count(value: float, measure: str = "iterations") -> Value:
     return value if measure == "time_s" else int(value)
 
 
-def _with_warning(table: Table, rows: list[Row]) -> Table:
-    mixed = mixed_code(rows)
-    return replace(table, note=f"{table.note} {mixed.capitalize()}.") if mixed else table
-
-
 def _summary(
     rows: list[Row], columns: list[str], lines: list[list[Value]], note: str, best: set[Place]
 ) -> Table:
-    table = Table.plain(f"{rows[0].experiment}.summary", columns, lines, note, best)
-    return _with_warning(table, rows)
+    return Table.plain(
+        f"{rows[0].experiment}.summary", columns, lines, with_caveats(note, rows), best
+    )
 
 
 def _cases(rows: list[Row]) -> list[str]:

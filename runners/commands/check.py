@@ -6,7 +6,7 @@ from pathlib import Path
 from ..analysis import changes
 from ..config.plan import Experiment
 from ..errors import InputError
-from ..execution.batch import Batch, plan
+from ..execution.batch import complete, plan
 from ..execution.options import Options
 from ..records.folder import ResultsFolder
 from ..records.rows import make_row
@@ -21,7 +21,7 @@ def check_baseline(
     for experiment in experiments:
         if not any(row.current and row.experiment == experiment.name for row in stored):
             raise InputError(f"{baseline} holds no runs of an experiment named {experiment.name!r}")
-    finished = Batch(plan(experiments, options), options, results=None).complete()
+    finished = complete(plan(experiments, options), options, results=None)
     names, largest = {experiment.name for experiment in experiments}, options.max_size or math.inf
     rows = [make_row(*pair) for pair in finished]
     matched = changes.match([row for row in stored if row.experiment in names], rows)

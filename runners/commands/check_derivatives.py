@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from ..config import user_files
 from ..config.loading import load_all
 from ..config.plan import Run
 from ..derivatives import check_derivatives
@@ -10,6 +9,7 @@ from ..execution import memory
 from ..execution.batch import plan
 from ..execution.instances import build_problem, start_of
 from ..execution.options import Options
+from ..user_code import user_files
 
 
 def check_problems(configs: list[Path], options: Options) -> int:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..analysis import changes
 from ..records.folder import ResultsFolder
+from ..records.provenance import machines, mixed_processors
 from ..records.rows import Row
 from ..tables.formats import aligned
 
@@ -27,12 +28,12 @@ def compare(first: Path, second: Path) -> None:
         print(
             aligned([["experiment", "solver", "runs", "geometric mean", "least", "most"], *lines])
         )
+        if warning := mixed_processors(row for pair in matched.pairs for row in pair):
+            print(warning)
 
-    machines = [
-        set(folder.machines([row for row in folder.rows if row.current])) for folder in folders
-    ]
-    print(f"\nThe environments {'are the same' if machines[0] == machines[1] else 'differ'}.")
-    for folder, own, other in zip(folders, machines, machines[::-1], strict=True):
+    used = [set(machines(row for row in folder.rows if row.current)) for folder in folders]
+    print(f"\nThe environments {'are the same' if used[0] == used[1] else 'differ'}.")
+    for folder, own, other in zip(folders, used, used[::-1], strict=True):
         for machine in sorted(own - other):
             print(f"only in {folder.path}: {machine}")
     same = len(matched.pairs) - len(changed)

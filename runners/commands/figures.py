@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .. import terminal
 from ..config.loading import load_all
-from ..execution.batch import Batch, plan
+from ..execution.batch import complete, plan
 from ..execution.options import Options
 from ..figures import catalogue
 from ..figures.drawing import CaptionedFigure, save_all
@@ -28,7 +28,7 @@ def figures(configs: list[Path], out: Path, results: Path, options: Options, stu
     def every_figure() -> Iterator[CaptionedFigure]:
         for name, own in by_experiment.items():
             traced = catalogue.traced_runs([run for run in runs if run.experiment == name])
-            histories = _agreeing(Batch(traced, options, results).complete(), own)
+            histories = _agreeing(complete(traced, options, results), own)
             yield from catalogue.convergence_figures(histories)
             yield from catalogue.overview_figures(own, study.references, even_one_size=True)
 

@@ -5,7 +5,8 @@ from pathlib import Path
 from .. import terminal
 from ..config import bundled
 from ..config.loading import load
-from ..config.plan import Experiment, digest
+from ..config.plan import Experiment
+from ..files import digest
 from ..records.folder import Contents
 from ..records.merging import displaced
 

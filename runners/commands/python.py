@@ -8,14 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from ..config import loading, user_code
+from ..config import loading
 from ..errors import InputError
-from ..execution.batch import Batch, plan
+from ..execution.batch import complete, plan
 from ..execution.options import Options
-from ..records import environment
+from ..records import identity
 from ..records.folder import ResultsFolder
 from ..records.frame import as_frame
 from ..records.rows import current_rows
+from ..user_code.loading import session
 from .printing import report_failures
 from .storing import run_and_store
 from .study import Study
@@ -24,13 +25,13 @@ from .study import Study
 def run(config: Any, out: Any, options: Options, history: bool, study: Study) -> pd.DataFrame:
     source = config if isinstance(config, Mapping) else as_path("config", config)
     out = as_path("out", out)
-    environment.forget()
-    with user_code.session():
+    identity.forget()
+    with session():
         experiments = [loading.load(source)]
         runs = plan(experiments, options)
         rows, finished, folder = run_and_store(experiments, runs, out, options, study)
         if history:
-            Batch([replace(run, history=True) for run in runs], options, out).complete()
+            complete([replace(run, history=True) for run in runs], options, out)
     report_failures(finished)
     return as_frame(rows, folder, history)
 

@@ -8,7 +8,7 @@ from .. import terminal
 from ..config import bundled
 from ..config.loading import load_all
 from ..config.plan import Experiment, Run
-from ..execution.batch import Batch
+from ..execution.batch import complete
 from ..execution.options import Options
 from ..files import decode
 from ..records.folder import Contents, ResultsFolder
@@ -39,8 +39,15 @@ def load_bundled(paths: list[Path]) -> list[Experiment]:
 
 
 def run_and_store(
-    experiments: list[Experiment], runs: list[Run], out: Path, options: Options, study: Study
+    experiments: list[Experiment],
+    runs: list[Run],
+    out: Path,
+    options: Options,
+    study: Study,
+    *,
+    reuse_rows: bool = False,
 ) -> Stored:
+    """With `reuse_rows`, a row whose code is unchanged stands in for its record, as in a clone."""
     names = {run.experiment for run in runs}
     experiments = [experiment for experiment in experiments if experiment.name in names]
     folder = ResultsFolder(out)
@@ -50,7 +57,7 @@ def run_and_store(
     runs = [
         replace(run, repeat_budget=run.repeat_budget or study.repeat_budget(run)) for run in runs
     ]
-    finished = Batch(runs, options, out).complete()
+    finished = complete(runs, options, out, stored.rows if reuse_rows else ())
 
     with folder.updated(experiments, finished) as stored:
         everything = current_rows(stored.rows)
@@ -68,5 +75,5 @@ def _warn_of_kept_rows(rows: list[Row], finished: Finished) -> None:
     failed = (make_row(run, outcome) for run, outcome in finished if outcome.status != "converged")
     if kept := sum(not row.is_measurement and row.identity in measured for row in failed):
         terminal.warn(
-            f"{kept} runs ended in an error, so their earlier measurements are kept and shown"
+            f"{kept} runs gave no result, so their earlier measurements are kept and shown"
         )

@@ -1,6 +1,5 @@
 """A config as plain data, which can say where an error lies."""
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,18 +12,6 @@ from ..errors import InputError
 MAX_DEPTH = 20
 
 Location = tuple[str | int, ...]
-
-_NUMBER = re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-
-
-def as_number(value: Any) -> Any:
-    """The number that a string stands for, `1e-4` included; anything else unchanged."""
-    if not (isinstance(value, str) and len(value) < 100):
-        return value
-    text = value.strip().replace("−", "-")
-    if not _NUMBER.fullmatch(text):
-        return value
-    return float(text) if re.search("[.eE]", text) else int(text)
 
 
 class Document(ABC):

@@ -8,15 +8,15 @@ from typing import Any
 from ...solvers.contract.parameters import unknown_name
 from ..errors import InputError
 from ..files import file_name
+from ..user_code.component import Component
 from . import sweeps
-from .components import SOLVERS, Component, identify
+from .components import SOLVERS, identify, require_installed, solver_of
 from .document import Document
 from .plan import Experiment
 from .presentation import with_math
 from .problem_entries import sized_problems
 from .python_document import PythonDocument
 from .schema import RESERVED_NAMES, Config, SolverSection, validate
-from .solver_factory import solver_of
 from .values import MAX_RUNS
 from .yaml_document import YamlDocument
 
@@ -75,6 +75,7 @@ def labelled_solvers(document: Document, sections: list[SolverSection]) -> dict[
     for i, section in enumerate(sections):
         with document.errors_at("solvers", i, "name"):
             named = identify("solver", section.name, SOLVERS, document)
+            require_installed(named)
         with document.errors_at("solvers", i, "sweep"):
             combinations = sweeps.combinations(section.sweep)
         default = named.name.rpartition(":")[2] if named.folder else named.name

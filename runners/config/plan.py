@@ -1,29 +1,20 @@
 """A checked experiment, and the runs that it stands for."""
 
-import hashlib
 import itertools
-import json
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...problems.base import DEFAULT_SEED
-from . import data_files, sweeps
-from .components import Component, libraries_of, problem_name
-from .schema import DERIVATIVES, FORMAT, Config, Named, ProblemSection, RandomStarts
-
-LATER_KEYS = (
-    *("max_evaluations", "max_work", "check_saddles", "stall_limit", "hessians", "rescale"),
-    *("columns", "reference", "cost"),
-)
-"""A resolved config leaves these out at their defaults, as the first release did."""
-
-
-def digest(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True, default=repr).encode()).hexdigest()
+from ..files import digest
+from ..user_code import data_files
+from ..user_code.component import Component
+from . import sweeps
+from .components import libraries_of, problem_name
+from .schema import DERIVATIVES, FORMAT, Config, Named, ProblemSection, RandomStarts, Settings
 
 
 def describe_case(case: Any, problem: str) -> str:
@@ -55,28 +46,21 @@ class Run:
     perturbation: int
     """0 is the start itself. Each other number changes its last bits in another way."""
     solver: Component
-    tolerance: float
-    max_iterations: int
-    time_limit: float | None
-    repeats: int
+    settings: Settings
     variant: str = ""
     start: int = 0
     random_starts: RandomStarts | None = None
     """If set, `start` numbers a random point around x0."""
     occurrence: int = 0
     """How many earlier entries of the config have the same instance and start."""
-    max_evaluations: int | None = None
-    max_work: int | None = None
-    check_saddles: bool = False
-    stall_limit: float | None = None
-    """It ends only a run that would never end, so it is no part of the definition."""
-    hessians: bool = True
-    rescale: float | None = None
-    repeat_budget: RepeatBudget | None = None
-    """It only makes the time more precise, so it is no part of the definition either."""
     oracle: str = "fast"
     threads: int = 1
     history: bool = False
+    repeat_budget: RepeatBudget | None = None
+    """For more repeats than the config asks for. They only make the time more precise."""
+    solves: int = 1
+    is_first_turn: bool = True
+    """Repeats are made in turns of several solves. The checks follow only the first turn."""
 
     @property
     def problem_name(self) -> str:
@@ -90,37 +74,6 @@ class Run:
     @property
     def libraries(self) -> tuple[str, ...]:
         return libraries_of(self.problem, self.solver, self.oracle)
-
-    @property
-    def transformations(self) -> dict[str, Any]:
-        """Those in use, as the config has them."""
-        hidden: dict[str, Any] = {} if self.hessians else {"hessians": False}
-        return hidden | ({"rescale": self.rescale} if self.rescale else {})
-
-    @cached_property
-    def definition(self) -> str:
-        """Identifies what the config asks for, however and wherever it is evaluated."""
-        instance: list[Any] = [self.problem.content, self.n, self.seed, self.x0, self.perturbation]
-        if self.random_starts:  # what is new stays out where it is unused, so that old ids hold
-            instance += [self.start, self.random_starts.spread, self.random_starts.relative]
-        if self.occurrence:  # each entry has a row of its own
-            instance.append({"occurrence": self.occurrence})
-        if self.transformations:
-            instance.append(self.transformations)
-        limits = [self.tolerance, self.max_iterations, self.time_limit, self.repeats]
-        # The last entry was a limit on repeats. Stored runs are found by a hash that includes it.
-        later = [self.max_evaluations, self.max_work, self.check_saddles, None]
-        limits += later if any(later) else []
-        return digest([instance, self.solver.content, limits])[:16]
-
-    @property
-    def legacy_definition(self) -> str:
-        """The `definition` under which version 0.1 stored a run of the user's code."""
-        problem, solver = (
-            replace(each, fingerprint=each.legacy_fingerprint)
-            for each in (self.problem, self.solver)
-        )
-        return replace(self, problem=problem, solver=solver).definition
 
     def __str__(self) -> str:
         return f"{self.experiment}: {describe_case(self, self.problem_name)} {self.label}"
@@ -158,7 +111,7 @@ class Experiment:
     @cached_property
     def runs(self) -> list[Run]:
         """Runs on one instance stand together, so that a worker builds it once."""
-        config = self.config
+        config, settings = self.config, self.config.settings
         return [
             Run(
                 experiment=self.name,
@@ -169,16 +122,7 @@ class Experiment:
                 seed=seed,
                 perturbation=perturbation,
                 solver=solver,
-                tolerance=config.tolerance,
-                max_iterations=config.max_iterations,
-                time_limit=config.time_limit,
-                repeats=config.repeats,
-                max_evaluations=config.max_evaluations,
-                max_work=config.max_work,
-                check_saddles=config.check_saddles,
-                stall_limit=config.stall_limit,
-                hessians=config.hessians,
-                rescale=config.rescale,
+                settings=settings,
                 **start,
             )
             for sized, starts in self._starts()
@@ -204,10 +148,7 @@ class Experiment:
     def resolved(self) -> dict[str, Any]:
         """The config with its defaults filled in, sweeps apart. It is itself a valid config."""
         config = self.config
-        unused = {k for k in LATER_KEYS if getattr(config, k) == Config.model_fields[k].default}
-        resolved = config.model_dump(
-            exclude={"seed" if config.seeds else "seeds", "problems", *unused}
-        )
+        resolved = config.model_dump(exclude={"seed" if config.seeds else "seeds", "problems"})
         problems = [
             _filled(
                 section,
@@ -225,7 +166,7 @@ class Experiment:
             base = (section.label or section.math_label) if section.sweep else next(iter(own))
             label = {"label": str(base)} if base else {}
             resolved["solvers"].append(_filled(section, list(own.values()), True) | label)
-        return data_files.with_tags_as_text(resolved | {"format": FORMAT, "name": self.name})
+        return data_files.with_tags_as_text({"format": FORMAT} | resolved | {"name": self.name})
 
 
 def _filled(section: Named, components: list[Component], with_defaults: bool) -> dict[str, Any]:

@@ -8,11 +8,13 @@ import yaml
 
 from ...problems import FAMILIES
 from ...solvers.contract.parameters import canonical
+from ..files import digest
+from ..user_code.component import Component
+from ..user_code.problems import UserFamily
 from . import sweeps
-from .components import Component, identify, pickled, problem_name, users_code
+from .components import family_of, identify, pickled, problem_name
 from .document import Document, Location
-from .plan import SizedProblem, digest
-from .problem_factory import UserFamily, family_of
+from .plan import SizedProblem
 from .schema import DERIVATIVES, Config, ProblemSection
 
 
@@ -95,7 +97,7 @@ def _functions(document: Document, at: Location, section: ProblemSection) -> Com
     parts: dict[str, Any] = {}
     for key, name in given.items():
         with document.errors_at(*at, key):
-            parts[key] = None if name is True else users_code(name, document, among)
+            parts[key] = None if name is True else Component.of_users(name, document.folder, among)
     objective: Component = parts.pop("objective")
     return replace(objective, derivatives=parts, autodiff=section.autodiff)
 

@@ -12,11 +12,11 @@ from typing import Any
 from ...solvers import Solver
 from ...solvers.contract.parameters import canonical
 from ..errors import InputError
+from ..user_code.data_files import TAG, DataFile
+from ..user_code.objects import PREFIX
 from . import sweeps
 from .components import SOLVERS
-from .data_files import TAG, DataFile
 from .document import MAX_DEPTH, Document, Location
-from .objects import PREFIX
 from .schema import DERIVATIVES
 
 MAX_RANGE_LENGTH = 100_000

@@ -18,6 +18,7 @@ from ...solvers.contract.limits import MAX_ITERATIONS, TOLERANCE
 from ...solvers.contract.parameters import (
     POSITIVE,
     ParameterError,
+    as_number,
     boolean,
     canonical,
     checked,
@@ -28,7 +29,7 @@ from ...solvers.contract.parameters import (
 )
 from ...solvers.evaluation.user_functions import OTHER_NAMES
 from . import sweeps
-from .document import Document, Location, as_number
+from .document import Document, Location
 from .presentation import COLUMNS, COSTS, check_math
 from .values import (
     MAX_RUNS,
@@ -209,12 +210,12 @@ class SolverList(Section, frozen=True):
     solvers: Annotated[list[SolverSection], Listed]
 
 
-class Config(Section, frozen=True):
-    format: Annotated[int, numeric(_known_format)] = FORMAT
-    name: Annotated[str | None, BeforeValidator(file_stem)] = None
-    seed: Seed = DEFAULT_SEED
-    seeds: Annotated[list[Seed] | None, Listed, BeforeValidator(seed_range)] = None
-    perturbations: Annotated[int, numeric(integer(0, MAX_RUNS))] = 0
+NO_EFFECT_ON_RESULTS = object()
+
+
+class Settings(Section, frozen=True):
+    """The keys that every run of a config shares. Unless marked, a change redoes stored runs."""
+
     tolerance: Annotated[float, numeric(POSITIVE)] = TOLERANCE
     repeats: Annotated[int, numeric(integer(1, 1_000_000))] = 1
     max_iterations: Annotated[int, numeric(integer(1))] = MAX_ITERATIONS
@@ -222,9 +223,26 @@ class Config(Section, frozen=True):
     max_work: Annotated[int | None, numeric(integer(1))] = None
     check_saddles: Annotated[bool, numeric(boolean)] = False
     time_limit: Annotated[float | None, numeric(POSITIVE)] = None
-    stall_limit: Annotated[float | None, numeric(POSITIVE)] = None
+    # It only kills runs, and those are not stored.
+    stall_limit: Annotated[float | None, numeric(POSITIVE), NO_EFFECT_ON_RESULTS] = None
     hessians: Annotated[bool, numeric(boolean)] = True
     rescale: Annotated[float | None, numeric(number(1, 1e30))] = None
+
+    def affecting_results(self) -> dict[str, Any]:
+        """Those that are not at their defaults."""
+        return {
+            name: getattr(self, name)
+            for name, field in Settings.model_fields.items()
+            if NO_EFFECT_ON_RESULTS not in field.metadata and getattr(self, name) != field.default
+        }
+
+
+class Config(Settings, frozen=True):
+    format: Annotated[int, numeric(_known_format)] = FORMAT
+    name: Annotated[str | None, BeforeValidator(file_stem)] = None
+    seed: Seed = DEFAULT_SEED
+    seeds: Annotated[list[Seed] | None, Listed, BeforeValidator(seed_range)] = None
+    perturbations: Annotated[int, numeric(integer(0, MAX_RUNS))] = 0
     columns: Annotated[list[str] | None, choices(COLUMNS)] = None
     reference: Annotated[str | None, BeforeValidator(short_text)] = None
     cost: Annotated[list[str] | None, choices(COSTS)] = None
@@ -245,6 +263,10 @@ class Config(Section, frozen=True):
         if self.problem is None and self.problems is None:
             raise ParameterError("problem", "the key 'problem' is missing or empty")
         return self
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(**{name: getattr(self, name) for name in Settings.model_fields})
 
     @property
     def sections(self) -> list[tuple[Location, ProblemSection]]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from ...solvers.contract.parameters import (
     ParameterError,
+    as_number,
     checked,
     integer,
     match_keys,
@@ -17,7 +18,6 @@ from ...solvers.contract.parameters import (
     one_of,
 )
 from ..files import storable
-from .document import as_number
 
 DIGITS = 12  # so that the third of 0.1 … 0.9 is 0.3, as if it had been typed
 

@@ -7,9 +7,16 @@ from typing import Any
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from ...solvers.contract.parameters import POSITIVE, Check, checked, match_keys, number, one_of
+from ...solvers.contract.parameters import (
+    POSITIVE,
+    Check,
+    as_number,
+    checked,
+    match_keys,
+    number,
+    one_of,
+)
 from ..files import UNSAFE_IN_FILE_NAME
-from .document import as_number
 
 MAX_RUNS = 20_000
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")

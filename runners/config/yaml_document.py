@@ -6,11 +6,11 @@ from typing import Any
 
 import yaml
 
-from ...solvers.contract.parameters import canonical
+from ...solvers.contract.parameters import as_number, canonical
 from ..errors import InputError
 from ..files import UNDECODABLE, decode
-from .data_files import DataFile
-from .document import MAX_DEPTH, Document, Location, as_number
+from ..user_code.data_files import DataFile
+from .document import MAX_DEPTH, Document, Location
 
 MAX_BYTES = 256 * 1024
 MAX_VALUES = 100_000  # after aliases are expanded

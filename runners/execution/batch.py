@@ -1,21 +1,24 @@
 """Gets an outcome for every run: from the store where it can, by running it where it must."""
 
-from collections.abc import Iterable
+import uuid
+from collections.abc import Generator, Iterable
 from contextlib import closing
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from .. import terminal
 from ..config.plan import Experiment, Run
 from ..errors import InputError
-from ..records.outcome import WARNING, Outcome
-from ..records.store import Store, key
-from . import memory
+from ..records import identity
+from ..records.outcome import Finished, Outcome
+from ..records.rows import Row, as_outcome
+from ..records.store import Store
+from . import memory, reuse
 from .cluster import perform_on_cluster
 from .local import perform_locally
 from .options import Options
-from .turns import needs_another_turn
+from .turns import groups
 
 
 def plan(experiments: Iterable[Experiment], options: Options) -> list[Run]:
@@ -34,61 +37,76 @@ def select(runs: list[Run], options: Options) -> list[Run]:
     return chosen
 
 
-@dataclass
-class Batch:
-    runs: list[Run]
-    options: Options
-    results: Path | None
-    """The folder whose stored runs are used and added to. None does neither."""
-    _outcomes: dict[str, Outcome] = field(default_factory=dict)
+def complete(
+    runs: list[Run], options: Options, results: Path | None, rows: Iterable[Row] = ()
+) -> Finished:
+    """Uses and adds to the records in `results`, if given. `rows` stand in for missing records."""
+    store = Store(results, terminal.warn) if results else None
+    origin = (results or Path()).resolve()
+    keys = {id(run): identity.record(run, origin) for run in runs}
+    distinct = {keys[id(run)]: run for run in runs}
+    stored = _stored(distinct, store, rows) if store and not options.fresh else {}
+    outdated = reuse.outdated(stored, partial(_perform, options=options, verb="rechecking"))
+    outcomes = {key: outcome for key, (_, outcome) in stored.items() if key not in outdated}
+    for group in groups(runs):
+        if _is_timed_side_by_side(group[0]) and any(keys[id(run)] not in outcomes for run in group):
+            for run in group:
+                outcomes.pop(keys[id(run)], None)
 
-    @cached_property
-    def _keys(self) -> dict[int, str]:
-        return {id(run): key(run) for run in self.runs}
+    missing = [run for key, run in distinct.items() if key not in outcomes]
+    if options.scheduler is None:
+        memory.require_room(missing, options.jobs, options.memory)
+    terminal.note(f"{len(missing)} runs to do, {len(outcomes)} already stored")
+    command = {"command": uuid.uuid4().hex}
+    try:
+        with closing(_perform(missing, options)) as stream:
+            for run, outcome in stream:
+                key = keys[id(run)]
+                outcomes[key] = replace(
+                    outcome,
+                    record=key,
+                    parallel=options.jobs > 1 or options.scheduler is not None,
+                    behaviour=outcome.behaviour and outcome.behaviour | command,
+                    replaces_outdated=key in outdated,
+                )
+                if store:
+                    store.save(outcomes[key])
+    except (KeyboardInterrupt, InputError):
+        if store and outcomes:
+            done = f"{len(outcomes)} of {len(distinct)} runs"
+            terminal.note(f"{done} are stored in {results}; the same command goes on")
+        raise
+    for warning in dict.fromkeys(each for own in outcomes.values() for each in own.warnings):
+        terminal.warn(warning)
+    return [(run, outcomes[keys[id(run)]]) for run in runs]
 
-    @property
-    def finished(self) -> list[tuple[Run, Outcome]]:
-        pairs = ((run, self._outcomes.get(self._keys[id(run)])) for run in self.runs)
-        return [(run, outcome) for run, outcome in pairs if outcome]
 
-    def complete(self) -> list[tuple[Run, Outcome]]:
-        options = self.options
-        store = Store(self.results, terminal.warn) if self.results else None
-        distinct = {self._keys[id(run)]: run for run in self.runs}
-        if store and not options.fresh:
-            for k, run in distinct.items():
-                if (found := store.reusable(k)) and not needs_another_turn(run, found):
-                    self._outcomes[k] = found
-        missing = [run for k, run in distinct.items() if k not in self._outcomes]
+def _stored(runs: dict[str, Run], store: Store, rows: Iterable[Row]) -> reuse.Stored:
+    by_record = {row.record: row for row in rows if row.current and row.machine}
+    found = {}
+    for key, run in runs.items():
+        outcome = store.read(key) or (as_outcome(by_record[key]) if key in by_record else None)
+        if outcome and reuse.is_complete(run, outcome):
+            found[key] = run, outcome
+    return found
+
+
+def _is_timed_side_by_side(run: Run) -> bool:
+    """Then verdicts pair its turns with the other solvers', so all are redone if one is."""
+    return run.repeat_budget is not None and run.repeat_budget.least > 1
+
+
+def _perform(
+    runs: list[Run], options: Options, verb: str = ""
+) -> Generator[tuple[Run, Outcome], None, None]:
+    if not runs:
+        return
+    with terminal.RunProgress(len(runs), verb) as progress:
         if options.scheduler is None:
-            memory.require_room(missing, options.jobs, options.memory)
-        terminal.note(f"{len(missing)} runs to do, {len(self._outcomes)} already stored")
-        try:
-            if missing:
-                self._perform(missing, store)
-        except (KeyboardInterrupt, InputError):
-            if store and self._outcomes:
-                done = f"{len(self._outcomes)} of {len(distinct)} runs"
-                terminal.note(f"{done} are stored in {self.results}; the same command goes on")
-            raise
-        advice = (
-            outcome.message.partition(f"; {WARNING}")[2] for outcome in self._outcomes.values()
-        )
-        for each in dict.fromkeys(filter(None, advice)):
-            terminal.warn(each)
-        return self.finished
-
-    def _perform(self, runs: list[Run], store: Store | None) -> None:
-        scheduler, jobs = self.options.scheduler, self.options.jobs
-        with terminal.RunProgress(len(runs)) as progress:
-            if scheduler is None:
-                stream = perform_locally(runs, min(jobs, len(runs)), progress.started)
-            else:
-                stream = perform_on_cluster(runs, scheduler, self.options.memory)
-            with closing(stream):
-                for run, outcome in stream:
-                    outcome = replace(outcome, parallel=jobs > 1 or scheduler is not None)
-                    if store:
-                        store.save(self._keys[id(run)], outcome)
-                    self._outcomes[self._keys[id(run)]] = outcome
-                    progress.finished(run)
+            stream = perform_locally(runs, min(options.jobs, len(runs)), progress.started)
+        else:
+            stream = perform_on_cluster(runs, options.scheduler, options.memory)
+        with closing(stream):
+            for run, outcome in stream:
+                yield run, outcome
+                progress.finished(run)

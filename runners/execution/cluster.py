@@ -13,7 +13,7 @@ from typing import Any
 from ...solvers import Status
 from ..config.plan import Run
 from ..errors import InputError
-from ..records import environment
+from ..records import identity
 from ..records.outcome import CRASHED, Outcome
 from . import memory
 from .supervisor import Supervisor
@@ -77,14 +77,14 @@ def _check_installations(client: Any, address: str, runs: list[Run]) -> None:
     except TimeoutError:
         raise InputError(f"the Dask scheduler at {address} has no workers") from None
     libraries = tuple(sorted({name for run in runs for name in run.libraries}))
-    module = environment.__name__
+    module = identity.__name__
 
     # Being local, this travels as code and not by name, so it runs where we are not installed.
     def versions() -> dict[str, str] | str:
         import importlib
 
         try:
-            return dict(importlib.import_module(module).code_version(libraries))
+            return dict(importlib.import_module(module).installation(libraries))
         except Exception as error:
             return f"{type(error).__name__}: {error}"
 
@@ -94,7 +94,7 @@ def _check_installations(client: Any, address: str, runs: list[Run]) -> None:
         if isinstance(found, str):
             raise InputError(f"the Dask {machine} needs this version of extranewton ({found})")
         # The scheduler computes nothing, so only our own source has to agree there.
-        ours = environment.code_version(libraries)
+        ours = identity.installation(libraries)
         ours = {"source": ours["source"]} if machine.startswith("scheduler") else ours
         if mismatch := _mismatch(ours, found):
             raise InputError(f"the Dask {machine} has {mismatch}")
@@ -121,7 +121,7 @@ class _Task:
 
     def __init__(self, group: list[Run], command: str, memory_gb: float | None) -> None:
         self._group, self._command, self._memory_gb = group, command, memory_gb
-        self._expected = {run.libraries: environment.code_version(run.libraries) for run in group}
+        self._expected = {run.libraries: identity.installation(run.libraries) for run in group}
 
     def __call__(self) -> list[Outcome]:
         outcomes = {id(run): outcome for run, outcome in in_turns(self._group, self._perform)}
@@ -130,7 +130,7 @@ class _Task:
     def _perform(self, run: Run) -> Outcome:
         try:
             # A worker may have joined since the check, and the record is filed under our versions.
-            found = environment.code_version(run.libraries)
+            found = identity.installation(run.libraries)
             if mismatch := _mismatch(self._expected[run.libraries], found):
                 raise InputError(f"the worker has {mismatch}")
             memory.require_room([run], limit_gb=self._memory_gb)  # only it knows its own machine

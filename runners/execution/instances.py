@@ -9,8 +9,8 @@ from ...problems.transformations import Rescaled, WithoutHessian
 from ...solvers.contract.result import Vector
 from ...solvers.evaluation.evaluator import as_structured
 from ...solvers.evaluation.user_functions import as_start
+from ..config.components import family_of
 from ..config.plan import Run
-from ..config.problem_factory import family_of
 from ..config.schema import RandomStarts
 
 
@@ -18,17 +18,21 @@ def build_problem(run: Run) -> Any:
     return family_of(run.problem).build(run.n, run.seed)
 
 
-def transformed(run: Run, problem: Any, n: int) -> Any:
+def transformed(run: Run, problem: Any, n: int, *, keep_hessians: bool = False) -> Any:
     """The problem as the solver sees it."""
-    if run.rescale:
-        problem = Rescaled(as_structured(problem), _scale_factors(run, run.rescale, n))
-    return problem if run.hessians else WithoutHessian(as_structured(problem))
+    if run.settings.rescale:
+        problem = Rescaled(as_structured(problem), _scale_factors(run, run.settings.rescale, n))
+    return (
+        problem
+        if run.settings.hessians or keep_hessians
+        else WithoutHessian(as_structured(problem))
+    )
 
 
 def transformed_start(run: Run, problem: Any) -> Vector:
     start = start_of(run, problem)
-    if run.rescale:
-        start = start * _scale_factors(run, run.rescale, start.size)
+    if run.settings.rescale:
+        start = start * _scale_factors(run, run.settings.rescale, start.size)
     return _last_bits_changed(start, run.perturbation) if run.perturbation else start
 
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Generator, Iterator
 from typing import TypeVar
 
 from ..config.plan import Run
+from ..records import identity
 from ..records.outcome import Outcome
 from .supervisor import Supervisor
 from .turns import groups, in_turns
@@ -22,7 +23,7 @@ class _RunQueue:
     """Each job keeps to one instance while it can, since every process must build its own."""
 
     def __init__(self, runs: list[Run]) -> None:
-        by_instance = itertools.groupby(runs, lambda run: (run.problem, run.n, run.seed))
+        by_instance = itertools.groupby(runs, identity.instance)
         self._all = [deque(groups(list(own))) for _, own in by_instance]
         self._untouched = deque(self._all)
 

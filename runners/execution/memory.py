@@ -2,9 +2,8 @@
 
 import heapq
 
+from ..config.components import family_of, solver_of
 from ..config.plan import Run
-from ..config.problem_factory import family_of
-from ..config.solver_factory import solver_of
 from ..errors import InputError
 from .resources import free_memory
 

@@ -9,17 +9,20 @@ import math
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
 import time
 from typing import IO
 
+import psutil
+
 from ...solvers import Status
-from ..config.import_probe import describe_exit
 from ..config.plan import Run
-from ..records.environment import THREAD_VARIABLES, hash_for_workers
+from ..records.environment import THREAD_VARIABLES
 from ..records.outcome import CRASHED, Outcome
+from ..user_code.import_probe import describe_exit
 from .replies import HEARTBEAT_SECONDS, Evaluating, NotSolving, Progress, Solving
 
 GRACE_SECONDS = 3.0
@@ -27,6 +30,8 @@ GRACE_SECONDS = 3.0
 SET_UP_SECONDS = 60.0
 """Under a time limit, the further time allowed for building a user's problem, and for checks."""
 MAX_WAIT_SECONDS = 1e6  # a queue refuses a far longer time-out
+SAME_SET_ORDER = {"PYTHONHASHSEED": "0"}
+"""Otherwise a sum over a set of names would round differently in each worker."""
 
 Replies = queue.SimpleQueue[Outcome | Progress | None]
 
@@ -39,7 +44,7 @@ class _Deadlines:
         self._hung_at = self._after(SET_UP_SECONDS) if run.problem.folder else math.inf
 
     def _after(self, allowance: float) -> float:
-        return time.monotonic() + (self._run.time_limit or math.inf) + allowance
+        return time.monotonic() + (self._run.settings.time_limit or math.inf) + allowance
 
     def update(self, progress: Progress) -> None:
         if not isinstance(progress, Evaluating):
@@ -48,11 +53,11 @@ class _Deadlines:
 
     def next(self) -> tuple[float | None, str]:
         """The seconds to wait for the next reply, and what it means if none comes."""
-        left, stall = max(0.0, self._hung_at - time.monotonic()), self._run.stall_limit
+        left, stall = max(0.0, self._hung_at - time.monotonic()), self._run.settings.stall_limit
         if self._is_solving and stall and stall < left:
             left, cause = stall + HEARTBEAT_SECONDS, f"it evaluated no new point for {stall:g} s"
         else:
-            cause = f"it hung past the time limit of {self._run.time_limit or 0:g} s"
+            cause = f"it hung past the time limit of {self._run.settings.time_limit or 0:g} s"
         return (left if left < MAX_WAIT_SECONDS else None), f"{cause} and was killed"
 
 
@@ -113,11 +118,13 @@ class Supervisor:
                     command,
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env=os.environ | variables | hash_for_workers(),
+                    env=SAME_SET_ORDER | os.environ | variables,
+                    process_group=0 if os.name == "posix" else None,  # to end its children with it
                 )
                 self._replies = Replies()
                 pipes = (self._process.stdout, self._replies)
                 threading.Thread(target=_relay, args=pipes, daemon=True).start()
+                threading.Thread(target=_end_group, args=(self._process,), daemon=True).start()
             return self._process
 
 
@@ -129,8 +136,24 @@ def _relay(pipe: IO[bytes], replies: Replies) -> None:
     replies.put(None)
 
 
+def _end_group(process: subprocess.Popen[bytes]) -> None:
+    """Once a worker has ended. A child that it has forked would keep its pipe open."""
+    process.wait()
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+
 def _kill(process: subprocess.Popen[bytes]) -> int:
-    process.kill()
+    """With its descendants, including those that have left its process group."""
+    if process.poll() is None:
+        descendants = []
+        with contextlib.suppress(psutil.Error):
+            descendants = psutil.Process(process.pid).children(recursive=True)
+        for each in (process, *descendants):
+            with contextlib.suppress(psutil.Error):
+                each.kill()
+        _end_group(process)
     assert process.stdin is not None
     with contextlib.suppress(OSError):
         process.stdin.close()

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...solvers import Status
 from ..config.plan import Run
-from ..records.outcome import WARNING, Outcome, SolveTime
+from ..records.outcome import Outcome, SolveTime
 from .stopwatch import net_time
 
 MAX_TURNS = 15
@@ -25,7 +25,7 @@ def groups(runs: list[Run]) -> list[list[Run]]:
     """Those that take turns together. A run that is not repeated stands alone."""
 
     def key(run: Run) -> object:
-        is_repeated = run.repeats > 1 or run.repeat_budget
+        is_repeated = run.settings.repeats > 1 or run.repeat_budget
         instance = run.problem, run.n, run.seed, run.x0, run.start, run.perturbation
         return (run.experiment, instance) if is_repeated else id(run)
 
@@ -45,9 +45,7 @@ def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tu
             # Only the first turn's final point is kept, since that may be large.
             turns.append(replace(outcome, packed_x=None) if turns else outcome)
             result = turns[0] if outcome.status == Status.CONVERGED else outcome
-            outcome = replace(
-                with_times(result, [each.solve_times for each in turns]), solve_times=[]
-            )
+            outcome = _with_times(result, [each.solve_times for each in turns])
         if needs_another_turn(run, outcome):
             waiting.append((run, turns))
         else:
@@ -55,12 +53,12 @@ def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tu
 
 
 def _repeats(run: Run) -> int:
-    return min(run.repeats, MAX_TURNS) if run.history else run.repeats
+    return min(run.settings.repeats, MAX_TURNS) if run.history else run.settings.repeats
 
 
 def _next_turn(run: Run, done: int) -> Run:
     solves = max(1, len(range(done, _repeats(run), MAX_TURNS)))
-    return replace(run, repeats=solves, check_saddles=run.check_saddles and not done)
+    return replace(run, solves=solves, is_first_turn=not done)
 
 
 def needs_another_turn(run: Run, outcome: Outcome) -> bool:
@@ -74,19 +72,19 @@ def needs_another_turn(run: Run, outcome: Outcome) -> bool:
     return solves < _repeats(run)
 
 
-def with_times(outcome: Outcome, turns: list[list[SolveTime]]) -> Outcome:
+def _with_times(outcome: Outcome, turns: list[list[SolveTime]]) -> Outcome:
     solves = list(itertools.chain(*turns))
     wall = [solve.wall for solve in solves]
     low, high = map(_rounded, np.quantile(wall, [0.1, 0.9])) if wall[1:] else (None, None)
+    counted = solves if outcome.status == Status.CONVERGED else solves[-1:]
     return replace(
         outcome,
+        solve_times=[],
         repeats=len(wall),
         time_s=_rounded(statistics.fmean(wall)),
         time_low_s=low,
         time_high_s=high,
-        net_time_s=_rounded(
-            net_time(solves if outcome.status == Status.CONVERGED else solves[-1:])
-        ),
+        net_time_s=_rounded(net_time(counted)),
         turn_times_s=" ".join(f"{net_time(turn):.3e}" for turn in turns) if turns[1:] else "",
     )
 
@@ -106,7 +104,7 @@ def _with_cache_warning(run: Run, outcome: Outcome, turns: list[Outcome]) -> Out
         f"the first solve of {run.label} was far slower than its repeats. If your code caches its "
         "answers, the time shown leaves out their cost: switch the cache off, or use repeats: 1"
     )
-    return replace(outcome, message=f"{outcome.message}; {WARNING}{warning}")
+    return replace(outcome, warnings=[*outcome.warnings, warning])
 
 
 def _with_steady_history(outcome: Outcome, turns: list[Outcome]) -> Outcome:

@@ -16,6 +16,7 @@ from typing import IO
 
 from ...solvers.evaluation.user_functions import IgnoredMethodWarning
 from ..config.plan import Run
+from ..user_code import loading
 from .replies import HEARTBEAT_SECONDS, NotSolving, Progress
 
 
@@ -48,11 +49,12 @@ def serve() -> None:
             return
         reply(progress)
 
-    while True:
-        last_sent.clear()
-        outcome = measure(runs.get(), report)
-        sys.stdout.flush()
-        reply(outcome)
+    with loading.session():
+        while True:
+            last_sent.clear()
+            outcome = measure(runs.get(), report)
+            sys.stdout.flush()
+            reply(outcome)
 
 
 def _listen(requests: IO[bytes], runs: queue.SimpleQueue[Run]) -> None:
@@ -61,6 +63,8 @@ def _listen(requests: IO[bytes], runs: queue.SimpleQueue[Run]) -> None:
         while True:
             runs.put(pickle.load(requests))
     finally:
+        if sys.platform != "win32" and os.getpgrp() == os.getpid():
+            os.killpg(0, signal.SIGKILL)  # any children of the user's code too
         os._exit(0)
 
 

@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
 from ..records.outcome import Finished, Outcome
+from ..records.provenance import time_label
+from ..records.rows import make_row
 from ..tables.titles import ORACLE_WORDS
 from . import style
 
@@ -43,15 +45,13 @@ def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Fig
     best = min((own["f"].min() for own in series.values()), default=0.0)
     for own in series.values():
         own["f"] = own["f"] - best
-    names = {
-        "iteration": "iteration",
-        "evaluations": "evaluations",
-        "time_s": "time (s)" if in_full else f"time (s), {ORACLE_WORDS[run.oracle]}",
-    }
+    time = "time (s)" if in_full else f"time (s), {ORACLE_WORDS[run.oracle]}"
+    names = {cost: cost for cost in costs}
+    names["time_s"] = time_label(time, [make_row(*pair) for pair in finished])
 
     for quantity, row in zip(quantities, panels, strict=True):
         lowest = min((v for own in series.values() for v in own[quantity] if v > 0), default=1.0)
-        floor = min(lowest, run.tolerance) / 10  # where exactly zero is drawn
+        floor = min(lowest, run.settings.tolerance) / 10  # where exactly zero is drawn
         for cost, axes in zip(costs, row, strict=True):
             for label, own in series.items():
                 envelope = np.maximum(np.minimum.accumulate(own[quantity]), floor)
@@ -63,12 +63,12 @@ def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Fig
                 4 if in_full else 6,
             )
             if quantity == "grad_norm":
-                axes.axhline(run.tolerance, **TOLERANCE_LINE)
+                axes.axhline(run.settings.tolerance, **TOLERANCE_LINE)
             axes.set(yscale="log", xlabel=names[cost] if quantity == quantities[-1] else "")
             axes.grid()
         row[0].set_ylabel(QUANTITIES[quantity])
     figure.suptitle(title, fontsize=10)
-    extra = [(style.legend_key(**TOLERANCE_LINE), f"tolerance {run.tolerance:g}")]
+    extra = [(style.legend_key(**TOLERANCE_LINE), f"tolerance {run.settings.tolerance:g}")]
     if not in_full:
         styles = {label: line_style | {"marker": None} for label, line_style in styles.items()}
         extra.append((style.legend_key(marker="o", markersize=3.5), "after a Newton step"))

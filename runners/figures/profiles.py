@@ -10,6 +10,7 @@ from matplotlib.ticker import LogFormatter, PercentFormatter
 
 from ..analysis.profiles import budgets, performance_ratios, ranked_solvers
 from ..config.components import SOLVERS
+from ..records.provenance import time_label
 from ..records.rows import Row, grouped, measure_of, varies
 from ..tables.layout import format_cell
 from . import style
@@ -74,7 +75,7 @@ def _profiles(
     for axes, cost in zip(panels.flat, costs, strict=False):
         table = table_of(rows, measure_of(cost))
         _draw(axes, table, styles)
-        axes.set_xlabel(label(cost))
+        axes.set_xlabel(time_label(label(cost), rows) if cost == "time" else label(cost))
     for axes in panels.flat[len(costs) :]:
         axes.remove()
     unit = "problems" if varies(rows, "problem") else "cases"

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ..analysis.summaries import quantiles
+from ..records.provenance import time_label
 from ..records.rows import Row, grouped, varies
 from ..tables.titles import ORACLE_WORDS
 from . import style
@@ -23,9 +24,8 @@ def scaling(rows: list[Row], title: str) -> Figure:
     )
     ticks = list(grouped(sized, "n"))
     ticks = ticks[:: -(-len(ticks) // 7) or 1]
-    for axes, measure, name in zip(
-        panels, ("iterations", "time_s"), ("iterations", "time (s)"), strict=True
-    ):
+    names = {"iterations": "iterations", "time_s": time_label("time (s)", rows)}
+    for axes, (measure, name) in zip(panels, names.items(), strict=True):
         for solver, runs in grouped(sized, "solver").items():
             by_size = grouped(runs, "n")
             spans = np.array(

@@ -9,7 +9,8 @@ from functools import cache
 
 from ...problems.base import DEFAULT_SEED
 from ..config import bundled
-from ..records.rows import Row, mixed_code
+from ..records.provenance import mixed_code
+from ..records.rows import Row
 from ..records.spreadsheet import to_csv
 from ..tables.titles import joined
 from .experiments import paper_table
@@ -123,7 +124,7 @@ def tally(comparisons: list[Comparison]) -> str:
     ran = f"we ran {count.total()}: " if count.total() < total else ""
     sentences = [f"Of the paper's {total} iteration counts, {ran}{joined(parts)}."]
     sentences += [f"Runs with no published count: {unpublished}."] * bool(unpublished)
-    return " ".join(sentences + [f"{mixed.capitalize()}."] * bool(mixed))
+    return " ".join(sentences + [mixed] * bool(mixed))
 
 
 def dump(comparisons: list[Comparison]) -> str:

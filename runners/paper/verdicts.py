@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from ...problems.base import DEFAULT_SEED
+from ..records.provenance import mixed_processors
 from ..records.rows import Row, grouped
 from ..tables.titles import joined
 from .claims import CLAIMS, Case, Claim
@@ -128,6 +129,7 @@ def judge(claim: Claim, rows: list[Row]) -> Judgement:
     if claim.measure == "time_s":
         parallel = ", taken in parallel" if any(row.parallel for row in rows) else ""
         details.append(f"Timed at N = {_listed(cases)}{parallel}.")
+        details += filter(None, [mixed_processors(rows)])
     is_noisy = 2 * len(noisy) > len(cases) or (noisy and not decided)
     verdict = NOISY if is_noisy else _verdict(met, len(decided), claim.required_share)
     return Judgement(verdict, " ".join(details))

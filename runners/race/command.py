@@ -25,7 +25,7 @@ def cutest(out: Path, figures: Path, options: Options) -> int:
     runs = plan(experiments, options)
     # Runs on one problem stand together across the tracks, so that it is built once.
     runs = [run for own in grouped(runs, lambda r: (r.problem_name, r.n)).values() for run in own]
-    rows, finished, _ = run_and_store(experiments, runs, out, options, RaceStudy())
+    rows, finished, _ = run_and_store(experiments, runs, out, options, RaceStudy(), reuse_rows=True)
     for own in map(as_ours, grouped(rows, "experiment").values()):
         print(as_text(standings(own, REFERENCES)))
         for table in pairwise_tables(own):

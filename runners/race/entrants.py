@@ -8,16 +8,16 @@ from typing import Any
 
 from ...solvers.contract.parameters import ParameterError, canonical
 from ...solvers.peers.function import FunctionSolver
-from ..config.components import Component
+from ..config.components import solver_of
 from ..config.document import Document, Location
 from ..config.loading import labelled_solvers
 from ..config.presentation import Label
 from ..config.python_document import PythonDocument
 from ..config.schema import Config, SolverList, SolverSection, validate
-from ..config.solver_factory import solver_of
 from ..config.yaml_document import YamlDocument
 from ..errors import InputError
 from ..tables.titles import solver_title
+from ..user_code.component import Component
 
 
 class _Arguments(PythonDocument):

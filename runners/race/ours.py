@@ -22,8 +22,12 @@ def as_ours(rows: list[Row]) -> list[Row]:
 
 def pairwise_tables(rows: list[Row]) -> list[Table]:
     name, found = rows[0].experiment, comparisons(rows, [OURS])
-    tables = wins_table(f"{name}_wins.summary", found), costs_table(f"{name}_costs.summary", found)
-    return list(tables) if found else []
+    if not found:
+        return []
+    return [
+        wins_table(f"{name}_wins.summary", found),
+        costs_table(f"{name}_costs.summary", found, rows),
+    ]
 
 
 class RaceStudy(Study):

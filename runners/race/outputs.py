@@ -4,7 +4,6 @@ import textwrap
 from dataclasses import replace
 from pathlib import Path
 
-from ...solvers.peers.function import NO_CALLBACK
 from .. import terminal
 from ..analysis.pairwise import Comparison, comparisons, costs_table, losses_table, wins_table
 from ..analysis.scores import Scores
@@ -14,6 +13,7 @@ from ..figures.drawing import save_all
 from ..files import write_atomically
 from ..records.environment import in_words
 from ..records.outcome import ERROR_STATUSES
+from ..records.provenance import machines
 from ..records.rows import grouped
 from ..report.page import render
 from ..report.pictures import drawn
@@ -33,7 +33,7 @@ class Outputs:
         self.comparisons = comparisons(race.rows, race.entrants)
         self.standings = replace(standings(race.rows, REFERENCES), name=f"{name}_standings")
         self.wins = wins_table(f"{name}_wins", self.comparisons)
-        self.costs = costs_table(f"{name}_costs", self.comparisons)
+        self.costs = costs_table(f"{name}_costs", self.comparisons, race.rows)
         self.losses = losses_table(f"{name}_losses", race.rows, race.entrants)
         self.page = race.folder.path / f"{name}.html"
         self._conclusions = [self._conclusion(label) for label in race.entrants]
@@ -65,7 +65,7 @@ class Outputs:
                 f"On {len(errors)} of the problems {label} raised an error or crashed, which "
                 f"counts as a failure. The first was: {errors[0].message:.200}."
             )
-        if any(NO_CALLBACK in row.message for row in own if (row.nfev or 0) + (row.njev or 0) > 50):
+        if any(not row.iterations_known for row in own if (row.nfev or 0) + (row.njev or 0) > 50):
             cautions.append(
                 f"{label} did not call callback(x) on some problems, so there it could not be "
                 "stopped when it passed the test, as the rivals are."
@@ -96,7 +96,7 @@ class Outputs:
             cautions=self._cautions,
             outputs=self,
             pictures=drawn(figures),
-            own_machines=race.folder.machines(race.rows),
+            own_machines=machines(race.rows),
             stored_machines=list(map(in_words, stored)),
             settings={row.solver: f"{row.method} {row.solver_params}" for row in race.rows},
         )

@@ -11,11 +11,11 @@ import pandas as pd
 from ..analysis.pairwise import Comparison
 from ..commands.printing import report_errors
 from ..commands.python import as_path
-from ..config import user_code
 from ..execution.options import Options
 from ..execution.resources import usable_cores
-from ..records import environment
+from ..records import identity
 from ..tables.layout import Table
+from ..user_code.loading import session
 from .outputs import Outputs
 from .run import Request, run_race
 
@@ -110,8 +110,8 @@ def race(
     request = Request(
         solvers, track, folder, rivals, reference, columns, cost, bool(rerun_rivals), bool(restart)
     )
-    environment.forget()
-    with user_code.session():
+    identity.forget()
+    with session():
         done = run_race(request, options)
     report_errors(done.finished)
     outputs = Outputs(done)

@@ -15,16 +15,16 @@ from ..config.plan import Experiment, Run
 from ..config.presentation import COSTS, SUMMARY_COLUMNS, Presentation
 from ..config.values import chosen
 from ..errors import InputError
-from ..execution.batch import Batch, plan
+from ..execution.batch import complete, plan
 from ..execution.local import perform_locally
 from ..execution.options import Options
-from ..records.environment import code_version
+from ..records import environment, identity
 from ..records.folder import Contents, ResultsFolder
-from ..records.outcome import ERROR_STATUSES, Finished
+from ..records.outcome import Finished
 from ..records.rows import Row, grouped, make_row
 from . import stored
 from .entrants import entrants
-from .tracks import Track, rules_id, track_named
+from .tracks import Track, track_named
 
 DEFAULT_COLUMNS = ("solved", "lowest", "values", "gradients")
 TRIAL_PROBLEMS = 3
@@ -87,7 +87,7 @@ def run_race(request: Request, options: Options) -> Race:
     runs, folder = plan([experiment], options), ResultsFolder(request.out)
     folder.prepare([])
     _try_out([run for run in runs if run.label in own])
-    finished = Batch(runs, options, request.out).complete()
+    finished = complete(runs, options, request.out)
     with folder.updated([experiment], finished) as contents:
         pass
     # From this command's own runs, since the folder keeps an old measurement in place of an error.
@@ -136,12 +136,12 @@ def _presentation(
 
 def _require_same_rules(track: Track, problems: Experiment, known: stored.StoredRivals) -> None:
     advice = "add --rerun-rivals to run the rivals here"
-    if known.provenance["rules"] != rules_id(problems):
+    if known.provenance["rules"] != identity.rules(problems):
         raise InputError(
             f"the problems or limits in {track.config}.yaml are not those on which the rivals' "
             f"counts were stored; {advice}"
         )
-    ours = code_version(("optiprofiler",))["optiprofiler"]
+    ours = environment.versions(("optiprofiler",))["optiprofiler"]
     if ours != (theirs := known.provenance["environments"][0]["versions"]["optiprofiler"]):
         terminal.warn(f"the rivals had the problems of optiprofiler {theirs}, not {ours}; {advice}")
 
@@ -153,9 +153,7 @@ def _try_out(runs: list[Run]) -> None:
     with closing(perform_locally(trials, 1, lambda run: None)) as stream:
         finished = list(stream)
     for label, own in grouped(finished, lambda pair: pair[0].label).items():
-        if all(
-            outcome.status in ERROR_STATUSES or outcome.iterations is None for _, outcome in own
-        ):
+        if not any(outcome.is_measurement for _, outcome in own):
             run, outcome = own[0]
             raise InputError(
                 f"{label} failed on each of the first {len(own)} problems. On {run.problem_name}: "

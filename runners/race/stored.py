@@ -18,10 +18,11 @@ from ..config.loading import load
 from ..config.plan import Experiment
 from ..errors import InputError
 from ..files import decode, write_atomically
+from ..records import identity
 from ..records.folder import ResultsFolder
-from ..records.rows import Row, current_rows, definition_id, grouped
+from ..records.rows import Row, current_rows, grouped
 from ..records.spreadsheet import to_csv
-from .tracks import TRACKS, Track, rules_id
+from .tracks import TRACKS, Track
 
 FORMAT = 1
 FOLDER = bundled.FOLDER / "rivals"
@@ -81,13 +82,13 @@ def export(results: Path, folder: Path = FOLDER) -> None:
         runs = replace(problems, solvers=load(bundled.named(track.config)).solvers).runs
         found = {(row.definition, row.solver): row for row in by_experiment.get(track.config, ())}
         try:
-            rows = [found[definition_id(run.definition), run.label] for run in runs]
+            rows = [found[identity.definition(run), run.label] for run in runs]
         except KeyError:
             raise InputError(f"{results} lacks some runs of {track.config}") from None
         environments = contents.provenance["environments"]
         provenance = {
             "format": FORMAT,
-            "rules": rules_id(problems),
+            "rules": identity.rules(problems),
             "solvers": {r.solver: {"method": r.method, "params": r.solver_params} for r in rows},
             "environments": [environments[name] for name in grouped(rows, "environment") if name],
         }

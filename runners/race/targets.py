@@ -7,6 +7,7 @@ from ...problems import s2mpj
 from ...solvers.peers import PEERS
 from ..analysis.scores import Problem, Scores
 from ..analysis.significance import CostRatio, SignTest
+from ..records.provenance import with_caveats
 from ..records.rows import Row, grouped
 from ..tables.layout import Table, Value
 from ..tables.titles import solver_title
@@ -53,7 +54,9 @@ def targets_table(rows: list[Row]) -> Table | None:
         "chance: by the sign test for a count, and by its bootstrap interval for a ratio."
     )
     columns = ["race", "problems", "measure", "ours", "to beat", "verdict"]
-    return Table.plain("targets.summary", columns, lines, note) if lines else None
+    return (
+        Table.plain("targets.summary", columns, lines, with_caveats(note, rows)) if lines else None
+    )
 
 
 def _with_halves(name: str, rows: list[Row]) -> Iterator[tuple[str, list[Row]]]:

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from ...solvers.contract.parameters import checked, one_of
 from ..analysis.references import References
 from ..config import bundled
-from ..config.components import Component
 from ..config.loading import without_solvers
-from ..config.plan import Experiment, digest
+from ..config.plan import Experiment
 from ..config.schema import Config, validate
 from ..config.yaml_document import YamlDocument
 from ..records.rows import Row
@@ -48,12 +47,6 @@ BY_CONFIG = {track.config: track for track in TRACKS}
 def track_named(name: str) -> Track:
     by_name = {track.name: track for track in TRACKS}
     return by_name[checked("track", name, one_of(*by_name))]
-
-
-def rules_id(problems: Experiment) -> str:
-    """Changes with any problem, start or limit of a track, and not with its solvers."""
-    runs = replace(problems, solvers={"": Component("")}).runs
-    return digest([run.definition for run in runs])[:16]
 
 
 def is_track(rows: list[Row]) -> bool:

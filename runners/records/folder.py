@@ -1,7 +1,6 @@
 """A results folder: `runs.csv` and `provenance.json`, updated under a lock."""
 
 import json
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -10,15 +9,15 @@ from typing import Any
 
 from filelock import FileLock
 
+from ...solvers.evaluation.evaluator import ORACLES
 from ..config import bundled
-from ..config.plan import Experiment, Run, digest
+from ..config.plan import Experiment, Run
 from ..config.presentation import Presentation
 from ..errors import InputError
-from ..files import decode, write_atomically
+from ..files import decode, digest, relative_path, write_atomically
 from . import merging, runs_csv
-from .environment import in_words
 from .outcome import Outcome
-from .rows import Row, code_of, make_row
+from .rows import Row, make_row
 
 PROVENANCE_FORMAT = 1
 SECTIONS = ("configs", "sources", "source_ids", "environments")
@@ -45,20 +44,7 @@ class Contents:
         path = config.resolve()
         if path.is_relative_to(bundled.FOLDER.resolve()):
             return f"bundled {path.name}"
-        # From the results, so that it survives a move of the whole project.
-        route = (
-            os.path.relpath(path, self.path.resolve())
-            if path.anchor == self.path.resolve().anchor
-            else path
-        )
-        return digest(Path(route).as_posix())[:16]
-
-    def machines(self, rows: list[Row]) -> list[str]:
-        """The environments behind these rows, in words."""
-        in_use = {row.environment for row in rows}
-        return [
-            in_words(e) for name, e in self.provenance["environments"].items() if name in in_use
-        ]
+        return digest(relative_path(path, self.path.resolve()))[:16]
 
 
 class ResultsFolder:
@@ -75,8 +61,8 @@ class ResultsFolder:
 
     def read(self) -> Contents:
         rows, provenance = runs_csv.read(self.path / "runs.csv"), self._provenance()
-        codes = {name: code_of(e) for name, e in provenance["environments"].items()}
-        rows = [replace(row, code=codes.get(row.environment, "")) for row in rows]
+        machines = provenance["environments"]
+        rows = [replace(row, machine=machines.get(row.environment, {})) for row in rows]
         return Contents(self.path, _as_shown(rows, provenance), provenance)
 
     def _provenance(self) -> dict[str, Any]:
@@ -120,10 +106,7 @@ class ResultsFolder:
                 e.name: stored.source_of(e.path) if e.path else "a dict" for e in experiments
             }
             provenance["source_ids"] |= {e.name: stored.source_id(e.path) for e in experiments}
-            provenance["environments"] |= {
-                row.environment: outcome.environment
-                for row, (_, outcome) in zip(new, finished, strict=True)
-            }
+            provenance["environments"] |= {row.environment: row.machine for row in new}
             self._write(merged, provenance)
             yield Contents(self.path, _as_shown(merged, provenance), provenance)
 
@@ -143,6 +126,13 @@ class ResultsFolder:
         # The rows go first. Should the disk fill, no stored row has then lost its environment.
         write_atomically(self.path / "runs.csv", runs_csv.dump(rows))
         write_atomically(self.path / "provenance.json", text + "\n")
+
+
+def folders_in(results: Path) -> list[Path]:
+    """It and its subfolders, if they hold runs. One named after an oracle repeats others' runs."""
+    inner = sorted(results.glob("*/runs.csv"), key=lambda path: (path.parent.name in ORACLES, path))
+    found = [file.parent for file in (results / "runs.csv", *inner) if file.exists()]
+    return found or [ResultsFolder.existing(results).path]
 
 
 def _as_shown(rows: list[Row], provenance: dict[str, Any]) -> list[Row]:

@@ -1,18 +1,19 @@
 """A results folder's rows as a pandas DataFrame."""
 
 import warnings
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from . import identity
 from .folder import Contents
 from .outcome import Outcome
 from .params import parse_params
-from .rows import Row, not_repeatable
+from .rows import Row, is_same_value, not_repeatable
 from .runs_csv import COLUMNS
-from .store import Store, key_of
+from .store import Store
 
 _DTYPES: dict[Any, str] = {
     int: "int64",
@@ -36,7 +37,7 @@ def as_frame(rows: list[Row], folder: Contents, history: bool) -> pd.DataFrame:
         for name in dict.fromkeys(name for own in params for name in own):
             columns[f"{owner}.{name}"] = _typed([own.get(name) for own in params])
 
-    record = _record_reader(folder)
+    record = partial(_record, Store(folder.path, warnings.warn))
     outcomes = [record(row, False) for row in rows]
     columns["x"] = _objects([outcome and outcome.x for outcome in outcomes])
     if history:
@@ -53,20 +54,22 @@ def as_frame(rows: list[Row], folder: Contents, history: bool) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _record_reader(folder: Contents) -> Callable[[Row, bool], Outcome | None]:
-    store, environments = Store(folder.path, warnings.warn), folder.provenance["environments"]
-
-    def record(row: Row, history: bool) -> Outcome | None:
-        code = environments.get(row.environment, {}).get("versions", {})
-        definition = row.definition.removeprefix("run")
-        outcome = store.read(key_of(definition, row.oracle, row.threads, history, code))
-        # A rerun with another result has since taken the record of a row that is not current.
-        is_own = outcome and (
-            row.current or (outcome.iterations, outcome.f) == (row.iterations, row.f)
-        )
-        return outcome if is_own else None
-
-    return record
+def _record(store: Store, row: Row, history: bool) -> Outcome | None:
+    if row.record:
+        key = identity.with_history(row.record) if history else row.record
+    else:
+        versions = row.machine.get("versions", {})
+        key = identity.legacy_record(row.definition, row.oracle, row.threads, history, versions)
+    outcome = store.read(key)
+    # After a change of data, a record may be another run's. The caller warns of other counts.
+    if outcome is None or not row.is_measurement:
+        return None
+    is_same = outcome.iterations == row.iterations and is_same_value(outcome.f, row.f)
+    return (
+        outcome
+        if is_same or (history and row.current and not outcome.repeats_result_of(row))
+        else None
+    )
 
 
 def _history(outcome: Outcome | None) -> pd.DataFrame | None:

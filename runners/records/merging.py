@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..config.plan import Experiment
+from .identity import Identity, definition, legacy_definition
 from .outcome import RESULT
-from .rows import Identity, Row, definition_id, grouped
+from .rows import Row, grouped, is_same_value
 
 
 def merge(old: list[Row], new: list[Row], experiments: list[Experiment]) -> list[Row]:
@@ -15,15 +16,13 @@ def merge(old: list[Row], new: list[Row], experiments: list[Experiment]) -> list
     places = grouped(range(len(old)), lambda i: identity(old[i]))
     for row in new:
         earlier = {i: old[i] for i in places.get(row.identity, ())}
-        if not row.is_measurement and any(other.is_measurement for other in earlier.values()):
+        if not row.is_measurement and any(_outlives(other, row) for other in earlier.values()):
             continue
         notes: dict[str, str] = {}
         for i, other in earlier.items():
             if _is_superseded(other, row):
-                rows[i], notes = (
-                    None,
-                    notes | {k: v or notes.get(k, "") for k, v in other.notes.items()},
-                )
+                rows[i] = None
+                notes |= {name: note or notes.get(name, "") for name, note in other.notes.items()}
             else:
                 rows[i] = replace(other, current=False)
         rows.append(replace(row, notes=notes))
@@ -46,20 +45,20 @@ def displaced(old: list[Row], experiment: Experiment) -> list[Row]:
 def _identity_under(experiments: list[Experiment]) -> Callable[[Row], Identity]:
     """`Row.identity`, with today's definition for a run that version 0.1 stored under another."""
     runs = (run for experiment in experiments for run in experiment.runs if run.folder)
-    renamed = {definition_id(run.legacy_definition): definition_id(run.definition) for run in runs}
+    renamed = {legacy_definition(run): definition(run) for run in runs}
     return lambda row: row.identity._replace(definition=renamed.get(row.definition, row.definition))
+
+
+def _outlives(old: Row, error: Row) -> bool:
+    """A measurement stays current after a failed rerun, unless its code or data has changed."""
+    has_changed = error.replaces_outdated or (old.record and old.code != error.code)
+    return old.is_measurement and not has_changed
 
 
 def _is_superseded(old: Row, new: Row) -> bool:
     """A measurement is superseded by the same result with a new time, and an error by anything."""
-    if not old.is_measurement:
-        return True
-    is_same_value = old.f == new.f or not abs((old.f or 0) - (new.f or 0)) > 1e-9 * (
-        1 + abs(old.f or 0)
-    )
-    return is_same_value and all(
-        getattr(old, name) == getattr(new, name) for name in (*RESULT, "threads")
-    )
+    is_same = all(getattr(old, name) == getattr(new, name) for name in (*RESULT, "threads"))
+    return not old.is_measurement or (is_same and is_same_value(old.f, new.f))
 
 
 def _mark_current(
@@ -74,7 +73,7 @@ def _mark_current(
     asked = [
         (row, run)
         for run in experiment.runs
-        for row in by_run.pop((definition_id(run.definition), run.label), ())
+        for row in by_run.pop((definition(run), run.label), ())
     ]
     current = {id(row) for row, _ in asked}
     return [

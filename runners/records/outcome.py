@@ -9,14 +9,13 @@ import numpy as np
 from ...solvers import Status
 from ...solvers.contract.result import COUNTERS, Vector
 from ..config.plan import Run
+from ..user_code.inputs import Input
 
 CRASHED = "crashed"
 """The one status that no solver can report: the run took its process down."""
 ERROR_STATUSES = ("error", CRASHED)
 STATUSES = {*Status, CRASHED}
 RESULT = ("status", "iterations", *COUNTERS)
-WARNING = "warning: "
-"""What follows it in a message is shown to the user even if the run converged."""
 
 
 class SolveTime(NamedTuple):
@@ -60,10 +59,24 @@ class Outcome:
     """With a history: `f`, `grad_norm` and `x` at the start, which some methods never test."""
     packed_x: str | None = None
     """The final point's bytes in base 64, which is exact, and quick for a million entries."""
-    inputs: dict[str, str] = field(default_factory=dict)
-    """The hash of each file that the user's code was seen to read."""
+    iterations_known: bool = True
+    """False for a user's function that never calls back."""
+    warnings: list[str] = field(default_factory=list)
+    """Shown to the user even if the run converged."""
+    inputs: list[Input] = field(default_factory=list)
+    """The files that the user's code was seen to read."""
+    behaviour: dict[str, Any] = field(default_factory=dict)
+    """What `execution.rechecks` needs to tell whether the user's code still behaves the same."""
+    record: str = ""
+    replaces_outdated: bool = False
+    """Whether it was made because the stored run of its record had turned out to be outdated."""
     frames: str = ""
     """Where the user's code raised."""
+
+    @property
+    def is_measurement(self) -> bool:
+        """Not after an error, a crash or a kill."""
+        return self.status not in ERROR_STATUSES and self.iterations is not None
 
     def with_failed_check(self, cause: str) -> "Outcome":
         """The solve's result stands, whatever became of the checks that followed it."""

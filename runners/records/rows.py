@@ -4,30 +4,23 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields
 from operator import attrgetter
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
+from ...problems import FAMILIES
 from ...solvers import Status
 from ...solvers.contract.result import COUNTERS
-from ...solvers.peers.function import NO_CALLBACK
-from ..config.plan import Run, describe_case, digest
+from ..config.plan import Run, describe_case
 from ..config.presentation import Presentation
 from ..files import storable
+from . import identity
+from .identity import Code, Identity
 from .outcome import ERROR_STATUSES, Outcome
 from .params import format_params
 
 Item = TypeVar("Item")
 
-FORMAT = 3
+FORMAT = 4
 INSTANCE = ("problem", "variant", "n", "seed", "start", "perturbation")
-
-
-class Identity(NamedTuple):
-    """Rows that share it are measurements of one run. Only one of them is current."""
-
-    experiment: str
-    solver: str
-    oracle: str
-    definition: str
 
 
 @dataclass(frozen=True)
@@ -74,25 +67,41 @@ class Row:
     """The time of a solve, without what other programs took from it."""
     turn_times_s: str = ""
     """The same for each turn, with spaces between, if there were several."""
+    iterations_known: bool = True
+    solver_code: str = ""
+    problem_code: str = ""
+    measuring_code: str = ""
+    record: str = ""
+    """These four are empty in a row from format 3 or earlier."""
     format: int = FORMAT
     notes: dict[str, str] = field(default_factory=dict, compare=False)
     """Columns that a user added, kept as they are."""
-    code: str = field(default="", compare=False)
-    """No column: the version of the code, from the row's `environment`."""
+    # The rest are no columns.
+    machine: dict[str, Any] = field(default_factory=dict, compare=False)
+    """The entry of `provenance.json` that `environment` names."""
     presentation: Presentation = field(default=Presentation(), compare=False)
-    """No column either: how its experiment's config asks to be shown."""
+    """How its experiment's config asks to be shown."""
+    replaces_outdated: bool = field(default=False, compare=False)
 
     @property
     def identity(self) -> Identity:
         return Identity(self.experiment, self.solver, self.oracle, self.definition)
 
     @property
+    def code(self) -> Code:
+        return Code(self.solver_code, self.problem_code, self.measuring_code)
+
+    @property
+    def family(self) -> str | None:
+        """None for a user's own problem."""
+        return name if (name := self.problem.partition(":")[0]) in FAMILIES else None
+
+    @property
     def is_measurement(self) -> bool:
         return self.status not in ERROR_STATUSES and self.iterations is not None
 
     def is_known(self, measure: str) -> bool:
-        """We cannot see the iterations of a user's function that never calls back."""
-        return measure != "iterations" or NO_CALLBACK not in self.message
+        return measure != "iterations" or self.iterations_known
 
     @property
     def converged(self) -> bool:
@@ -149,16 +158,9 @@ def measure_of(column: str) -> str:
     return "time_s" if column == "time" else column
 
 
-def code_of(environment: dict[str, Any]) -> str:
-    versions = environment.get("versions", {})
-    return " ".join(versions.get(name, "") for name in ("source", "numpy", "scipy")).strip()
-
-
-def mixed_code(rows: Iterable[Row]) -> str:
-    """A warning, if one is due."""
-    versions = len({row.code for row in rows if row.code})
-    advice = "rerun without --max-size to renew them all"
-    return f"these rows mix {versions} versions of the code; {advice}" if versions > 1 else ""
+def is_same_value(old: float | None, new: float | None) -> bool:
+    """To the digits that a spreadsheet keeps."""
+    return old == new or not abs((old or 0) - (new or 0)) > 1e-9 * (1 + abs(old or 0))
 
 
 def not_repeatable(rows: list[Row]) -> str:
@@ -168,16 +170,14 @@ def not_repeatable(rows: list[Row]) -> str:
     )
 
 
-def environment_id(environment: dict[str, Any]) -> str:
-    return "env" + digest(environment)[:8] if environment else ""
-
-
 def make_row(run: Run, outcome: Outcome) -> Row:
     measured = {name: value for name, value in vars(outcome).items() if name in _MEASURED}
-    measured["environment"] = environment_id(outcome.environment)
-    measured["repeats"] = outcome.repeats or run.repeats
-    measured["message"] = storable(outcome.message)
-    start = {} if run.x0 is None else {"x0": run.x0}
+    measured["environment"] = identity.environment_id(outcome.environment)
+    measured["repeats"] = outcome.repeats or run.settings.repeats
+    warnings = (f"warning: {each}" for each in outcome.warnings)
+    measured["message"] = storable("; ".join([outcome.message, *warnings]))
+    changes: dict[str, Any] = {} if run.x0 is None else {"x0": run.x0}
+    changes |= run.settings.model_dump(include={"hessians", "rescale"}, exclude_defaults=True)
     return Row(
         experiment=run.experiment,
         problem=run.problem_name,
@@ -188,18 +188,21 @@ def make_row(run: Run, outcome: Outcome) -> Row:
         perturbation=run.perturbation,
         oracle=run.oracle,
         threads=run.threads,
-        tolerance=run.tolerance,
+        tolerance=run.settings.tolerance,
         method=run.solver.name,
-        problem_params=storable(format_params(run.problem.params | start | run.transformations)),
+        problem_params=storable(format_params(run.problem.params | changes)),
         solver_params=storable(format_params(run.solver.params)),
-        definition=definition_id(run.definition),
-        code=code_of(outcome.environment),
+        definition=identity.definition(run),
+        machine=outcome.environment,
+        **identity.code(run)._asdict(),
         **measured,
     )
 
 
-def definition_id(definition: str) -> str:
-    return "run" + definition  # letters first, or a spreadsheet may read it as a number
+def as_outcome(row: Row) -> Outcome:
+    """Without what only a record holds, such as the final point."""
+    measured = {name: getattr(row, name) for name in _MEASURED - {"environment"}}
+    return Outcome(**measured, environment=row.machine)
 
 
 def current_rows(rows: Iterable[Row]) -> list[Row]:

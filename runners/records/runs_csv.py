@@ -11,14 +11,16 @@ from typing import Any
 
 from ...solvers.contract.result import COUNTERS
 from ..errors import InputError
+from .identity import Code
 from .outcome import STATUSES
 from .rows import FORMAT, Row
 from .spreadsheet import from_csv, read_text, to_csv, undecodable_line
 
-COLUMNS = {f.name: f.type for f in fields(Row) if f.name not in ("notes", "code", "presentation")}
+COLUMNS = {f.name: f.type for f in fields(Row) if f.compare}
 NEW_IN_FORMAT = {
     2: {"variant": "", "start": "0", "time_low_s": "", "time_high_s": "", "saddle": ""},
     3: {"net_time_s": "", "turn_times_s": ""},
+    4: dict.fromkeys([*Code._fields, "record"], "") | {"iterations_known": "True"},
 }
 """With the cell that a row of an earlier format stands for."""
 LATER_COLUMNS = {column: cell for new in NEW_IN_FORMAT.values() for column, cell in new.items()}
@@ -89,8 +91,10 @@ def _parse_row(header: list[str], line: list[str]) -> Row:
         raise ValueError("this row is no run, but perhaps totals or a remark")
     if len(line) != len(header):
         raise ValueError(f"{len(line)} cells, where the header has {len(header)}")
-    if not 1 <= _parse("format", cells["format"]) <= FORMAT:
+    if not 1 <= (number := _parse("format", cells["format"])) <= FORMAT:
         raise ValueError(f"format {cells['format']} needs a newer extranewton")
+    if number < 4 and "it never called callback" in cells["message"]:  # there was no column
+        cells["iterations_known"] = "False"
     values = {column: _parse(column, cells[column]) for column in COLUMNS if column != "format"}
     values["status"] = values["status"].lower()
     if values["status"] not in STATUSES:

@@ -8,9 +8,9 @@ from typing import Any
 import yaml
 
 from ...solvers.contract.parameters import unknown_name
-from ...solvers.evaluation.evaluator import ORACLES
 from ..errors import InputError
-from ..records.folder import Contents, ResultsFolder
+from ..records.folder import Contents, ResultsFolder, folders_in
+from ..records.provenance import machines
 from ..records.rows import Row, current_rows, grouped
 
 
@@ -39,11 +39,8 @@ class Collection:
 
     @classmethod
     def read(cls, results: Path, only: list[str]) -> "Collection":
-        # A folder named after an oracle repeats other folders' runs, so it comes last.
-        inner = sorted(results.glob("*/runs.csv"), key=lambda p: (p.parent.name in ORACLES, p))
-        found = [file.parent for file in (results / "runs.csv", *inner) if file.exists()]
         experiments: list[StoredExperiment] = []
-        for folder in (ResultsFolder.existing(path).read() for path in found or [results]):
+        for folder in (ResultsFolder(path).read() for path in folders_in(results)):
             earlier = grouped(experiments, "name")
             current = grouped((row for row in folder.rows if row.current), "experiment")
             experiments += [
@@ -65,7 +62,7 @@ class Collection:
                 for name, config in folder.provenance["configs"].items()
                 if name in names
             ]
-            machines = folder.machines([row for each in own for row in each.under_every_oracle])
+            rows = [row for each in own for row in each.under_every_oracle]
             name = (path.relative_to(self.results) / "runs.csv").as_posix()
-            entries.append({"name": name, "machines": machines, "configs": configs})
+            entries.append({"name": name, "machines": machines(rows), "configs": configs})
         return entries

@@ -13,7 +13,7 @@ from ..analysis.references import References
 from ..analysis.summaries import summarise
 from ..figures import catalogue
 from ..files import write_atomically
-from ..records.environment import code_version
+from ..records.environment import versions
 from ..records.rows import Row, varies
 from ..tables.formats import markdown_text
 from ..tables.layout import Table, format_cell, long_form, shortened
@@ -68,7 +68,7 @@ def write_page(
         others=others,
         provenance=collection.provenance(),
         today=date.today().isoformat(),
-        code=code_version(),
+        version=versions()["extranewton"],
     )
     write_atomically(page, html)
     for notice in figures.notices:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from ..config.presentation import Label
-from ..records.rows import INSTANCE, Row, grouped, measure_of, mixed_code, varies
+from ..records.provenance import mixed_code, with_caveats
+from ..records.rows import INSTANCE, Row, grouped, measure_of, varies
 from .titles import ORACLE_WORDS, solver_title
 
 Value = str | int | float | None
@@ -154,12 +155,11 @@ def timing_note(rows: list[Row]) -> str:
         parts.append(f"{' or '.join(sorted(statistics))} of {count} solves")
     if any(row.parallel for row in rows):
         parts.append("taken in parallel")
-    mixed = f" {mixed_code(rows).capitalize()}." if mixed_code(rows) else ""
-    return f"Times in seconds; {'; '.join(parts)}.{mixed}"
+    return with_caveats(f"Times in seconds; {'; '.join(parts)}.", rows)
 
 
 def _note(rows: list[Row], measures: list[str]) -> str:
-    return timing_note(rows) if "time_s" in measures else mixed_code(rows).capitalize()
+    return timing_note(rows) if "time_s" in measures else mixed_code(rows)
 
 
 def format_cell(value: Value) -> str:

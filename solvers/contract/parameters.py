@@ -3,9 +3,10 @@
 import dataclasses
 import difflib
 import math
+import re
 from collections.abc import Callable, Iterable
 from numbers import Real
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 Check = Callable[[Any], Any]
 """Returns the value in its canonical type, or raises ValueError("must be ...")."""
@@ -45,6 +46,19 @@ def match_keys(given: dict[str, Any], valid: Iterable[str], kind: str = "key") -
             raise ParameterError(key, f"duplicate {kind} {key!r}")
         matched[proper] = value
     return matched
+
+
+_NUMBER = re.compile(r"[-+]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+
+
+def as_number(value: Any) -> Any:
+    """The number that a string stands for, `1e-4` included; anything else unchanged."""
+    if not (isinstance(value, str) and len(value) < 100):
+        return value
+    text = value.strip().replace("−", "-")
+    if not _NUMBER.fullmatch(text):
+        return value
+    return float(text) if re.search("[.eE]", text) else int(text)
 
 
 def number(low: float, high: float = math.inf, *, low_allowed: bool = False) -> Check:
@@ -137,3 +151,12 @@ class Parameters:
             if name not in self.parameters:
                 raise ParameterError(name, unknown_name("parameter", name, self.parameters))
         return dataclasses.replace(self, **changes)
+
+
+Configurable = TypeVar("Configurable", bound=Parameters)
+
+
+def configured(default: Configurable, params: dict[str, Any]) -> Configurable:
+    """`default` with these parameters, whose names and numbers are as people type them."""
+    matched = match_keys(params, default.parameters, "parameter")
+    return default.replace(**{name: as_number(value) for name, value in matched.items()})

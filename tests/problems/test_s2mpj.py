@@ -215,3 +215,11 @@ def test_a_hessian_through_blas_is_the_same(monkeypatch):
         problem = make_problem("s2mpj", name="OSBORNEB")
         hessians.append(problem.hessian(problem.x0))
     assert_allclose(*hessians, rtol=1e-10, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("name", "size"), [("ARWHEAD", 10**9), ("HILBERTA", 10**5), ("TRIDIA", 1e30)]
+)
+def test_a_size_that_s2mpj_could_never_build_is_refused(name, size):
+    with pytest.raises(ValueError, match="too large"):
+        make_problem("s2mpj", name=name, args=[size])

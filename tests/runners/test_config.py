@@ -29,7 +29,7 @@ def runs_of(workspace, content, name="config.yaml"):
 
 def test_the_values_of_a_clean_config(workspace):
     gradient, ball = runs_of(workspace, CLEAN)
-    assert (gradient.experiment, gradient.n, gradient.seed, gradient.tolerance) == (
+    assert (gradient.experiment, gradient.n, gradient.seed, gradient.settings.tolerance) == (
         "essai",
         8,
         47,

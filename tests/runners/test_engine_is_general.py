@@ -7,13 +7,17 @@ from extranewton.problems import FAMILIES
 from extranewton.runners.config import bundled
 from extranewton.runners.config.components import SOLVERS
 
-ENGINE = ("analysis", "commands", "config", "execution", "figures", "records", "report", "tables")
+ENGINE = "analysis commands config execution figures records report tables user_code"
 
 
 def test_the_engine_names_no_experiment_solver_or_problem(repository):
     names = {*SOLVERS, *FAMILIES, *(path.stem for path in bundled.everything())}
     names.remove("gradient")  # also a method of every problem
-    files = [file for folder in ENGINE for file in (repository / "runners" / folder).rglob("*.py")]
+    files = [
+        file
+        for folder in ENGINE.split()
+        for file in (repository / "runners" / folder).rglob("*.py")
+    ]
     joins = ("cli.py", "__init__.py")  # the second has examples in its docstrings
     files += [file for file in (repository / "runners").glob("*.py") if file.name not in joins]
     assert len(files) > 40

@@ -1,5 +1,6 @@
 """Long runs survive and spread out."""
 
+import contextlib
 import signal
 import time
 
@@ -166,3 +167,24 @@ def test_bad_input_stops_everything_with_one_message(workspace):
     assert "nothing to run" in workspace.run("run", good, "--max-size", 1, expect=2)
     assert not (workspace.path / "results").exists()
     assert "an address like" in workspace.run("run", good, "--scheduler", "foo://", expect=2)
+
+
+@pytest.mark.parametrize("ending", ["time.sleep(1000)", "os._exit(7)"])
+@pytest.mark.slow
+def test_a_workers_children_end_with_it(workspace, ending):
+    code = f"""
+        import multiprocessing, os, pathlib, time
+
+        def f(x):
+            child = multiprocessing.Process(target=time.sleep, args=(1000,))
+            child.start()
+            pathlib.Path("pid").write_text(str(child.pid))
+            {ending}
+    """
+    workspace.write("p.py", code)
+    text = "stall_limit: 2\nproblem: {objective: p.py:f, x0: 1}\nsolvers: gradient"
+    output = workspace.run_process("run", workspace.write("c.yaml", text), expect=1)
+    assert ("exit code 7" if "exit" in ending else "was killed") in output
+    with contextlib.suppress(psutil.NoSuchProcess):
+        child = psutil.Process(int(workspace.read("pid")))
+        wait_for(lambda: child.status() == psutil.STATUS_ZOMBIE)

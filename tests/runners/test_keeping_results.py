@@ -63,6 +63,7 @@ def test_a_rerun_that_errs_is_reported_once_and_loses_nothing(workspace, monkeyp
     assert output.count('fit.py", line 11, in value') == output.count("in squared") == 1
     assert "evaluator.py" not in output
     assert (workspace.read("results/runs.csv"), workspace.read("results/c.csv")) == before
+    monkeypatch.delenv("BROKEN")
     assert "0 runs to do" in workspace.run("run", config)
 
 
@@ -72,7 +73,7 @@ def test_a_table_that_mixes_versions_of_the_code_says_so(workspace):
     workspace.run("run", config, "--max-size", 4)
     provenance = json.loads(workspace.read("results/provenance.json"))
     ((name, machine),) = provenance["environments"].items()
-    machine["versions"]["source"] = "edited"
+    machine["versions"]["numpy"] = "1.0"
     workspace.write("results/provenance.json", json.dumps(provenance).replace(name, "envOld"))
     old_rows = workspace.read("results/runs.csv").replace(name, "envOld").replace(",355,", ",9,")
     workspace.write("results/runs.csv", old_rows)

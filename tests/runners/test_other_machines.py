@@ -41,7 +41,7 @@ def test_a_worker_without_the_package_is_found_before_the_first_run(workspace):
     def uninstall():
         import sys
 
-        sys.modules["extranewton.runners.records.environment"] = None
+        sys.modules["extranewton.runners.records.identity"] = None
 
     config = workspace.write("c.yaml", "problem: box2\nsolvers: gradient")
     with LocalCluster(n_workers=1, **LOCAL) as local, Client(local) as client:

@@ -14,7 +14,9 @@ from scipy.optimize import minimize, rosen, rosen_der, rosen_hess
 
 from extranewton import make_problem, run
 from extranewton.runners import InputError
-from extranewton.runners.config import loading, user_code
+from extranewton.runners.config import loading
+from extranewton.runners.records import identity
+from extranewton.runners.user_code import loading as user_code
 from extranewton.solvers import Solver, armijo, hybrid_newton, trust_newton
 
 ROSENBROCK = {"objective": rosen, "gradient": rosen_der, "x0": [-1.2, 1]}
@@ -36,7 +38,7 @@ def here(workspace, monkeypatch):
 
 def definition(config):
     with user_code.session():
-        return [each.definition for each in loading.load(config).runs]
+        return [identity.definition(each) for each in loading.load(config).runs]
 
 
 def test_functions_in_a_file_give_scipys_interfaces_counts(here):

@@ -1,13 +1,8 @@
 """Only a change to the code redoes stored runs."""
 
-import shutil
-from pathlib import Path
-
 import pytest
 
-from extranewton import solvers
-from extranewton.runners.records import environment
-from extranewton.runners.source_hash import input_hash, source_hash
+from extranewton.runners.source_hash import source_hash
 
 CODE = b"""
 def f(x, unit="m"):
@@ -53,22 +48,12 @@ def test_any_change_to_the_code_changes_the_hash(old, new):
 
 
 def test_a_docstring_that_the_code_reads_is_code(workspace):
-    hashes = {input_hash(workspace.write("a.py", f'"{k}"\nK = int(__doc__)')) for k in (1, 2)}
-    assert len(hashes) == 2
-
-
-def test_the_packages_own_hash(tmp_path, monkeypatch, request):
-    def after(addition):
-        with (tmp_path / "solvers/newton.py").open("a") as file:
-            file.write(addition)
-        environment.forget()
-        return environment.code_version()["source"]
-
-    request.addfinalizer(environment.forget)
-    monkeypatch.setenv(*environment.hash_for_workers().popitem())
-    shutil.copytree(Path(solvers.__file__).parent, tmp_path / "solvers")
-    monkeypatch.setattr(solvers, "__file__", str(tmp_path / "solvers/__init__.py"))
-    assert after("") == after('# a comment\n"""A docstring."""\n') != after("x = 1\n")
+    workspace.write("p.py", "def f(x): return x @ x + __import__('a').K")
+    config = workspace.write("c.yaml", "problem: {objective: p.py:f, x0: 1}\nsolvers: gradient")
+    for k in (1, 2):
+        workspace.write("a.py", f'"{k}"\nK = int(__doc__)')
+        output = workspace.run("run", config)
+    assert "a.py has changed" in output
 
 
 def test_a_comment_in_the_users_files_redoes_nothing(workspace):

@@ -1,9 +1,19 @@
 """Each solve starts from the same state, and what follows a solve cannot undo it."""
 
-import pytest
+import subprocess
+import sys
+from types import SimpleNamespace
 
+import numpy as np
+import pytest
+from scipy import sparse
+
+import extranewton
 from extranewton.runners.execution import supervisor
+from extranewton.runners.execution.saddles import has_negative_curvature
 from extranewton.solvers import gradient
+from extranewton.solvers.evaluation.evaluator import Evaluator
+from extranewton.solvers.peers.function import FunctionSolver
 
 NOISY = """
 import functools, itertools, random
@@ -86,6 +96,7 @@ def test_a_result_does_not_depend_on_the_solves_before_it(workspace, kind):
     workspace.run("run", second, first)
     values = [float(row["f"]) for row in workspace.rows() if row["solver"] == "gradient"]
     assert values[:2] == values[2:]
+    assert "0 runs to do" in workspace.run("run", first)
     if kind != "never seeded":
         exec(source, namespace := {})
         assert values == [gradient.solve(namespace["Noisy"](2)).f] * 4
@@ -203,3 +214,105 @@ def test_the_saddle_check_cannot_undo_convergence(workspace, monkeypatch, hessia
     (row,) = workspace.rows()
     assert (row["status"], row["iterations"], row["saddle"]) == ("converged", "2", saddle)
     assert message in row["message"]
+    if "1000" not in hessian:
+        assert f"{int(not saddle)} runs to do" in workspace.run("run", "c.yaml")
+
+
+SOLVER = """
+import functools, itertools, threading
+{top}
+
+class Mine:
+    def __init__(self):
+        self.step, self.counter = 0.1, itertools.count(10)
+
+    def __call__(self, fun, x0, jac, callback, memory=[]):
+        while True:
+            {change}
+            callback(x0 := x0 - jac(x0) / {divisor})
+
+mine = Mine()
+"""
+SOLVER_STATES = {  # at the top of the file; in each iteration; the reciprocal of the step
+    "self": ("", "self.step *= 0.99", "(1 / self.step)"),
+    "global": ("k = 10", "global k; k += 0.1", "k"),
+    "class": ("", "Mine.k = getattr(Mine, 'k', 10) + 0.1", "Mine.k"),
+    "default argument": ("", "memory.append(1)", "(10 + len(memory) / 10)"),
+    "iterator": ("", "pass", "(9 + next(self.counter) / 10)"),
+    "generator": ("ks = (k / 10 for k in itertools.count(100))", "pass", "next(ks)"),
+    "cache": ("log = functools.cache(list)", "log().append(1)", "(10 + len(log()) / 10)"),
+    "helper": ("import helper", "helper.k += 0.1", "helper.k"),
+    "late helper": ("", "import helper; helper.k += 0.1", "helper.k"),
+}
+DIRECT = """
+import sys, numpy as np
+from s import mine
+def callback(x, seen=[0]):
+    seen[0] += 1
+    if abs(2 * x[0]) <= 1e-4: sys.exit(print(seen[0] + 1))
+mine(None, np.array([float(sys.argv[1])]), lambda x: 2 * x, callback)
+"""
+
+
+@pytest.mark.parametrize("kind", [*SOLVER_STATES, "installed"])
+@pytest.mark.slow
+def test_a_solver_with_state_has_the_counts_of_a_direct_call(workspace, monkeypatch, kind):
+    top, change, divisor = SOLVER_STATES.get(kind, SOLVER_STATES["self"])
+    folder = "site-packages" if kind == "installed" else "."
+    workspace.write(f"{folder}/s.py", SOLVER.format(top=top, change=change, divisor=divisor))
+    workspace.write("helper.py", "k = 10")
+    workspace.write("p.py", "def f(x): return x @ x\ndef g(x): return 2 * x")
+    if kind == "installed":
+        monkeypatch.syspath_prepend(workspace.path / folder)
+        monkeypatch.setenv("PYTHONPATH", str(workspace.path / folder))
+    problem = "{objective: p.py:f, gradient: p.py:g, starts: [1, 2]}"
+    config = workspace.write("c.yaml", f"repeats: 2\nproblem: {problem}\nsolvers: s:mine")
+    workspace.run("run", config)
+    for x0, row in zip("12", workspace.rows(), strict=True):
+        direct = subprocess.check_output([sys.executable, "-c", DIRECT, x0], cwd=workspace.path)
+        assert int(row["iterations"]) == int(direct)
+    assert "0 runs to do" in workspace.run("run", config)
+
+
+def test_a_notebooks_solver_object_is_pristine_too(tmp_path):
+    exec(SOLVER.format(top="", change="self.step *= 0.99", divisor="(1 / self.step)"), cell := {})
+    problem = {"objective": lambda x: x @ x, "gradient": lambda x: 2 * x, "starts": [1, -1]}
+    frame = extranewton.run({"problem": problem, "solvers": cell["mine"]}, tmp_path)
+    direct = FunctionSolver(cell["mine"], {}).solve(
+        SimpleNamespace(value=problem["objective"], gradient=problem["gradient"]), [1.0]
+    )
+    assert frame.iterations.tolist() == [direct.iterations] * 2
+
+
+@pytest.mark.slow
+def test_a_solver_without_state_is_compiled_once(workspace):
+    code = """
+        import jax, numpy as np
+
+        @jax.jit
+        def step(x, g):
+            print("traced", file=open("log.txt", "a"), flush=True)
+            return x - g / 8
+
+        def mine(fun, x0, jac, callback):
+            while True:
+                callback(x0 := np.asarray(step(x0, jac(x0))))
+    """
+    workspace.write("s.py", code)
+    text = "repeats: 3\nseeds: [1, 2]\nproblem: quasiconvex_1d\nsolvers: s.py:mine"
+    workspace.run("run", workspace.write("c.yaml", text))
+    assert workspace.read("log.txt") == "traced\n"
+
+
+@pytest.mark.parametrize("n", [300, 3000])
+@pytest.mark.parametrize("offered", ["hessian", "hessian_vector", "both"])
+@pytest.mark.parametrize("lowest", [-1, 0])
+def test_the_saddle_check_finds_one_negative_eigenvalue_among_large_ones(n, offered, lowest):
+    diagonal = np.append(np.logspace(0, 5, n - 1), lowest)
+    second = {
+        "hessian": lambda x: sparse.diags_array(diagonal),
+        "hessian_vector": lambda x, v: diagonal * v,
+    }
+    kept = {name: function for name, function in second.items() if offered in (name, "both")}
+    point = Evaluator(SimpleNamespace(value=None, **kept)).at(np.zeros(n))
+    assert has_negative_curvature(point, 0.01) == (lowest < 0)

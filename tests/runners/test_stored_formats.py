@@ -15,11 +15,12 @@ from extranewton.runners.config import sweeps
 from extranewton.runners.config.loading import load
 from extranewton.runners.errors import InputError
 from extranewton.runners.files import file_name, write_atomically
+from extranewton.runners.records import identity
 from extranewton.runners.records import runs_csv as rows
 from extranewton.runners.records.folder import ResultsFolder
 from extranewton.runners.records.outcome import Outcome
 from extranewton.runners.records.rows import make_row
-from extranewton.runners.records.store import Store, key_of
+from extranewton.runners.records.store import Store
 from extranewton.runners.tables import formats
 from extranewton.runners.tables.latex import as_latex
 from extranewton.runners.tables.layout import results_table
@@ -48,7 +49,7 @@ def test_a_format_1_folder_opens_whole(workspace, stored):
     assert [row.iterations for row in stored] == [82, 6]
     before = csv.DictReader((FORMAT_1 / "runs.csv").read_text().splitlines())
     for old, new in zip(before, csv.DictReader(rows.dump(stored).splitlines()), strict=True):
-        assert new == old | {"format": "3"} | rows.LATER_COLUMNS
+        assert new == old | {"format": "4"} | rows.LATER_COLUMNS
     shutil.copytree(FORMAT_1, workspace.path / "results")
     workspace.run("report")
     workspace.run("run", "results/box.yaml")
@@ -73,7 +74,7 @@ def test_runs_csv_as_a_spreadsheet_saves_it(tmp_path, stored):
 def test_a_format_1_record_opens_whole():
     (machine,) = ResultsFolder(FORMAT_1).read().provenance["environments"].values()
     row = ResultsFolder(FORMAT_1).read().rows[0]
-    key = key_of(row.definition.removeprefix("run"), "fast", 1, False, machine["versions"])
+    key = identity.legacy_record(row.definition, "fast", 1, False, machine["versions"])
     outcome = Store(FORMAT_1, pytest.fail).read(key)
     assert (outcome.iterations, outcome.f, outcome.environment) == (82, row.f, machine)
 
@@ -105,7 +106,7 @@ FIRST_ROW = (FORMAT_1 / "runs.csv").read_text().splitlines(keepends=True)[1]
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",True,1\n", ",True,4\n", "line 2: format 4 needs a newer extranewton"),
+        (",True,1\n", ",True,5\n", "line 2: format 5 needs a newer extranewton"),
         (",82,0.", ",many,0.", "line 2: iterations cannot be 'many'"),
         (",82,0.", ",,0.", "line 2: iterations is empty"),
         (",47,gradient", ",,gradient", "line 2: seed is empty"),

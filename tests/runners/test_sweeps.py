@@ -8,6 +8,7 @@ from extranewton.runners.config.loading import load
 from extranewton.runners.errors import InputError
 from extranewton.runners.execution.instances import start_of
 from extranewton.runners.figures import catalogue
+from extranewton.runners.records import identity
 from extranewton.runners.records.params import format_params, parse_params
 
 
@@ -45,7 +46,12 @@ def test_sweeps_multiply_and_problems_are_told_apart(workspace):
         solvers: [{name: gradient, label: g, sweep: {sigma: [0.1, 0.2], beta: [0.5, 0.6, 0.7]}}]
     """
     runs = runs_of(workspace, text)
-    assert len(runs) == len({run.definition for run in runs}) == len(set(map(str, runs))) == 11 * 6
+    assert (
+        len(runs)
+        == len({identity.definition(run) for run in runs})
+        == len(set(map(str, runs)))
+        == 11 * 6
+    )
     assert str(runs[7]) == "c: energy_norm mu=0.0001 hessian=exact n=2 g sigma=0.1 beta=0.6"
     assert [run.variant for run in runs[-12::6]] == ["nu=1", "nu=2"]
 

@@ -14,18 +14,20 @@ from extranewton.runners.analysis.time_ratios import TimeRatio
 from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load
 from extranewton.runners.config.plan import RepeatBudget
+from extranewton.runners.config.schema import Settings
 from extranewton.runners.execution import stopwatch
 from extranewton.runners.execution.turns import groups, in_turns
 from extranewton.runners.records.outcome import Outcome, SolveTime
 
 
-def runs(**changes):
+def runs(repeats=1, **changes):
+    changes["settings"] = Settings(repeats=repeats)
     return [replace(run, **changes) for run in load(bundled.named("table4")).runs[:2]]
 
 
 def solved(run, seconds=1.0, **more):
     return Outcome(
-        "converged", "", 3, solve_times=[SolveTime(seconds, [seconds])] * run.repeats, **more
+        "converged", "", 3, solve_times=[SolveTime(seconds, [seconds])] * run.solves, **more
     )
 
 
@@ -97,7 +99,7 @@ def test_a_problem_that_seems_to_cache_its_answers_gets_a_warning(tmp_path, firs
     run, times = runs(repeats=3)[0], iter([first, 1.0, 1.0])
     run = replace(run, problem=replace(run.problem, folder=tmp_path))
     ((_, outcome),) = in_turns([run], lambda run: solved(run, next(times)))
-    assert ("caches its answers" in outcome.message) == is_warned
+    assert any("caches its answers" in each for each in outcome.warnings) == is_warned
 
 
 def test_a_turn_that_fails_ends_its_own_run_alone():

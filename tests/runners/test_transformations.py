@@ -13,6 +13,7 @@ from extranewton.problems.transformations import Rescaled
 from extranewton.runners.config.loading import load
 from extranewton.runners.execution.instances import transformed_start
 from extranewton.runners.execution.measure import measure
+from extranewton.runners.records import identity
 from extranewton.solvers.evaluation.evaluator import as_structured
 
 OPERATOR = SimpleNamespace(
@@ -66,4 +67,4 @@ def test_hidden_hessians_are_never_used_but_by_the_saddle_check():
     for run, other in zip(hidden, offered, strict=True):
         outcome = measure(run)
         assert (outcome.nhev, outcome.nhvp, outcome.saddle) == (0, 0, True)
-        assert measure(other).nhev > 0 and run.definition != other.definition
+        assert measure(other).nhev > 0 and identity.definition(run) != identity.definition(other)

@@ -2,7 +2,7 @@
 
 from ...config.plan import Experiment
 from ...errors import InputError
-from ...execution.batch import Batch, plan
+from ...execution.batch import complete, plan
 from ...execution.options import Options
 from ...records.outcome import Outcome
 from ...records.rows import make_row
@@ -26,7 +26,7 @@ def check_counts(experiments: list[Experiment], options: Options, every_table: b
         for run in plan(experiments, options)
         if not run.perturbation and comparison.published_for(make_row(run, Outcome("", "", run.n)))
     ]
-    finished = Batch(runs, options, results=None).complete()
+    finished = complete(runs, options, results=None)
     comparisons = comparison.compare(make_row(*pair) for pair in finished)
 
     failures = [c.describe() for c in comparisons if c.verdict is Verdict.DIFFERS]

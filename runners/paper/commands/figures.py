@@ -6,7 +6,7 @@ from ... import terminal
 from ...commands.printing import report_failures
 from ...commands.storing import load_bundled
 from ...config import bundled
-from ...execution.batch import Batch, select
+from ...execution.batch import complete, select
 from ...execution.options import Options
 from ...figures.drawing import save_all
 from .. import iterates
@@ -19,7 +19,7 @@ def figures(out: Path, results: Path, options: Options) -> int:
     if len(runs) < len(every_run):
         terminal.note(f"leaving out the figures of sizes above {options.max_size}")
     out.mkdir(parents=True, exist_ok=True)
-    finished = Batch(runs, options, results).complete()
+    finished = complete(runs, options, results)
     save_all(numbered.paper_figures(finished), out)
     iterates.write(results, numbered.figure2_iterates(finished))
     return report_failures(finished)

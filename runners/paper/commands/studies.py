@@ -7,7 +7,7 @@ from pathlib import Path
 from ...commands.printing import print_tables, report_errors
 from ...commands.storing import load_bundled, run_and_store
 from ...config import bundled
-from ...execution.batch import Batch, plan
+from ...execution.batch import complete, plan
 from ...execution.instances import build_problem, start_of
 from ...execution.options import Options
 from ...figures import catalogue
@@ -25,7 +25,8 @@ from ..study import STUDY
 
 def studies(out: Path, figures: Path, options: Options) -> int:
     experiments = load_bundled(bundled.matching("studies/*"))
-    rows, finished, _ = run_and_store(experiments, plan(experiments, options), out, options, STUDY)
+    runs = plan(experiments, options)
+    rows, finished, _ = run_and_store(experiments, runs, out, options, STUDY, reuse_rows=True)
     print_tables(rows, out, STUDY)
     for table in filter(None, (fallback_table(rows), leads_table(rows), rounding_table(rows))):
         write_table(out, table)
@@ -46,7 +47,7 @@ def _box_figures(finished: Finished, out: Path, options: Options) -> Iterator[Ca
         if run.experiment == "fallback_table4" and run.label in (EXTRAGRADIENT, HYBRID)
     ]
     if newton_runs:
-        traced = Batch(newton_runs, options, out).complete()
+        traced = complete(newton_runs, options, out)
         yield CaptionedFigure(
             "gaps_paths", box.paths(traced), box.PATHS_CAPTION, [make_row(*pair) for pair in traced]
         )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...commands.printing import report_errors
 from ...commands.storing import load_bundled, run_and_store
-from ...execution.batch import Batch, plan
+from ...execution.batch import complete, plan
 from ...execution.options import Options
 from ...figures.drawing import save_all
 from ...tables.formats import write_table
@@ -20,7 +20,7 @@ def theory(out: Path, figures: Path, options: Options) -> int:
     experiments = load_bundled(configs("theory"))
     runs = plan(experiments, options)
     run_and_store(experiments, runs, out, options, STUDY)
-    traced = Batch([replace(run, history=True) for run in runs], options, out).complete()
+    traced = complete([replace(run, history=True) for run in runs], options, out)
     if report_errors(traced):
         return 1
     judged = dict(analysis.judge(traced))

@@ -72,7 +72,7 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
         yield TheoremCheck(statement, prediction, measured, judged, MET, title, panel)
 
     reached = sum(trace.outcome.status == "converged" for trace in traces)
-    tolerance = traces[0].run.tolerance
+    tolerance = traces[0].run.settings.tolerance
     norms = [(trace.method, (trace.outcome.history or {}).get("grad_norm", [])) for trace in traces]
     curves = [Curve(method, np.arange(1, len(own) + 1), own) for method, own in norms]
     iterations = [1, max(len(own) for _, own in norms)]

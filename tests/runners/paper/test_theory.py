@@ -19,7 +19,9 @@ from extranewton.solvers.evaluation.evaluator import Point
 
 def verdicts(name, spoil=lambda outcome: outcome):
     runs = load(bundled.FOLDER / f"theory/theory_{name}.yaml").runs
-    runs = [replace(run, history=True, max_iterations=min(run.max_iterations, 400)) for run in runs]
+    limit = {"max_iterations": min(runs[0].settings.max_iterations, 400)}
+    settings = runs[0].settings.model_copy(update=limit)
+    runs = [replace(run, history=True, settings=settings) for run in runs]
     ((_, findings),) = theory.judge([(run, spoil(measure(run))) for run in runs])
     return [finding.verdict for finding in findings]
 

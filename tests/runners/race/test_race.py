@@ -5,12 +5,14 @@ from scipy.optimize import minimize
 
 import extranewton
 from extranewton.runners import InputError
-from extranewton.runners.config import bundled, user_code
+from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load
 from extranewton.runners.execution.measure import measure
 from extranewton.runners.race import stored
 from extranewton.runners.race.entrants import entrants
-from extranewton.runners.race.tracks import TRACKS, rules_id
+from extranewton.runners.race.tracks import TRACKS
+from extranewton.runners.records import identity
+from extranewton.runners.user_code import loading as user_code
 from extranewton.solvers import trust_newton
 
 MINE = """
@@ -33,7 +35,7 @@ def test_a_sample_of_the_stored_counts_is_what_the_solvers_now_give(track, needs
     needs("galahad:tru", "cg_descent")
     problems = track.problems()
     known = stored.read(track, problems)
-    assert known.provenance["rules"] == rules_id(problems)
+    assert known.provenance["rules"] == identity.rules(problems)
     rows = {(row.problem, row.solver): row for row in known.rows}
     experiment = load(bundled.named(track.config))
     assert len(rows) == len(problems.problems) * len(experiment.solvers)

@@ -4,10 +4,9 @@ import ast
 import hashlib
 import importlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -24,14 +23,22 @@ class UserCode:
     fingerprint: str
     legacy_fingerprint: str
     """As version 0.1 took it, comments included."""
+    files: tuple[Path, ...]
+    """Its own, and then those of the neighbours that it imports."""
+    late_files: set[Path]
+    """Those that were not imported with it, since only its functions import them."""
+    imports_us: bool
     target: Any = None
 
 
 fingerprinted: set[Path] = set()
 """The files that a fingerprint already stands for."""
+_loaded: dict[tuple[str, Path], UserCode] = {}
+_searched: list[Path] = []
+_kept: set[str] = set()  # modules that the process had imported by itself
 
 
-def split(reference: str) -> tuple[str, str]:
+def _split(reference: str) -> tuple[str, str]:
     """Into the file or module, and the name in it."""
     source, _, name = reference.rpartition(":")
     return source.strip(), name.strip()
@@ -39,17 +46,19 @@ def split(reference: str) -> tuple[str, str]:
 
 def load(reference: str, folder: Path) -> UserCode:
     """Run the user's module, once per process. Raises ValueError with what went wrong."""
-    source, name = split(reference)
-    code = _module(source, folder)
+    source, name = _split(reference)
+    if (code := _loaded.get((source, folder))) is None:
+        code = _loaded[source, folder] = _module(source, folder)
     if not hasattr(code.module, name):
         defined = [key for key in vars(code.module) if not key.startswith("_")]
         raise ValueError(f"{source}: {unknown_name('name', name, defined)}")
     return replace(code, target=getattr(code.module, name))
 
 
-@cache
-def require_importable(source: str, folder: Path) -> None:
+def require_importable(reference: str, folder: Path) -> None:
     """Call it before `load` in any process that must survive a crash of the user's code."""
+    if ((source := _split(reference)[0]), folder) in _loaded:
+        return
     path, root = _locate(source, folder)
     if (path or source not in sys.modules) and (
         crash := crash_on_import(str(path or source), root)
@@ -68,7 +77,6 @@ def _locate(source: str, folder: Path) -> tuple[Path | None, Path]:
     return None, folder
 
 
-@cache
 def _module(source: str, folder: Path) -> UserCode:
     path, root = _locate(source, folder)
     _search_only(root)
@@ -79,32 +87,37 @@ def _module(source: str, folder: Path) -> UserCode:
         raise ValueError(f"{source} failed to load: {cause}\n{frames}".rstrip()) from None
     files = _with_neighbours(Path(module.__file__), root) if module.__file__ else []
     fingerprinted.update(files)
+    late_files = set(files[1:]) - {Path(str(each.__file__)) for each in user_files.modules(root)}
     sources = [file.read_bytes() for file in files]
     with_docstrings = any(map(reads_docstrings, sources))
     code = "".join(source_hash(source, with_docstrings) for source in sources).encode()
-    return UserCode(
-        module, *(hashlib.sha256(each).hexdigest() for each in (code, b"\0".join(sources)))
-    )
+    new, legacy = (hashlib.sha256(each).hexdigest() for each in (code, b"\0".join(sources)))
+    imports_us = any(b"extranewton" in source for source in sources)
+    return UserCode(module, new, legacy, tuple(files), late_files, imports_us)
 
 
 @contextmanager
 def session() -> Iterator[None]:
     """In a Python session, each call sees the files as they are now, and leaves no trace."""
     writes_bytecode = sys.dont_write_bytecode
-    _before.update(sys.modules)
+    _kept.update(sys.modules)
     try:
         yield
     finally:
-        unload()
-        require_importable.cache_clear()
-        _before.clear()
+        unload(Path.cwd())
+        _leave_searched()
+        _kept.clear()
         sys.dont_write_bytecode = writes_bytecode
 
 
-def unload() -> None:
-    """The next `load` runs the user's files again."""
-    _leave_searched()
-    _module.cache_clear()
+def unload(folder: Path, keep: Collection[Path] = ()) -> None:
+    """The next `load` runs the user's files again, but for those to `keep`."""
+    for module in user_files.modules(folder):
+        if module.__name__ not in _kept and Path(str(module.__file__)) not in keep:
+            del sys.modules[module.__name__]
+    for key, code in list(_loaded.items()):
+        if not (code.files and code.files[0] in keep):
+            del _loaded[key]
     objects.unload()
 
 
@@ -115,10 +128,6 @@ def _run_file(path: Path) -> ModuleType:
     sys.modules[module.__name__] = module
     exec(compile(path.read_bytes(), path, "exec"), vars(module))
     return module
-
-
-_searched: list[Path] = []
-_before: set[str] = set()  # modules that a Python session had imported by itself
 
 
 def _search_only(root: Path) -> None:
@@ -139,7 +148,7 @@ def _leave_searched() -> None:
             del sys.path[len(sys.path) - 1 - sys.path[::-1].index(str(root))]
         for name, module in list(sys.modules.items()):
             file = Path(getattr(module, "__dict__", {}).get("__file__") or "")
-            if name not in _before and file in _files_of(name, root):
+            if name not in _kept and file in _files_of(name, root):
                 del sys.modules[name]
 
 

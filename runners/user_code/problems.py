@@ -1,4 +1,4 @@
-"""Makes the family of problems that a `Component` stands for."""
+"""Makes a family of problems of a user's object, class or plain functions."""
 
 import importlib.util
 from collections.abc import Callable
@@ -7,21 +7,14 @@ from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
-from ...problems import FAMILIES
 from ...problems.base import Family
 from ...problems.from_functions import jax_derivatives, split_pair
 from ...solvers.contract.parameters import fixed, match_keys
 from ...solvers.evaluation.user_functions import misnamed_methods
 from . import signatures
-from .components import Component, configured
+from .component import Component
 
 AS_OBJECTIVE = "a plain function goes under `objective`, as in {objective: %s, x0: [1, 2]}"
-
-
-def family_of(problem: Component) -> Family:
-    if problem.folder is None:
-        return configured(FAMILIES[problem.name], problem.params)
-    return UserFamily(problem) if problem.derivatives is None else FunctionFamily(problem)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
-"""Makes the solver that a `Component` stands for."""
+"""Makes a `Solver` of a user's class, object, function or approximate step."""
 
 import dataclasses
-import importlib.util
 import inspect
 from collections.abc import Callable
 from functools import partial
@@ -9,20 +8,19 @@ from typing import Any
 
 from ...problems.base import DEFAULT_SEED
 from ...solvers import NewtonWith, Solver
-from ...solvers.contract.parameters import ParameterError, canonical, match_keys
+from ...solvers.contract.parameters import ParameterError, canonical, configured, match_keys
 from ...solvers.evaluation.user_functions import OTHER_NAMES
-from ...solvers.peers.base import Peer
 from ...solvers.peers.function import SUPPLIED, FunctionSolver
 from . import signatures
-from .components import SOLVERS, Component, configured
+from .component import Component
 
 SIGNATURE = "def mine(fun, x0, jac=None, hess=None, callback=None, **options)"
 _SCIPY_NAMES = {"jac": "gradient", "hess": "hessian", "hessp": "hessian_vector"}
 
 
-def solver_of(solver: Component, seed: int = DEFAULT_SEED) -> Solver:
+def as_solver(solver: Component, target: Any, seed: int = DEFAULT_SEED) -> Solver:
     """One that has a `seed` parameter gets `seed`, unless the user has set it."""
-    made = _made(solver, seed)
+    made: Solver = _made(solver, target, seed) if solver.folder else target
     if not solver.restart:
         return made
     if not isinstance(made, FunctionSolver):
@@ -30,14 +28,12 @@ def solver_of(solver: Component, seed: int = DEFAULT_SEED) -> Solver:
     return dataclasses.replace(made, restart=True)
 
 
-def _made(solver: Component, seed: int) -> Solver:
-    target = SOLVERS[solver.name] if solver.folder is None else solver.user_object()
+def _made(solver: Component, target: Any, seed: int) -> Solver:
     params = solver.arguments
     is_seeded = "seed" in map(canonical, params) or "seed" in getattr(target, "keywords", ())
     if isinstance(target, type) and issubclass(target, Solver):
         target = target(**{"seed": seed} if "seed" in signatures.required(target) else {})
     if isinstance(target, Solver):
-        _require_installed(solver.name, target)
         if not is_seeded and _has_default_seed(target):
             params = params | {"seed": seed}
         return configured(target, params)
@@ -53,14 +49,6 @@ def _made(solver: Component, seed: int) -> Solver:
 def _has_default_seed(solver: Solver) -> bool:
     defaults = {field.name: field.default for field in dataclasses.fields(solver)}
     return "seed" in solver.parameters and solver.parameters["seed"] == defaults["seed"]
-
-
-def _require_installed(name: str, solver: Solver) -> None:
-    if isinstance(solver, Peer) and solver.module and not importlib.util.find_spec(solver.module):
-        advice = f"install extranewton's `{solver.extra}` extra, as `make setup` does"
-        raise ValueError(
-            f"{name} needs {solver.distribution}: {advice} on the systems for which it is built"
-        )
 
 
 def _is_approximate_step(function: Callable[..., Any], params: dict[str, Any]) -> bool:

@@ -2,7 +2,9 @@
 
 import sys
 import traceback
+from functools import cache
 from pathlib import Path
+from types import ModuleType
 
 _PACKAGE_FOLDERS = [
     Path(__file__).parents[2] / part for part in ("package", "problems", "runners", "solvers")
@@ -22,6 +24,21 @@ def is_users(path: Path, folder: Path) -> bool:
         return False
     is_hidden = any(part.startswith(".") for part in path.parts)  # libraries' caches and settings
     return path.is_relative_to(folder) or not (is_hidden or path.parts[1] in _SYSTEM)
+
+
+def modules(folder: Path) -> list[ModuleType]:
+    """The user's own among those that are imported."""
+    return [
+        module
+        for name, module in list(sys.modules.items())
+        if (namespace := getattr(module, "__dict__", {})).get("__name__") == name != "__main__"
+        and is_users_source(str(namespace.get("__file__")), folder)
+    ]
+
+
+@cache
+def is_users_source(file: str, folder: Path) -> bool:
+    return file.endswith(".py") and is_users(Path(file).absolute(), folder)
 
 
 def describe(error: BaseException, folder: Path | None) -> tuple[str, str]:

@@ -4,15 +4,15 @@ import contextlib
 import functools
 import hashlib
 import io
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from pathlib import Path, PurePath
+from types import CodeType
 from typing import Any, NamedTuple
 
-from .data_files import hash_if_file
-from .user_files import is_users
+from . import user_files
 
 PREFIX = "<python>:"
 """An object's name begins with this, where code in a file has the file's name."""
@@ -34,9 +34,9 @@ class Pickled(NamedTuple):
 def dump(objects: dict[str, Any], folder: Path) -> Pickled:
     """Raises ValueError for what cannot be sent to another process."""
     try:
-        with _by_value(_users_modules(folder)):
+        with _by_value(folder):
             _pickler()(stream := io.BytesIO()).dump(objects)
-            content, stable = stream.getvalue(), _stable_bytes(objects)
+        content, stable = stream.getvalue(), stable_bytes(objects, folder)
     except Exception as error:  # an object's own `__reduce__` may raise anything
         names = " and ".join(name.removeprefix(PREFIX) for name in objects)
         advice = "put the code in a file, and name it as 'my_file.py:name'"
@@ -46,7 +46,9 @@ def dump(objects: dict[str, Any], folder: Path) -> Pickled:
     # Unpickling a class in the process that defined it would replace its methods with copies.
     _loaded[fingerprint] = objects
     paths = (Path(entry).resolve() for entry in sys.path)
-    search_path = [str(path) for path in paths if path.parts[1:] and is_users(path, folder)]
+    search_path = [
+        str(path) for path in paths if path.parts[1:] and user_files.is_users(path, folder)
+    ]
     return Pickled(content, fingerprint, search_path, jax_float64)
 
 
@@ -68,24 +70,13 @@ def unload() -> None:
     _loaded.clear()
 
 
-def _users_modules(folder: Path) -> list[ModuleType]:
-    def is_own(name: str, module: Any) -> bool:
-        namespace = getattr(module, "__dict__", {})
-        file = namespace.get("__file__")
-        is_source = isinstance(file, str) and file.endswith(".py")
-        is_named = namespace.get("__name__") == name != "__main__"
-        return is_source and is_named and is_users(Path(str(file)).absolute(), folder)
-
-    return [module for name, module in list(sys.modules.items()) if is_own(name, module)]
-
-
 @contextlib.contextmanager
-def _by_value(modules: list[ModuleType]) -> Iterator[None]:
+def _by_value(folder: Path) -> Iterator[None]:
     """By default a module's function is pickled by name, and an edit to it would go unseen."""
     import cloudpickle
 
     registered = cloudpickle.list_registry_pickle_by_value()
-    added = [module for module in modules if module.__name__ not in registered]
+    added = [module for module in user_files.modules(folder) if module.__name__ not in registered]
     for module in added:
         cloudpickle.register_pickle_by_value(module)
     try:
@@ -117,28 +108,38 @@ def _cached(function: Callable[..., Any], maxsize: int | None, typed: bool) -> C
     return functools.lru_cache(maxsize, typed)(function)
 
 
-def _stable_bytes(objects: dict[str, Any]) -> bytes:
-    """A pickle without line numbers, cell names and random ids, so that it is the same tomorrow."""
-    installed: set[str] = set()
+def stable_bytes(objects: object, folder: Path, *, with_caches: bool = False) -> bytes:
+    """A pickle of their code and data that is the same tomorrow, and in a copy of `folder`.
 
-    class Fingerprinter(_pickler()):  # type: ignore[misc]
-        def reducer_override(self, item: Any) -> Any:
-            if isinstance(item, CodeType):
-                names = item.co_names, item.co_varnames, item.co_freevars, item.co_cellvars
-                counts = item.co_argcount, item.co_posonlyargcount, item.co_kwonlyargcount
-                body = item.co_code, item.co_consts, item.co_exceptiontable, item.co_flags
-                return tuple, ((names, counts, body),)
-            reduced = super().reducer_override(item)
-            if reduced is NotImplemented and isinstance(item, type | FunctionType):
-                installed.add(str(getattr(sys.modules.get(item.__module__), "__file__", "")))
-            elif reduced is not NotImplemented and isinstance(item, type):
-                kept = tuple(each for each in reduced[1] if not _is_random_id(each))
-                return reduced[0], kept, *reduced[2:]
-            return reduced
+    So it has no line numbers, cell names or random ids, and each set is in order.
+    """
+    with _by_value(folder):
 
-    Fingerprinter(stream := io.BytesIO()).dump(objects)
-    hashes = sorted(hash_if_file(Path(file)) or "" for file in installed)
-    return stream.getvalue() + "".join(hashes).encode()
+        class Fingerprinter(_pickler()):  # type: ignore[misc]
+            def persistent_id(self, item: Any) -> Any:
+                if type(item) in (set, frozenset):
+                    return type(item).__name__, sorted(item, key=repr)
+                is_path = issubclass(type(item), str | PurePath)
+                if is_path and f"{item}{os.sep}".startswith(f"{folder}{os.sep}"):
+                    return "path", os.fsencode(str(item).removeprefix(str(folder)))
+                return None
+
+            def reducer_override(self, item: Any) -> Any:
+                if isinstance(item, CodeType):
+                    names = item.co_names, item.co_varnames, item.co_freevars, item.co_cellvars
+                    counts = item.co_argcount, item.co_posonlyargcount, item.co_kwonlyargcount
+                    body = item.co_code, item.co_consts, item.co_exceptiontable, item.co_flags
+                    return tuple, ((names, counts, body),)
+                reduced = super().reducer_override(item)
+                if reduced is not NotImplemented and isinstance(item, type):
+                    kept = tuple(each for each in reduced[1] if not _is_random_id(each))
+                    return reduced[0], kept, *reduced[2:]
+                if with_caches and reduced is not NotImplemented and reduced[0] is _cached:
+                    return *reduced, item.cache_info().currsize
+                return reduced
+
+        Fingerprinter(stream := io.BytesIO()).dump(objects)
+    return stream.getvalue()
 
 
 def _is_random_id(item: object) -> bool:

@@ -1,5 +1,7 @@
-"""Files that a config's `params` name. Editing one must rerun whatever read it."""
+"""Files that a config's `params` name with `!file`. Their content is part of a run's definition."""
 
+import os
+import stat
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
@@ -25,33 +27,31 @@ def with_tags_as_text(config: dict[str, Any]) -> dict[str, Any]:
 
 
 def hashes(params: dict[str, Any], folder: Path) -> dict[Path, str]:
-    """Plain text counts too, if a file of that name lies here or beside the config."""
     found: dict[Path, str] = {}
     for name, value in params.items():
         texts: list[str] = []
         _mapped(value, texts.append)
-        for text in texts:
-            is_tagged = isinstance(text, DataFile)
-            for path in [folder / text] if is_tagged else [Path.cwd() / text, folder / text]:
-                if digest := hash_if_file(path):
-                    found[path.resolve()] = digest
-                elif is_tagged:
-                    raise ParameterError(name, f"{name}: cannot read the file {path}")
+        for path in (folder / text for text in texts if isinstance(text, DataFile)):
+            if not (content := _hash(path, change_stamp(path))):
+                raise ParameterError(name, f"{name}: cannot read the file {path}")
+            found[path.resolve()] = content
     return found
 
 
-def hash_if_file(path: Path) -> str | None:
+def change_stamp(path: Path | str) -> tuple[int, ...] | None:
+    """It changes with the file's content. None unless that is a regular file."""
     try:
-        status = path.stat()
-        return _hash(path, status.st_ctime_ns, status.st_mtime_ns) if path.is_file() else None
-    except (OSError, ValueError):  # most text is no path at all
+        status = os.stat(path)  # noqa: PTH116
+    except (OSError, ValueError):
         return None
+    stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+    return stamp if stat.S_ISREG(status.st_mode) else None
 
 
 @lru_cache(maxsize=64)
-def _hash(path: Path, *changed_at: int) -> str | None:
+def _hash(path: Path, stamp: object) -> str | None:
     """A sweep names the same file many times."""
-    return content_hash(path)
+    return content_hash(path) if stamp else None
 
 
 def _mapped(value: Any, function: Callable[[str], Any]) -> Any:

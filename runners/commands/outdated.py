@@ -1,0 +1,59 @@
+"""`outdated`: which stored rows would now be made by other code. It solves nothing."""
+
+import contextlib
+from collections import Counter
+from pathlib import Path
+
+from ..config import bundled
+from ..config.components import SOLVERS
+from ..config.loading import load
+from ..errors import InputError
+from ..files import digest
+from ..records import environment, identity
+from ..records.folder import Contents, ResultsFolder, folders_in
+from ..records.rows import Row, grouped
+
+
+def list_outdated(results: Path) -> None:
+    for folder in (ResultsFolder(path).read() for path in folders_in(results)):
+        rows = [row for row in folder.rows if row.current]
+        ours = [row for row in rows if row.method in SOLVERS and row.family]
+        edited = {name for name in grouped(ours, "experiment") if _has_new_config(name, folder)}
+        reasons = Counter(
+            f"the config {row.experiment} has changed" if row.experiment in edited else _reason(row)
+            for row in ours
+        )
+        current = reasons.pop("", 0)
+        summary = f"{reasons.total():,} of {len(ours):,} runs are outdated"
+        print(f"{folder.path}: {summary if reasons else f'all {current:,} runs are up to date'}")
+        for reason, count in reasons.most_common():
+            print(f"  {count:,}: {reason}")
+        if users := len(rows) - len(ours):
+            print(f"  not checked: {users:,} of your own code, which is checked when you run it")
+
+
+def _reason(row: Row) -> str:
+    """Empty for a row that is up to date."""
+    assert row.family is not None
+    if not row.record:
+        return "an earlier release made them"
+    if not row.is_measurement:
+        return "they ended in an error or were killed"
+    if row.measuring_code != identity.measuring_code():
+        return "the measuring code has changed"
+    if row.solver_code != identity.solver_code(row.method):
+        return f"the solver {row.method} has changed"
+    if row.problem_code != identity.problem_code(row.family):
+        return f"the problem {row.family} has changed"
+    then = identity.libraries(row.machine.get("versions", {}))
+    now = identity.libraries(environment.versions(tuple(then)))
+    changed = (name for name in then if now[name] not in (then[name], environment.ABSENT))
+    return ", ".join(f"{name} was {then[name]} and is now {now[name]}" for name in changed)
+
+
+def _has_new_config(name: str, folder: Contents) -> bool:
+    for path in bundled.everything():
+        if folder.provenance["source_ids"].get(name) == folder.source_id(path):
+            with contextlib.suppress(InputError):  # one of its solvers is not installed
+                return digest(load(path).resolved) != digest(folder.provenance["configs"][name])
+    return False

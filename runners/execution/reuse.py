@@ -1,0 +1,92 @@
+"""Decides which stored runs are still true, and says why any of a user's are not."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from ...solvers import Status
+from .. import terminal
+from ..config.plan import Run
+from ..records.outcome import Outcome
+from ..records.rows import grouped
+from ..user_code import inputs
+from ..user_code.objects import PREFIX
+from .rechecks import Recheck
+from .turns import needs_another_turn
+
+Stored = dict[str, tuple[Run, Outcome]]
+"""By record."""
+Perform = Callable[[list[Run]], Iterable[tuple[Run, Outcome]]]
+TELLING_ITERATIONS = 4
+"""A run of fewer may end before the solver's settings matter."""
+
+
+def is_complete(run: Run, outcome: Outcome) -> bool:
+    """Not if one of the checks after its solve failed, or was killed."""
+    needs_saddle = run.settings.check_saddles and outcome.status == Status.CONVERGED
+    return (
+        outcome.is_measurement
+        and not (needs_saddle and outcome.saddle is None)
+        and not (run.history and outcome.origin is None)
+        and not (run.folder and not outcome.behaviour)
+        and not needs_another_turn(run, outcome)
+    )
+
+
+def outdated(stored: Stored, perform: Perform) -> set[str]:
+    """Those whose data or behaviour has changed. The cheapest test comes first."""
+    reasons: dict[str, str] = {}
+
+    def remaining() -> Stored:
+        return {key: pair for key, pair in stored.items() if key not in reasons}
+
+    for key, (run, outcome) in stored.items():
+        if run.folder and (file := inputs.first_changed(outcome.inputs, run.folder)):
+            reasons[key] = f"{file} has changed"
+    of_problems = [pair for pair in remaining().values() if pair[0].problem.folder]
+    for run in _behaving_otherwise(of_problems, perform, of_solver=False):
+        reasons[run.stored.record] = _reason(run.problem.name, "gives other values")
+    by_solver = grouped(
+        (p for p in remaining().values() if p[0].solver.folder), _solver_and_command
+    )
+    cheapest = [min(own, key=_cost) for own in by_solver.values()]
+    for run in _behaving_otherwise(cheapest, perform, of_solver=True):
+        for _, outcome in by_solver[_solver_and_command((run, run.stored))]:
+            reasons[outcome.record] = _reason(run.solver.name, "takes other steps")
+    for reason, count in Counter(reasons.values()).items():
+        terminal.note(f"redoing {count} stored run{'s' * (count > 1)}, since {reason}")
+    return set(reasons)
+
+
+def _reason(name: str, change: str) -> str:
+    causes = "something that it reads has changed, or it is random and has no seed"
+    return f"{name.removeprefix(PREFIX)} {change} than it did ({causes})"
+
+
+def _solver_and_command(pair: tuple[Run, Outcome]) -> object:
+    """One run vouches for those that the same command made, also with other numbers as params."""
+    solver = pair[0].solver
+    choices = {name: own for name, own in solver.params.items() if type(own) not in (int, float)}
+    return solver.name, solver.folder, repr(choices), pair[1].behaviour.get("command")
+
+
+def _cost(pair: tuple[Run, Outcome]) -> tuple[bool, float]:
+    outcome = pair[1]
+    steps = (outcome.iterations if outcome.iterations_known else outcome.njev) or 0
+    return steps < TELLING_ITERATIONS, outcome.net_time_s or 0.0
+
+
+def _behaving_otherwise(
+    pairs: list[tuple[Run, Outcome]], perform: Perform, of_solver: bool
+) -> list[Recheck]:
+    """An error, a crash or a hang is other behaviour too."""
+    rechecks: list[Run] = [
+        Recheck(**vars(run), stored=replace(outcome, history=None), of_solver=of_solver)
+        for run, outcome in pairs
+    ]
+    return [
+        run
+        for run, now in (perform(rechecks) if rechecks else ())
+        if isinstance(run, Recheck)
+        and not (now.behaviour and now.behaviour.items() <= run.stored.behaviour.items())
+    ]

@@ -1,0 +1,181 @@
+"""Every key by which a run is identified.
+
+- A run's *definition* is what its config asks for, including a user's own code and declared data.
+- Its *code* is the part of this package that it uses: its solver, its problem and the measuring.
+- Its *record* is both, with the oracle, the threads and the libraries. It names a stored result.
+
+Ids begin with letters, since a spreadsheet might otherwise read them as numbers.
+"""
+
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...problems import FAMILIES
+from ..config.components import SOLVERS
+from ..config.plan import Experiment, Run
+from ..files import digest, relative_path
+from ..user_code.component import Component
+from . import environment, package_code
+from .package_code import Definition
+
+MEASURING = [
+    ("runners.execution.measure", "measure"),
+    ("runners.execution.turns", "in_turns"),
+    ("runners.config.plan", "Run"),
+]
+NOT_MEASURING = (
+    *("runners.config.components.SOLVERS", "solvers.peers.PEERS", "problems.FAMILIES"),
+    *("runners.user_code", "runners.execution.rechecks"),  # only runs of users' code use these
+    *("runners.records.environment", "runners.records.identity"),
+)
+NOT_SOLVING = ("solvers.loop.scipy_call",)
+"""A run calls `solve`, and not `scipy.optimize.minimize`."""
+
+
+def definition(run: Run) -> str:
+    """The odd order is that of the first release, so that the ids in stored rows still match."""
+    instance: list[Any] = [run.problem.content, run.n, run.seed, run.x0, run.perturbation]
+    if run.random_starts:
+        instance += [run.start, run.random_starts.spread, run.random_starts.relative]
+    if run.occurrence:  # each entry of a config has a row of its own
+        instance.append({"occurrence": run.occurrence})
+    first = ("tolerance", "max_iterations", "time_limit", "repeats")
+    second = ("max_evaluations", "max_work", "check_saddles")
+    changed = run.settings.affecting_results()
+    limits = [getattr(run.settings, name) for name in first]
+    if changed.keys() & second:
+        limits += [*(getattr(run.settings, name) for name in second), None]
+    if others := {name: value for name, value in changed.items() if name not in first + second}:
+        instance.append(others)
+    return "run" + digest([instance, run.solver.content, limits])[:16]
+
+
+class Identity(NamedTuple):
+    """Rows that share it are measurements of one run. Only one of them is current."""
+
+    experiment: str
+    solver: str
+    oracle: str
+    definition: str
+
+
+def legacy_definition(run: Run) -> str:
+    """The one under which version 0.1 stored a run of a user's code."""
+    problem, solver = (
+        replace(c, fingerprint=c.legacy_fingerprint) for c in (run.problem, run.solver)
+    )
+    return definition(replace(run, problem=problem, solver=solver))
+
+
+def rules(experiment: Experiment) -> str:
+    """Changes with any problem, start or limit, and not with the solvers."""
+    runs = replace(experiment, solvers={"": Component("")}).runs
+    return digest([definition(run).removeprefix("run") for run in runs])[:16]
+
+
+def instance(run: Run) -> str:
+    """Runs that share it can share one built problem."""
+    return digest([run.problem.content, run.problem.folder, run.n, run.seed])
+
+
+class Code(NamedTuple):
+    """As the columns of `runs.csv`."""
+
+    solver_code: str
+    problem_code: str
+    measuring_code: str
+
+
+def code(run: Run) -> Code:
+    solver, problem = run.solver, run.problem
+    return Code(
+        _users_code("solvers", solver.imports_us) if solver.folder else solver_code(solver.name),
+        _users_code("problems", any(part.imports_us for part in problem.parts))
+        if problem.folder
+        else problem_code(problem.name),
+        measuring_code(),
+    )
+
+
+def solver_code(name: str) -> str:
+    return _code_id((_class_of(SOLVERS[name]),), NOT_SOLVING)
+
+
+def problem_code(family: str) -> str:
+    return _code_id((_class_of(FAMILIES[family]),))
+
+
+def measuring_code() -> str:
+    return _code_id(tuple(MEASURING), NOT_MEASURING)
+
+
+@cache
+def _users_code(kind: str, imports_us: bool) -> str:
+    """Our code around a user's solver or problem. One that imports us may use any built-in."""
+    modules = [f"runners.user_code.{name}" for name in (kind, "state")]
+    roots = [each for module in modules for each in package_code.everything_in(module)]
+    if imports_us:
+        roots += [
+            *map(_class_of, [*SOLVERS.values(), *FAMILIES.values()]),
+            ("problems", "make_problem"),
+        ]
+    return _code_id(tuple(roots))
+
+
+def _class_of(built_in: object) -> Definition:
+    return type(built_in).__module__.partition(".")[2], type(built_in).__name__
+
+
+@cache
+def _code_id(roots: tuple[Definition, ...], skipped: tuple[str, ...] = ()) -> str:
+    return "code" + package_code.code_hash(package_code.reached(roots, skipped))[:8]
+
+
+def libraries(versions: dict[str, str]) -> dict[str, str]:
+    """Those of an environment's versions that can change a result."""
+    kept = {name: own for name, own in versions.items() if name not in ("extranewton", "source")}
+    return kept | {"python": ".".join(versions.get("python", "").split(".")[:2])}
+
+
+def record(run: Run, results: Path) -> str:
+    """Two folders may hold the same code and other data, so a user's folder is part of it."""
+    folders = [_route(each.folder, results) for each in (run.problem, run.solver) if each.folder]
+    versions = libraries(environment.versions(run.libraries))
+    own = (
+        "rec"
+        + digest([definition(run), run.oracle, run.threads, code(run), versions, folders])[:16]
+    )
+    return with_history(own) if run.history else own
+
+
+_route = lru_cache(maxsize=64)(relative_path)
+
+
+def with_history(record: str) -> str:
+    return f"{record}-history"
+
+
+def legacy_record(
+    definition: str, oracle: str, threads: int, history: bool, versions: dict[str, str]
+) -> str:
+    """As formats 1 to 3 have it. Such a record is opened, and never reused."""
+    return digest([1, definition.removeprefix("run"), oracle, threads, history, versions])
+
+
+def installation(further_libraries: tuple[str, ...]) -> dict[str, str]:
+    """What must agree between the machines of a cluster."""
+    source = digest([measuring_code(), _users_code("solvers", True), _users_code("problems", True)])
+    return {"source": source[:16]} | libraries(environment.versions(further_libraries))
+
+
+def environment_id(described: dict[str, Any]) -> str:
+    return "env" + digest(described)[:8] if described else ""
+
+
+def forget() -> None:
+    """A Python session outlives edits and installs."""
+    package_code.forget()
+    for cached in (_code_id, _users_code, environment.versions):
+        cached.cache_clear()
