@@ -71,10 +71,8 @@ class BroydenBanded(Family):
             swapped[:UPPER] = False
             square, cube = np.where(swapped, cube, square), np.where(swapped, square, cube)
         constant = float(self.form == "textbook")
-        return Problem(
-            np.ones(n),
-            partial(_Oracle, _Terms(rows.clip(0, n - 1), constant, linear, square, cube)),
-        )
+        terms = _Terms(rows.clip(0, n - 1), constant, linear, square, cube)
+        return Problem(np.ones(n), partial(_Oracle, terms))
 
 
 @dataclass(frozen=True)

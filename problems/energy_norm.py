@@ -63,9 +63,8 @@ class EnergyNorm(Family):
         del normals, _
         eigenvalues = np.linspace(1, 100, n)
         root = eigenvectors * np.sqrt(eigenvalues)
-        return Problem(
-            x0, partial(_Oracle, self, _Matrix(root @ root.T, eigenvalues, eigenvectors))
-        )
+        matrix = _Matrix(root @ root.T, eigenvalues, eigenvectors)
+        return Problem(x0, partial(_Oracle, self, matrix))
 
 
 def _draw(stream: MatlabStream, n: int) -> tuple[Vector, Vector]:

@@ -135,9 +135,8 @@ class MatlabStream:
         passes = _under_curve(layers[slow], z[slow], _uniform(a[slow + 1], b[slow + 1]))
 
         consumed = next_candidate = 0
-        for i, layer, passed in zip(
-            *(v.tolist() for v in (slow, layers[slow], passes)), strict=True
-        ):
+        columns = (each.tolist() for each in (slow, layers[slow], passes))
+        for i, layer, passed in zip(*columns, strict=True):
             if i < next_candidate:
                 continue
             if layer < LAYERS:

@@ -26,11 +26,8 @@ def _rough(x: Vector) -> tuple[Any, Any, Any]:
 
 
 def _power(p: int, scale: float, x: Vector) -> tuple[Any, Any, Any]:
-    return (
-        scale * abs(x) ** p,
-        scale * p * x * abs(x) ** (p - 2),
-        scale * p * (p - 1) * abs(x) ** (p - 2),
-    )
+    lower = abs(x) ** (p - 2)
+    return scale * abs(x) ** p, scale * p * x * lower, scale * p * (p - 1) * lower
 
 
 def _quartic(x: Vector) -> tuple[Any, Any, Any]:

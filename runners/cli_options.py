@@ -37,12 +37,9 @@ def run_options(*without: str, **defaults: Any) -> Callable[[Command], Command]:
     for name, (kind, default, metavar, text) in RUN_OPTIONS.items():
         if name not in without:
             option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
-            added[name] = inspect.Parameter(
-                name,
-                inspect.Parameter.KEYWORD_ONLY,
-                default=defaults.get(name, default),
-                annotation=Annotated[kind, option],
-            )
+            bare = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY)
+            default = defaults.get(name, default)
+            added[name] = bare.replace(default=default, annotation=Annotated[kind, option])
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

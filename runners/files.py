@@ -29,9 +29,8 @@ def decode(raw: bytes, legacy: str | None = None, errors: str = "replace") -> st
 def _is_utf8(raw: bytes) -> bool:
     """One stray byte does not make a file of UTF-8 accents a legacy one."""
     text = raw.decode(errors="surrogateescape")
-    return not re.search("[\udc80-\udcff]", text) or bool(
-        re.search("[^\0-\x7f\udc80-\udcff]", text)
-    )
+    has_accents = re.search("[^\0-\x7f\udc80-\udcff]", text)
+    return bool(has_accents) or not re.search("[\udc80-\udcff]", text)
 
 
 def storable(text: str) -> str:

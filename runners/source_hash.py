@@ -56,6 +56,5 @@ def _tokens(tree: ast.AST, with_docstrings: bool, is_ignored: Filter | None) -> 
 
 def _is_inert(node: object) -> bool:
     """A docstring, or the `pass` or `...` that one may replace."""
-    return isinstance(node, ast.Pass) or (
-        isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-    )
+    is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+    return is_docstring or isinstance(node, ast.Pass)

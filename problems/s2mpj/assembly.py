@@ -80,9 +80,8 @@ def assemble(structure: Structure, traced: dict[SifType, Any]) -> dict[str, Any]
     order = _joined(each.kind.members for each in groups)
     linear, weights, scales = structure.linear[order], weights[order], structure.scales[order]
     quadratic = _times(structure.quadratic, x)
-    value = (
-        casadi.sum1(_column(each.values for each in groups) / scales) + casadi.dot(x, quadratic) / 2
-    )
+    of_groups = casadi.sum1(_column(each.values for each in groups) / scales)
+    value = of_groups + casadi.dot(x, quadratic) / 2
     slopes = _column(each.slopes for each in groups) / scales
     multipliers = _times(weights.T, slopes)  # one for each element
 
@@ -145,9 +144,8 @@ def _from_entries(rows: Any, columns: Any, entries: Any, shape: tuple[int, int])
     if rows.size == 0:
         return casadi.MX(*shape)
     places, where = np.unique(columns.astype(np.int64) * shape[0] + rows, return_inverse=True)
-    pattern = casadi.Sparsity.triplet(
-        *shape, (places % shape[0]).tolist(), (places // shape[0]).tolist()
-    )
+    rows, columns = places % shape[0], places // shape[0]
+    pattern = casadi.Sparsity.triplet(*shape, rows.tolist(), columns.tolist())
     return casadi.MX(pattern, _summed(where, places.size, entries))
 
 

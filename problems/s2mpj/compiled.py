@@ -80,10 +80,8 @@ class Compiled(Problem):
 
     def _check(self, x: Vector, expected: Vector) -> None:
         point = self.at(x)
-        pairs: dict[str, Any] = {
-            "value": (point.value(), expected[:1]),
-            "gradient": (point.gradient(), expected[1:]),
-        }
+        pairs: dict[str, Any] = {"value": (point.value(), expected[:1])}
+        pairs["gradient"] = point.gradient(), expected[1:]
         for what, (ours, theirs) in pairs.items():
             size = np.abs(theirs[np.isfinite(theirs)]).max(initial=1e-4)
             if not np.allclose(ours, theirs, rtol=0, atol=AGREEMENT * size, equal_nan=True):

@@ -133,9 +133,8 @@ class _Oracle(PointOracle):
         return _evaluate_or_nan(lambda: self._native.fgx(self.x.copy())[1], self.x.shape)
 
     def hessian(self) -> Vector:
-        return _evaluate_or_nan(
-            lambda: self._native.fgHx(self.x.copy())[2].toarray(), self.x.shape * 2
-        )
+        shape = self.x.shape * 2
+        return _evaluate_or_nan(lambda: self._native.fgHx(self.x.copy())[2].toarray(), shape)
 
     def hessian_vector(self, vector: Vector) -> Vector:
         return self.hessian() @ vector

@@ -30,15 +30,13 @@ class Structure:
             values = getattr(native, attribute, ())
             return default if index >= len(values) or values[index] is None else values[index]
 
-        self.constants = np.array(
-            [np.ravel(entry("gconst", g, 0.0))[0] for g in groups], dtype=float
-        )
+        constants = [np.ravel(entry("gconst", g, 0.0))[0] for g in groups]
+        self.constants = np.array(constants, dtype=float)
         scales = np.array([np.ravel(entry("gscale", g, 1.0))[0] for g in groups], dtype=float)
         self.scales = np.where(abs(scales) > 1e-15, scales, 1.0)  # as S2MPJ reads them
         self.quadratic = _padded(getattr(native, "H", None), self.n, self.n)
-        self.linear = _padded(getattr(native, "A", None), max(groups, default=0) + 1, self.n)[
-            groups
-        ]
+        linear = _padded(getattr(native, "A", None), max(groups, default=0) + 1, self.n)
+        self.linear = linear[groups]
 
         uses = [
             (i, int(element), 1.0 if (weights := entry("grelw", group)) is None else weights[k])
@@ -53,14 +51,9 @@ class Structure:
             (native.elftype[e], e, native.elvar[e], entry("elpar", e, ()))
             for e in np.unique(used).astype(int)
         )
+        names = (None if (name := entry("grftype", g)) == "TRIVIAL" else name for g in groups)
         self.groups = _by_type(
-            (
-                None if (name := entry("grftype", g)) == "TRIVIAL" else name,
-                i,
-                [i],
-                entry("grpar", g, ()),
-            )
-            for i, g in enumerate(groups)
+            (name, i, [i], entry("grpar", groups[i], ())) for i, name in enumerate(names)
         )
         self.terms = len(groups) + len(uses) + self.linear.nnz + self.quadratic.nnz
         """About what one value costs."""
@@ -75,9 +68,8 @@ def _padded(matrix: Any, rows: int, columns: int) -> Any:
 def _by_type(members: Any) -> list[SifType]:
     by_name: dict[tuple[str | None, int, int], list[Any]] = {}
     for name, index, inputs, parameters in members:
-        by_name.setdefault((name, len(inputs), len(parameters)), []).append(
-            (index, inputs, parameters)
-        )
+        kind = name, len(inputs), len(parameters)
+        by_name.setdefault(kind, []).append((index, inputs, parameters))
     types = []
     for (name, _, _), own in by_name.items():
         indices, inputs, parameters = zip(*own, strict=True)

@@ -13,10 +13,8 @@ from .structure import SifType, Structure
 from .tracing import trace_all
 
 _VECTORS, _MATRICES = ("constants", "scales"), ("quadratic", "linear", "weights")
-_CSR_PARTS, _TYPE_PARTS = (
-    ("data", "indices", "indptr", "shape"),
-    ("members", "inputs", "parameters"),
-)
+_CSR_PARTS = ("data", "indices", "indptr", "shape")
+_TYPE_PARTS = ("members", "inputs", "parameters")
 
 
 @dataclass(frozen=True)

@@ -107,9 +107,8 @@ def _trace(native: Any, name: str, variables: Any, parameters: Any, is_group: bo
         own = [[_Symbol(each, decided) for each in parameters.elements()]]
         problem = SimpleNamespace(**vars(native) | {"elpar": own, "grpar": own})
         try:
-            return _expression(
-                _scalar(function(problem, 1, column[0, 0] if is_group else column, 0))
-            )
+            argument = column[0, 0] if is_group else column
+            return _expression(_scalar(function(problem, 1, argument, 0)))
         except UnboundLocalError:  # `if c != 0` and `if c == 0` were both taken to be false
             return None
         except _Undecided as undecided:

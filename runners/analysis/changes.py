@@ -47,8 +47,7 @@ def differences(old: Row, new: Row) -> list[str]:
     """Everything but the time."""
     columns = ("status", "iterations", *COUNTERS, "oracle", "problem_params", "solver_params")
     changed = [name for name in columns if getattr(old, name) != getattr(new, name)]
-    if repr(old.f) != repr(new.f) and not (
-        old.f is not None and new.f is not None and math.isclose(old.f, new.f, rel_tol=1e-12)
-    ):
+    is_close = old.f is not None and new.f is not None and math.isclose(old.f, new.f, rel_tol=1e-12)
+    if not is_close and repr(old.f) != repr(new.f):
         changed.insert(sum(name in columns[:2] for name in changed), "f")
     return [f"{name} {getattr(old, name)} -> {getattr(new, name)}" for name in changed]

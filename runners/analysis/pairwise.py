@@ -24,14 +24,12 @@ class Comparison:
 
 def comparisons(rows: list[Row], solvers: Sequence[str]) -> list[Comparison]:
     """The rivals that solve most come first."""
-    scores, found = Scores(rows), []
+    scores, shown, found = Scores(rows), costs_shown(rows), []
     solved = {name: scores.solved(name) for name in scores.runs}
     for solver in (name for name in solved if name in solvers):
         for rival in sorted(solved, key=lambda name: -len(solved[name])):
             if rival != solver:
-                logs = {
-                    c: scores.log_ratios(solver, rival, measure_of(c)) for c in costs_shown(rows)
-                }
+                logs = {c: scores.log_ratios(solver, rival, measure_of(c)) for c in shown}
                 costs = {name: CostRatio.of(own) for name, own in logs.items() if own}
                 ours, theirs = solved[solver], solved[rival]
                 test = SignTest.of(ours, theirs)
@@ -97,23 +95,14 @@ def losses_table(name: str, rows: list[Row], solvers: Sequence[str]) -> Table:
         for problem, row in sorted(lost.items(), key=lambda pair: pair[1].converged):
             if others := sum(problem in own for other, own in solved.items() if other != solver):
                 status = "higher value" if row.converged else row.status
-                title, best = (
-                    f"{titles[row.problem]} {row.variant}".strip(),
-                    scores.lowest[row.instance],
-                )
+                title = f"{titles[row.problem]} {row.variant}".strip()
+                best = scores.lowest[row.instance]
                 lines.append([title, row.n, status, row.grad_norm, row.f, best, others])
                 about.append(solver)
     note = (
         "The problems that a rival solves and {} does not, and those that it solves at a value "
         "more than 1e-3 max(1, |f|) above the lowest."
     )
-    columns = [
-        "problem",
-        "n",
-        "how it ended",
-        "gradient norm",
-        "f",
-        "lowest f",
-        "rivals that solve it",
-    ]
+    columns = ["problem", "n", "how it ended", "gradient norm", "f", "lowest f"]
+    columns.append("rivals that solve it")
     return _table(name, about, columns, lines, note)

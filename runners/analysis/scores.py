@@ -24,12 +24,10 @@ def median_run(runs: list[Row], measure: str = "evaluations") -> Row:
 
 class Scores:
     def __init__(self, rows: list[Row]) -> None:
-        self.runs: dict[str, dict[Problem, list[Row]]] = {
-            solver: grouped(own, problem_of) for solver, own in grouped(rows, "solver").items()
-        }
-        self.lowest = {
-            k: min(row.cost("f") for row in own) for k, own in grouped(rows, "instance").items()
-        }
+        by_solver, by_instance = grouped(rows, "solver"), grouped(rows, "instance")
+        self.runs: dict[str, dict[Problem, list[Row]]]
+        self.runs = {solver: grouped(own, problem_of) for solver, own in by_solver.items()}
+        self.lowest = {k: min(row.cost("f") for row in own) for k, own in by_instance.items()}
 
     def _mostly(self, solver: str, holds: Callable[[Row], bool]) -> set[Problem]:
         return {p for p, own in self.runs[solver].items() if 2 * sum(map(holds, own)) > len(own)}
@@ -56,21 +54,17 @@ class Scores:
         by_problem = []
         for problem in (problem for problem in self.runs[solver] if problem in both):
             theirs = {row.instance: row for row in self.runs[rival][problem] if row.converged}
-            by_problem.append(
-                [
-                    [sum(each.shown(m) or 0 for m in measures) for each in (row, other)]
-                    for row in self.runs[solver][problem]
-                    if row.converged and (other := theirs.get(row.instance))
-                    if all(row.is_known(m) and other.is_known(m) for m in measures)
-                ]
-            )
+            pairs = [
+                [sum(each.shown(m) or 0 for m in measures) for each in (row, other)]
+                for row in self.runs[solver][problem]
+                if row.converged and (other := theirs.get(row.instance))
+                if all(row.is_known(m) and other.is_known(m) for m in measures)
+            ]
+            by_problem.append(pairs)
         if not all(any(pair[i] for own in by_problem for pair in own) for i in (0, 1)):
             return []
-        return [
-            statistics.fmean(math.log((ours or 1) / (other or 1)) for ours, other in own)
-            for own in by_problem
-            if own
-        ]
+        logs = ([math.log((ours or 1) / (other or 1)) for ours, other in own] for own in by_problem)
+        return [statistics.fmean(own) for own in logs if own]
 
     def ratio(self, solver: str, rival: str, *measures: str) -> float | None:
         """The geometric mean on the problems that both solve."""

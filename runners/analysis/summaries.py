@@ -18,7 +18,7 @@ Pair = tuple[Row, Row]
 def summarise(rows: list[Row], references: References) -> Table | None:
     if varies(rows, "problem"):
         return problems_summary(rows, references)
-    if varies(rows, "seed") or varies(rows, "start"):
+    if varies(rows, "seed", "start"):
         return _seed_summary(rows, references.pair)
     return spread_summary(rows) if varies(rows, "perturbation") else None
 
@@ -51,9 +51,8 @@ def _count(value: float, measure: str = "iterations") -> Value:
 def _summary(
     rows: list[Row], columns: list[str], lines: list[list[Value]], note: str, best: set[Place]
 ) -> Table:
-    return Table.plain(
-        f"{rows[0].experiment}.summary", columns, lines, with_caveats(note, rows), best
-    )
+    name = f"{rows[0].experiment}.summary"
+    return Table.plain(name, columns, lines, with_caveats(note, rows), best)
 
 
 def _cases(rows: list[Row]) -> list[str]:
@@ -81,12 +80,8 @@ def _seed_summary(rows: list[Row], preferred: tuple[str, str] | None) -> Table:
         scores = [win_tie_loss(pairs_of(group, *pair), measure) for pair in pairs]
         lines.append([*line, *map(texts.get, solvers), *scores])
     named = [f"{solver_title(first)}: " * (len(pairs) > 1) for first, _ in pairs]
-    columns = [
-        *keys,
-        over,
-        *map(solver_title, solvers),
-        *(f"{n}wins : ties : losses" for n in named),
-    ]
+    columns = [*keys, over, *map(solver_title, solvers)]
+    columns += (f"{name}wins : ties : losses" for name in named)
     what = format_cell(measure).capitalize()
     note = f"{what} over the {over}: median [10th, 90th percentile]."
     if pairs:
@@ -112,14 +107,9 @@ def spread_groups(rows: list[Row]) -> dict[tuple[Value, ...], list[Row]]:
 
 
 def spread_summary(rows: list[Row]) -> Table:
-    lines: list[list[Value]] = [
-        [
-            *key[:-1],
-            solver_title(runs[0].solver),
-            len(runs),
-            *map(_count, quantiles(runs, 0, 0.5, 1)),
-        ]
-        for key, runs in spread_groups(rows).items()
-    ]
+    lines: list[list[Value]] = []
+    for key, runs in spread_groups(rows).items():
+        counts = map(_count, quantiles(runs, 0, 0.5, 1))
+        lines.append([*key[:-1], solver_title(runs[0].solver), len(runs), *counts])
     columns = [*_cases(rows), "solver", "starts", "least", "median", "most"]
     return _summary(rows, columns, lines, "Iterations from starts changed in the last bit.", set())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...problems import FAMILIES
+from ...solvers.contract.parameters import canonical
 from ..records.params import parse_params
 from ..records.rows import Row, grouped
 
@@ -23,13 +24,8 @@ class Axis:
 
     def without(self, label: str) -> str:
         """A solver's label or a problem's variant, less this axis."""
-        folded = self.name.replace("_", "").casefold() + "="
-        words = label.split(" ")
-        return " ".join(
-            w
-            for w in words
-            if not w.replace("_", "").replace("-", "").casefold().startswith(folded)
-        )
+        prefix, words = canonical(self.name) + "=", label.split(" ")
+        return " ".join(word for word in words if not canonical(word).startswith(prefix))
 
 
 def axes_of(rows: list[Row]) -> dict[Axis, list[Row]]:
@@ -38,18 +34,12 @@ def axes_of(rows: list[Row]) -> dict[Axis, list[Row]]:
     for owner, column in (("solver", "method"), ("problem", "problem")):
         for own in grouped(rows, column).values():
             distinct = [same[0] for same in grouped(own, f"{owner}_params").values()]
-            names = dict.fromkeys(
-                k for r in distinct for k in parse_params(getattr(r, f"{owner}_params"))
-            )
-            for axis in (
-                Axis(owner, name)
-                for name in names
-                if owner == "solver" or _is_swept(name, own[0].problem)
-            ):
+            params = (parse_params(getattr(row, f"{owner}_params")) for row in distinct)
+            names = dict.fromkeys(name for each in params for name in each)
+            swept = (name for name in names if owner == "solver" or _is_swept(name, own[0].problem))
+            for axis in (Axis(owner, name) for name in swept):
                 if len({axis.of(row) for row in distinct} - {None}) > 1:
-                    found.setdefault(axis, []).extend(
-                        row for row in own if axis.of(row) is not None
-                    )
+                    found.setdefault(axis, []).extend(r for r in own if axis.of(r) is not None)
     return found
 
 

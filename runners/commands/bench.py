@@ -80,9 +80,8 @@ def sweep(template: str) -> Iterator[Measured]:
             (config := Path(folder, "sweep.yaml")).write_text(template % runs)
             seconds[runs] = seconds_of(command, "run", config, "--out", Path(folder, "results"))
     each, growth = seconds[10_000] / 10_000, seconds[10_000] / seconds[2_500]
-    yield Measured(
-        "a sweep of 10,000 tiny runs", "≤ 3 ms per run", f"{1e3 * each:.2f} ms", each <= 3e-3
-    )
+    work = "a sweep of 10,000 tiny runs"
+    yield Measured(work, "≤ 3 ms per run", f"{1e3 * each:.2f} ms", each <= 3e-3)
     yield Measured("the same, against 2,500", "linear (≤ 4.4×)", f"{growth:.2f}×", growth <= 4.4)
 
 

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..execution.batch import complete, plan
 from ..execution.options import Options
 from ..records.folder import ResultsFolder
-from ..records.rows import make_row
+from ..records.rows import rows_of
 from .printing import report_errors
 
 
@@ -23,22 +23,18 @@ def check_baseline(
             raise InputError(f"{baseline} holds no runs of an experiment named {experiment.name!r}")
     finished = complete(plan(experiments, options), options, results=None)
     names, largest = {experiment.name for experiment in experiments}, options.max_size or math.inf
-    rows = [make_row(*pair) for pair in finished]
+    rows = rows_of(finished)
     matched = changes.match([row for row in stored if row.experiment in names], rows)
 
-    failures = [
-        f"{new}: {how}" for old, new in matched.pairs if (how := changes.moved(old, new, tolerance))
-    ]
+    moves = ((new, changes.moved(old, new, tolerance)) for old, new in matched.pairs)
+    failures = [f"{row}: {how}" for row, how in moves if how]
     moved = len(failures)
-    failures += [
-        f"{row}: the config no longer runs it" for row in matched.missing if (row.n or 0) <= largest
-    ]
+    dropped = (row for row in matched.missing if (row.n or 0) <= largest)
+    failures += (f"{row}: the config no longer runs it" for row in dropped)
     for failure in failures:
         print(f"FAILED {failure}")
     for row in matched.added:
         print(f"new {row}: not in the baseline")
-    print(
-        f"{len(matched.pairs)} runs compared with {baseline}: {moved} moved, "
-        f"{len(failures) - moved} missing, {len(matched.added)} new"
-    )
+    tally = f"{moved} moved, {len(failures) - moved} missing, {len(matched.added)} new"
+    print(f"{len(matched.pairs)} runs compared with {baseline}: {tally}")
     return max(report_errors(finished), 1 if failures else 0)

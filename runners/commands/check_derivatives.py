@@ -16,9 +16,8 @@ def check_problems(configs: list[Path], options: Options) -> int:
     failed, traced = False, {""}
     instances: dict[tuple[str, str, int | None], Run] = {}
     for run in plan(load_all(configs), options):
-        instances.setdefault(
-            (run.experiment, f"{run.problem_name} {run.variant}".strip(), run.n), run
-        )
+        name = f"{run.problem_name} {run.variant}".strip()
+        instances.setdefault((run.experiment, name, run.n), run)
     for (experiment, name, _), run in instances.items():
         memory.require_room([run], limit_gb=options.memory)
         try:

@@ -14,9 +14,8 @@ def compare(first: Path, second: Path) -> None:
     folders = [ResultsFolder.existing(path).read() for path in (first, second)]
     before, after = (folder.rows for folder in folders)
     matched = changes.match(before, after)
-    changed = [
-        (new, found) for old, new in matched.pairs if (found := changes.differences(old, new))
-    ]
+    differences = ((new, changes.differences(old, new)) for old, new in matched.pairs)
+    changed = [(row, found) for row, found in differences if found]
     for row in matched.missing:
         print(f"missing {row}")
     for row in matched.added:
@@ -25,9 +24,8 @@ def compare(first: Path, second: Path) -> None:
         print(f"changed {row}: {'; '.join(found)}")
     if lines := _time_ratios(matched.pairs):
         print(f"\nTime in {second} over time in {first}, where both converged:")
-        print(
-            aligned([["experiment", "solver", "runs", "geometric mean", "least", "most"], *lines])
-        )
+        header = ["experiment", "solver", "runs", "geometric mean", "least", "most"]
+        print(aligned([header, *lines]))
         if warning := mixed_processors(row for pair in matched.pairs for row in pair):
             print(warning)
 

@@ -37,7 +37,6 @@ def _opening_comment(text: str) -> str:
 
 def _two_columns(entries: dict[str, str]) -> str:
     width = max(map(len, entries))
-    indented = {
-        name: text.replace("\n", "\n" + " " * (width + 4)) for name, text in entries.items()
-    }
+    indent = "\n" + " " * (width + 4)
+    indented = {name: text.replace("\n", indent) for name, text in entries.items()}
     return "\n".join(f"  {name:{width}}  {text}".rstrip() for name, text in indented.items())

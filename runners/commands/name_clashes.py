@@ -21,9 +21,7 @@ def warn_of_name_clash(experiment: Experiment, folder: Contents, reserved: list[
     elif not _is_same_source(experiment, folder) and (rows := displaced(folder.rows, experiment)):
         recorded = folder.provenance["sources"].get(name)
         is_distinct = recorded and not (path and recorded in (path.name, folder.source_of(path)))
-        kept = (
-            f" The rows that it displaces ({len(rows):,}) stay in runs.csv until you run `prune`."
-        )
+        kept = f" The rows that it displaces ({len(rows):,}) stay in runs.csv until you `prune`."
         _warn(experiment, recorded if is_distinct else "an earlier config", folder, kept)
 
 

@@ -54,9 +54,7 @@ def run_and_store(
     stored = folder.prepare([*study.files, *names, *(f"{name}.summary" for name in names)])
     for experiment in experiments:
         warn_of_name_clash(experiment, stored, study.reserved_configs())
-    runs = [
-        replace(run, repeat_budget=run.repeat_budget or study.repeat_budget(run)) for run in runs
-    ]
+    runs = [replace(r, repeat_budget=r.repeat_budget or study.repeat_budget(r)) for r in runs]
     finished = complete(runs, options, out, stored.rows if reuse_rows else ())
 
     with folder.updated(experiments, finished) as stored:
@@ -74,6 +72,4 @@ def _warn_of_kept_rows(rows: list[Row], finished: Finished) -> None:
     measured = {row.identity for row in rows if row.is_measurement}
     failed = (make_row(run, outcome) for run, outcome in finished if outcome.status != "converged")
     if kept := sum(not row.is_measurement and row.identity in measured for row in failed):
-        terminal.warn(
-            f"{kept} runs gave no result, so their earlier measurements are kept and shown"
-        )
+        terminal.warn(f"{kept} runs gave no result, so their earlier measurements are kept")

@@ -93,9 +93,8 @@ class SizedProblem:
         """Each as the fields of a `Run`."""
         starts, x0 = self.section.starts, self.section.x0
         if isinstance(starts, RandomStarts):
-            return [
-                {"x0": x0, "start": i + 1, "random_starts": starts} for i in range(starts.count)
-            ]
+            numbers = range(1, starts.count + 1)
+            return [{"x0": x0, "start": number, "random_starts": starts} for number in numbers]
         return [{"x0": x, "start": i + 1} for i, x in enumerate(starts or ())] or [{"x0": x0}]
 
 
@@ -149,14 +148,10 @@ class Experiment:
         """The config with its defaults filled in, sweeps apart. It is itself a valid config."""
         config = self.config
         resolved = config.model_dump(exclude={"seed" if config.seeds else "seeds", "problems"})
-        problems = [
-            _filled(
-                section,
-                [each.problem for each in self.problems if each.section is section],
-                config.problems is None,
-            )
-            for _, section in config.sections
-        ]
+        problems = []
+        for _, entry in config.sections:
+            components = [each.problem for each in self.problems if each.section is entry]
+            problems.append(_filled(entry, components, config.problems is None))
         resolved["problem"] = problems.pop(0) if config.problem else None
         resolved |= {"problems": problems} if problems else {}
         labelled = iter(self.solvers.items())
@@ -171,10 +166,8 @@ class Experiment:
 
 def _filled(section: Named, components: list[Component], with_defaults: bool) -> dict[str, Any]:
     """Among several problems, defaults would change the variants that tell them apart."""
-    optional = (
-        *("sweep", "label", "math_label", "restart"),
-        *("starts", "objective", "autodiff", *DERIVATIVES),
-    )
+    optional = ["sweep", "label", "math_label", "restart", "starts", "objective", "autodiff"]
+    optional += DERIVATIVES
     unused = {key for key in optional if not getattr(section, key, None)}
     # Not through pydantic, which would turn a data file into plain text.
     filled = section.model_dump(exclude=unused) | {"params": section.params}

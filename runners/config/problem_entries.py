@@ -53,11 +53,8 @@ def _settings(sized: SizedProblem) -> dict[str, Any]:
 
 def _distinct_variant(sized: SizedProblem, entries: list[dict[str, Any]]) -> str:
     """Unlabelled entries of one problem are named by the settings in which they differ."""
-    differing = {
-        name: value
-        for name, value in _settings(sized).items()
-        if len({repr(entry.get(name)) for entry in entries}) > 1
-    }
+    own = _settings(sized)
+    differing = {k: own[k] for k in own if len({repr(entry.get(k)) for entry in entries}) > 1}
     return f"{sweeps.label(None, differing)[:100]} {sized.variant}".strip()
 
 
@@ -70,9 +67,7 @@ def _expand(document: Document, at: Location, section: ProblemSection) -> Iterat
         with document.errors_at(*at, "params", swept=swept):
             problem = named.with_params(section.params | swept)
             problems = [problem] if problem.folder else _selected(problem)
-        sized = [
-            pair for problem in problems for pair in _sized(document, at, section, problem, swept)
-        ]
+        sized = [pair for each in problems for pair in _sized(document, at, section, each, swept)]
         for problem, n in sorted(sized, key=lambda pair: pair[1] or 0):
             yield SizedProblem(problem, n, variant, section)
 
@@ -82,9 +77,8 @@ def _named(document: Document, at: Location, section: ProblemSection) -> Compone
         if canonical(section.name) not in map(canonical, FAMILIES):
             for name, family in FAMILIES.items():
                 if params := family.params_of_member(section.name.removeprefix(f"{name}:")):
-                    entry = yaml.safe_dump(
-                        {"name": name, "params": params}, default_flow_style=True
-                    )
+                    wanted = {"name": name, "params": params}
+                    entry = yaml.safe_dump(wanted, default_flow_style=True)
                     raise ValueError(f"{section.name} is in a collection: write {entry.strip()}")
         return identify("problem", section.name, FAMILIES, document)
 
@@ -118,9 +112,8 @@ def _sized(
         default_size = family.default_size
     if problem.folder is None:
         problem = replace(problem, params=family.stored_parameters)
-    key, points = (
-        ("starts", section.starts) if isinstance(section.starts, list) else ("x0", [section.x0])
-    )
+    key = "starts" if isinstance(section.starts, list) else "x0"
+    points = section.starts if isinstance(section.starts, list) else [section.x0]
     lengths = [len(point) for point in points if isinstance(point, list)]
     for i, n in enumerate(section.sizes or lengths[:1] or [default_size]):
         if wrong := [length for length in lengths if length != n]:

@@ -102,10 +102,7 @@ def _describe(target: Any) -> str:
     settings = _changed_parameters(target) if isinstance(target, Solver) else {}
     if isinstance(target, partial):
         target, settings = target.func, target.keywords
-    short = {
-        name: value
-        for name, value in settings.items()
-        if isinstance(value, int | float | str) and re.fullmatch(r"[\w.+-]{1,20}", str(value))
-    }
+    plain = {name: own for name, own in settings.items() if isinstance(own, int | float | str)}
+    short = {name: own for name, own in plain.items() if re.fullmatch(r"[\w.+-]{1,20}", str(own))}
     name = re.sub(r"\W", "", str(getattr(target, "__name__", type(target).__name__)))
     return sweeps.label(name or "object", short)[:100]

@@ -59,6 +59,8 @@ def _known_format(value: Any) -> int:
 Seed = Annotated[int, numeric(integer(0, 2**32 - 1), "a seed")]
 Size = Annotated[int, numeric(integer(1, MAX_SIZE), "a size")]
 Reference = Annotated[str | None, BeforeValidator(text_line)]
+ShortText = Annotated[str | None, BeforeValidator(short_text)]
+Start = float | list[float]
 Listed = BeforeValidator(distinct_list)
 
 
@@ -91,7 +93,7 @@ class Named(Section, frozen=True):
     name: Annotated[str, BeforeValidator(text_line)]
     params: dict[str, Any] = {}
     sweep: dict[str, Any] = {}
-    label: Annotated[str | None, BeforeValidator(short_text)] = None
+    label: ShortText = None
 
     @field_validator("sweep")
     @classmethod
@@ -149,10 +151,8 @@ class ProblemSection(Named, frozen=True):
     hessian_vector: Reference = None
     autodiff: Annotated[str | None, BeforeValidator(_autodiff)] = None
     sizes: Annotated[list[Size] | None, Listed] = None
-    x0: Annotated[float | list[float] | None, numeric(start)] = None
-    starts: Annotated[RandomStarts | list[float | list[float]] | None, BeforeValidator(_starts)] = (
-        None
-    )
+    x0: Annotated[Start | None, numeric(start)] = None
+    starts: Annotated[RandomStarts | list[Start] | None, BeforeValidator(_starts)] = None
 
     @classmethod
     def _explain(cls, unknown_key: ParameterError) -> str:
@@ -168,9 +168,8 @@ class ProblemSection(Named, frozen=True):
     def _check_functions(self) -> Self:
         given = [key for key in (*DERIVATIVES, "autodiff") if getattr(self, key)]
         if self.name and self.objective:
-            raise ParameterError(
-                "objective", "give name or objective, not both; a title is a label"
-            )
+            message = "give name or objective, not both; a title is a label"
+            raise ParameterError("objective", message)
         if self.name and given:
             message = f"{given[0]} goes with a plain function, which is written under `objective`"
             raise ParameterError(given[0], f"{message} in place of `name`")
@@ -192,15 +191,12 @@ class ProblemSection(Named, frozen=True):
 
     @property
     def start_count(self) -> int:
-        return (
-            self.starts.count if isinstance(self.starts, RandomStarts) else len(self.starts or [1])
-        )
+        starts = self.starts
+        return starts.count if isinstance(starts, RandomStarts) else len(starts or [1])
 
 
 class SolverSection(Named, frozen=True):
-    math_label: Annotated[str | None, AfterValidator(check_math), BeforeValidator(short_text)] = (
-        None
-    )
+    math_label: Annotated[ShortText, AfterValidator(check_math)] = None
     restart: Annotated[bool, numeric(boolean)] = False
 
 
@@ -244,7 +240,7 @@ class Config(Settings, frozen=True):
     seeds: Annotated[list[Seed] | None, Listed, BeforeValidator(seed_range)] = None
     perturbations: Annotated[int, numeric(integer(0, MAX_RUNS))] = 0
     columns: Annotated[list[str] | None, choices(COLUMNS)] = None
-    reference: Annotated[str | None, BeforeValidator(short_text)] = None
+    reference: ShortText = None
     cost: Annotated[list[str] | None, choices(COSTS)] = None
     problem: ProblemSection | None = None
     problems: Annotated[list[ProblemSection] | None, Listed] = None
@@ -271,10 +267,8 @@ class Config(Settings, frozen=True):
     @property
     def sections(self) -> list[tuple[Location, ProblemSection]]:
         """Every problem entry, with where it stands."""
-        single: list[tuple[Location, ProblemSection]] = (
-            [(("problem",), self.problem)] if self.problem else []
-        )
-        return single + [(("problems", i), entry) for i, entry in enumerate(self.problems or ())]
+        single = [(("problem",), self.problem)] if self.problem else []
+        return [*single, *((("problems", i), own) for i, own in enumerate(self.problems or ()))]
 
 
 def validate(document: Document, schema: type[Schema]) -> Schema:

@@ -22,11 +22,8 @@ def transformed(run: Run, problem: Any, n: int, *, keep_hessians: bool = False) 
     """The problem as the solver sees it."""
     if run.settings.rescale:
         problem = Rescaled(as_structured(problem), _scale_factors(run, run.settings.rescale, n))
-    return (
-        problem
-        if run.settings.hessians or keep_hessians
-        else WithoutHessian(as_structured(problem))
-    )
+    hides_hessians = not (run.settings.hessians or keep_hessians)
+    return WithoutHessian(as_structured(problem)) if hides_hessians else problem
 
 
 def transformed_start(run: Run, problem: Any) -> Vector:
@@ -55,9 +52,8 @@ def start_of(run: Run, problem: Any) -> Vector:
         if given is not None and given.size != n:
             raise ValueError(f"the problem's x0 has {given.size} entries, but the size is {n}")
     if run.random_starts:
-        start = _random_start(
-            start, run.random_starts, np.random.default_rng([run.seed, run.start])
-        )
+        rng = np.random.default_rng([run.seed, run.start])
+        start = _random_start(start, run.random_starts, rng)
     return start
 
 

@@ -121,11 +121,8 @@ def _with_checks(prepared: PreparedRun, outcome: Outcome, before: dict[str, Any]
                 x = start.x.tolist() if start.x.size <= MAX_PLOTTED_SIZE else None
                 origin = {"f": start.value, "grad_norm": start.grad_norm, "x": x}
                 outcome = replace(outcome, origin=origin)
-            if (
-                run.settings.check_saddles
-                and outcome.status == Status.CONVERGED
-                and end is not None
-            ):
+            has_converged = outcome.status == Status.CONVERGED
+            if run.settings.check_saddles and has_converged and end is not None:
                 point = Evaluator(prepared.for_checks(), run.oracle).at(end)
                 saddle = has_negative_curvature(point, math.sqrt(run.settings.tolerance))
                 outcome = replace(outcome, saddle=saddle)
@@ -138,7 +135,5 @@ def _columns(history: list[IterationRecord]) -> dict[str, list[Any]]:
     def plain(value: Any) -> Any:
         return value.tolist() if hasattr(value, "tolist") else value
 
-    return {
-        f.name: [plain(getattr(entry, f.name)) for entry in history]
-        for f in fields(IterationRecord)
-    }
+    names = (field.name for field in fields(IterationRecord))
+    return {name: [plain(getattr(entry, name)) for entry in history] for name in names}

@@ -58,21 +58,16 @@ class PreparedRun:
 
     def for_checks(self) -> StructuredProblem:
         """They may use a Hessian that the solver was not offered."""
-        return as_structured(
-            transformed(self.run, self.problem(), self.x0.size, keep_hessians=True)
-        )
+        problem = transformed(self.run, self.problem(), self.x0.size, keep_hessians=True)
+        return as_structured(problem)
 
     def solve(
         self, observe: Callable[[Vector], object] | None = None, **limits: Any
     ) -> tuple[Result, SolveTime]:
         """With the run's own limits, except for those given."""
         run, settings, n = self.run, self.run.settings, self.x0.size
-        options: dict[str, Any] = {
-            "tolerance": settings.tolerance,
-            "max_iterations": settings.max_iterations,
-            "max_evaluations": self._budget,
-            "time_limit": settings.time_limit,
-        } | limits
+        options = settings.model_dump(include={"tolerance", "max_iterations", "time_limit"})
+        options |= {"max_evaluations": self._budget} | limits
         while True:
             problem = self.problem()
             if run.solver.folder:

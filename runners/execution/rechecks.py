@@ -47,10 +47,8 @@ def with_evidence(prepared: PreparedRun, outcome: Outcome, before: dict[str, Any
         behaviour |= _problem_at_end(prepared, outcome)
     if run.solver.folder:
         # A count at the time limit is the clock's, and would not repeat.
-        if (
-            outcome.solve_times[0].wall <= MAX_SAMPLE_SECONDS
-            and outcome.status != Status.TIME_LIMIT
-        ):
+        is_short = outcome.solve_times[0].wall <= MAX_SAMPLE_SECONDS
+        if is_short and outcome.status != Status.TIME_LIMIT:
             behaviour |= {"solver": _signature(outcome, outcome.packed_x)}
         else:
             spent = sum(getattr(outcome, counter) for counter in COUNTERS)

@@ -46,9 +46,8 @@ def outdated(stored: Stored, perform: Perform) -> set[str]:
     of_problems = [pair for pair in remaining().values() if pair[0].problem.folder]
     for run in _behaving_otherwise(of_problems, perform, of_solver=False):
         reasons[run.stored.record] = _reason(run.problem.name, "gives other values")
-    by_solver = grouped(
-        (p for p in remaining().values() if p[0].solver.folder), _solver_and_command
-    )
+    of_solvers = [pair for pair in remaining().values() if pair[0].solver.folder]
+    by_solver = grouped(of_solvers, _solver_and_command)
     cheapest = [min(own, key=_cost) for own in by_solver.values()]
     for run in _behaving_otherwise(cheapest, perform, of_solver=True):
         for _, outcome in by_solver[_solver_and_command((run, run.stored))]:

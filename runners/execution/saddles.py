@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator
 
 from ...solvers.contract.curvature import MAX_DENSE_SIZE, conjugate_gradients, shifted_cholesky
 from ...solvers.evaluation.evaluator import Point
@@ -16,7 +15,7 @@ def has_negative_curvature(point: Point, tolerance: float) -> bool:
     """Whether the Hessian has an eigenvalue below −`tolerance`, beyond rounding."""
     n = point.x.size
     is_affordable = n <= (MAX_MATRIX_SIZE if point.offers_curvature else MAX_DENSE_SIZE)
-    if is_affordable or not (point.prefers_products or isinstance(point.hessian, LinearOperator)):
+    if is_affordable or not point.prefers_products:
         matrix = point.hessian_matrix
         largest = abs(matrix.data if sparse.issparse(matrix) else matrix).max(initial=0)
         shift = max(tolerance, 1e-12 * largest)

@@ -30,9 +30,8 @@ def groups(runs: list[Run]) -> list[list[Run]]:
         return (run.experiment, instance) if is_repeated else id(run)
 
     found = [list(own) for _, own in itertools.groupby(runs, key)]
-    return [
-        own[i : i + MAX_GROUP_SIZE] for own in found for i in range(0, len(own), MAX_GROUP_SIZE)
-    ]
+    most = MAX_GROUP_SIZE
+    return [own[i : i + most] for own in found for i in range(0, len(own), most)]
 
 
 def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tuple[Run, Outcome]]:

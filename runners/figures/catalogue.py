@@ -9,7 +9,7 @@ from ..analysis.sweeps import axes_of
 from ..config.components import SOLVERS
 from ..config.plan import Run
 from ..records.outcome import Finished
-from ..records.rows import Row, grouped, make_row, varies
+from ..records.rows import Row, grouped, rows_of, varies
 from ..tables.titles import case_title, problem_titles, short_names, solver_title
 from . import convergence, profiles, scaling, spread, style, sweeps
 from .drawing import CaptionedFigure
@@ -36,17 +36,14 @@ def traced_runs(runs: list[Run]) -> list[Run]:
 
 
 def convergence_figures(finished: Finished) -> Iterator[CaptionedFigure]:
-    rows = [make_row(*pair) for pair in finished]
+    rows = rows_of(finished)
     pairs = {id(row): pair for row, pair in zip(rows, finished, strict=True)}
     titles, stems = problem_titles(rows), _stems(rows)
-    for (_, _, n), own in grouped(
-        (r for r in rows if r.iterations), "problem", "variant", "n"
-    ).items():
+    solved = (row for row in rows if row.iterations)
+    for (_, _, n), own in grouped(solved, "problem", "variant", "n").items():
         title = f"{style.literal(case_title(own[0], titles))}, $N$ = {n}"
         figure = convergence.convergence([pairs[id(row)] for row in own], title, in_full=True)
-        caption = (
-            f"{convergence.CAPTION} φ_best is the lowest value that any of these runs reached."
-        )
+        caption = convergence.CAPTION + convergence.BEST_VALUE
         yield CaptionedFigure(f"{stems[own[0].case]}_convergence_n{n}", figure, caption, own)
 
 
@@ -56,9 +53,8 @@ def _stems(rows: list[Row]) -> dict[str, str]:
     stems = {}
     for case, (row, *_) in grouped(rows, "case").items():
         problem = problems[row.problem] if len(problems) > 1 else ""
-        stems[case] = "_".join(
-            filter(None, [row.experiment, problem, row.variant.replace(" ", "_")])
-        )
+        words = row.experiment, problem, row.variant.replace(" ", "_")
+        stems[case] = "_".join(filter(None, words))
     return stems
 
 
@@ -67,7 +63,7 @@ def overview_figures(
 ) -> Iterator[CaptionedFigure]:
     """The plots of one experiment that need no history."""
     yield from sweep_figures(rows)
-    if any(varies(rows, column) for column in ("problem", "variant", "seed", "start")):
+    if varies(rows, "problem", "variant", "seed", "start"):
         yield from profile_figures(rows)
     yield from size_figures(rows, references, even_one_size=even_one_size)
 
@@ -76,35 +72,23 @@ def size_figures(
     rows: list[Row], references: References, *, even_one_size: bool = False
 ) -> Iterator[CaptionedFigure]:
     name, titles, stems = rows[0].experiment, problem_titles(rows), _stems(rows)
-    only_rounding = varies(rows, "perturbation") and not any(
-        varies(rows, c) for c in ("case", "seed", "start")
-    )
+    only_rounding = varies(rows, "perturbation") and not varies(rows, "case", "seed", "start")
     if only_rounding:
         yield CaptionedFigure(f"{name}_spread", spread.spread(rows, references), spread.CAPTION)
         return
-    cases = [
-        own
-        for own in grouped(rows, "case").values()
-        if varies(own, "n") or (even_one_size and not varies(rows, "case"))
-    ]
+    shows_one_size = even_one_size and not varies(rows, "case")
+    cases = [own for own in grouped(rows, "case").values() if shows_one_size or varies(own, "n")]
     for own in style.evenly(cases, MAX_VARIANTS):
-        yield CaptionedFigure(
-            f"{stems[own[0].case]}_scaling",
-            scaling.scaling(own, case_title(own[0], titles)),
-            scaling.CAPTION,
-        )
+        figure = scaling.scaling(own, case_title(own[0], titles))
+        yield CaptionedFigure(f"{stems[own[0].case]}_scaling", figure, scaling.CAPTION)
 
 
 def profile_figures(rows: list[Row]) -> Iterator[CaptionedFigure]:
     name = rows[0].experiment
-    yield CaptionedFigure(
-        f"{name}_performance_profiles",
-        profiles.performance_profiles(rows),
-        profiles.PERFORMANCE_CAPTION,
-    )
-    yield CaptionedFigure(
-        f"{name}_data_profiles", profiles.data_profiles(rows), profiles.DATA_CAPTION
-    )
+    figure = profiles.performance_profiles(rows)
+    yield CaptionedFigure(f"{name}_performance_profiles", figure, profiles.PERFORMANCE_CAPTION)
+    figure = profiles.data_profiles(rows)
+    yield CaptionedFigure(f"{name}_data_profiles", figure, profiles.DATA_CAPTION)
 
 
 def sweep_figures(rows: list[Row]) -> Iterator[CaptionedFigure]:
@@ -112,18 +96,14 @@ def sweep_figures(rows: list[Row]) -> Iterator[CaptionedFigure]:
     titles, methods = problem_titles(rows), short_names(row.method for row in rows)
     for axis, swept in axes.items():
         caption = sweeps.line_caption(axis, swept, rows)
-        yield CaptionedFigure(
-            f"{name}_sweep_{axis.owner}.{axis.name}",
-            sweeps.against(axis, swept, rows, titles),
-            caption,
-        )
+        figure = sweeps.against(axis, swept, rows, titles)
+        yield CaptionedFigure(f"{name}_sweep_{axis.owner}.{axis.name}", figure, caption)
 
     def heat_maps() -> Iterator[CaptionedFigure]:
         for first, second in itertools.combinations(axes, 2):
             along_second = set(map(id, axes[second]))
-            for method, own in grouped(
-                (r for r in axes[first] if id(r) in along_second), "method"
-            ).items():
+            along_both = (row for row in axes[first] if id(row) in along_second)
+            for method, own in grouped(along_both, "method").items():
                 stem = f"{name}_heatmap_{methods[method]}_{first.name}_{second.name}"
                 title = solver_title(method) if method in SOLVERS else methods[method]
                 figure = sweeps.heat_map(first, second, own, titles, title)

@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from ..records.outcome import Finished, Outcome
 from ..records.provenance import time_label
-from ..records.rows import make_row
+from ..records.rows import rows_of
 from ..tables.titles import ORACLE_WORDS
 from . import style
 
@@ -24,6 +24,7 @@ CAPTION = (
     "oscillates between iterations. All begin at the start, at 0 on an axis that is logarithmic "
     "from there on."
 )
+BEST_VALUE = " φ_best is the lowest value that any of these runs reached."
 MARKS = " A dot follows each Newton step; a Newton method's other steps are along −∇φ."
 
 
@@ -31,14 +32,8 @@ def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Fig
     """The gradient norm against iterations and time. `in_full` adds the value, and evaluations."""
     quantities = ["grad_norm", "f"] if in_full else ["grad_norm"]
     costs = ["iteration", "evaluations", "time_s"] if in_full else ["iteration", "time_s"]
-    figure, panels = style.new_figure(
-        len(costs),
-        len(quantities),
-        4.4 if in_full else 3.1,
-        sharey="row",
-        sharex="col",
-        squeeze=False,
-    )
+    shape = len(costs), len(quantities), 4.4 if in_full else 3.1
+    figure, panels = style.new_figure(*shape, sharey="row", sharex="col", squeeze=False)
     drawn = {run.label: outcome for run, outcome in finished if outcome.history and outcome.origin}
     series = {label: _series(outcome) for label, outcome in drawn.items()}
     styles, run = style.styles(series), finished[0][0]
@@ -47,7 +42,7 @@ def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Fig
         own["f"] = own["f"] - best
     time = "time (s)" if in_full else f"time (s), {ORACLE_WORDS[run.oracle]}"
     names = {cost: cost for cost in costs}
-    names["time_s"] = time_label(time, [make_row(*pair) for pair in finished])
+    names["time_s"] = time_label(time, rows_of(finished))
 
     for quantity, row in zip(quantities, panels, strict=True):
         lowest = min((v for own in series.values() for v in own[quantity] if v > 0), default=1.0)
@@ -57,11 +52,8 @@ def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Fig
                 envelope = np.maximum(np.minimum.accumulate(own[quantity]), floor)
                 _draw(axes, own[cost], envelope, own["newton"], styles[label], in_full)
             first = min((own[cost][1] for own in series.values() if own[cost].size > 1), default=1)
-            _from_zero(
-                axes,
-                10 ** np.floor(np.log10(first)) if cost == "time_s" else 1,
-                4 if in_full else 6,
-            )
+            first = 10 ** np.floor(np.log10(first)) if cost == "time_s" else 1
+            _from_zero(axes, first, most_ticks=4 if in_full else 6)
             if quantity == "grad_norm":
                 axes.axhline(run.settings.tolerance, **TOLERANCE_LINE)
             axes.set(yscale="log", xlabel=names[cost] if quantity == quantities[-1] else "")
@@ -79,15 +71,11 @@ def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Fig
 def _series(outcome: Outcome) -> dict[str, Any]:
     """Each with the start in front. `newton` says whether a Newton step led to the point."""
     history, origin = outcome.history or {}, outcome.origin or {}
-    series = {
-        name: np.array([origin.get(name, 0), *history[name]])
-        for name in (*QUANTITIES, "evaluations", "time_s")
-    }
+    names = *QUANTITIES, "evaluations", "time_s"
+    series = {name: np.array([origin.get(name, 0), *history[name]]) for name in names}
     size = series["f"].size
-    return series | {
-        "iteration": np.arange(size),
-        "newton": np.array([False, False, *history["newton"]])[:size],
-    }
+    newton = np.array([False, False, *history["newton"]])[:size]
+    return series | {"iteration": np.arange(size), "newton": newton}
 
 
 def _draw(
@@ -97,13 +85,7 @@ def _draw(
         marked = np.unique(np.geomspace(1, max(x.size - 1, 1), 4).astype(int))[1:]
         axes.plot(x, y, **line_style, markevery=marked.tolist(), markersize=4, linewidth=1.1)
         return
-    axes.plot(
-        x,
-        y,
-        color=line_style["color"],
-        linestyle=line_style["linestyle"],
-        zorder=3 if newton.any() else 2,
-    )
+    axes.plot(x, y, **dict(line_style, marker=None), zorder=3 if newton.any() else 2)
     marked = np.array(style.evenly(np.flatnonzero(newton).tolist(), MAX_MARKERS), dtype=int)
     axes.plot(x[marked], y[marked], "o", color=line_style["color"], markersize=3.5, zorder=4)
 

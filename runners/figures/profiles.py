@@ -26,9 +26,8 @@ DATA_CAPTION = "Each curve is the share of cases that a solver solves within a b
 
 def performance_profiles(rows: list[Row]) -> Figure:
     def label(cost: str) -> str:
-        return (
-            f"{format_cell(cost)}, as a multiple of the {'least' if cost == 'time' else 'fewest'}"
-        )
+        least = "least" if cost == "time" else "fewest"
+        return f"{format_cell(cost)}, as a multiple of the {least}"
 
     return _profiles(rows, performance_ratios, label, "Performance profiles")
 
@@ -42,9 +41,8 @@ def data_profiles(rows: list[Row]) -> Figure:
 
 def _featured(rows: list[Row]) -> set[str]:
     """The user's own, and those that a study is about."""
-    return {row.solver for row in rows if row.method not in SOLVERS} | set(
-        rows[0].presentation.featured
-    )
+    users = {row.solver for row in rows if row.method not in SOLVERS}
+    return users | set(rows[0].presentation.featured)
 
 
 def _shown(rows: list[Row]) -> list[Row]:

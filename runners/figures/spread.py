@@ -23,17 +23,15 @@ def spread(rows: list[Row], references: References) -> Figure:
         (median,) = quantiles(runs, 0.5)
         changes = [row.cost("iterations") / median - 1 for row in runs]
         line_style = styles[solver] | {"linestyle": "none", "markerfacecolor": "none"}
-        axes.plot(
-            changes, line + np.linspace(-0.15, 0.15, len(runs)), **line_style, markeredgewidth=0.7
-        )
+        heights = line + np.linspace(-0.15, 0.15, len(runs))
+        axes.plot(changes, heights, **line_style, markeredgewidth=0.7)
         names.append(f"{style.literal(solver_title(solver))}, $N$ = {n}: {median:.0f}")
         if published := references.published_count(runs[0]):
             axes.plot(published / median - 1, line, **published_mark)
             extra[1:] = [(style.legend_key(**published_mark), "the published count")]
     axes.set_yticks(range(len(names)), names, fontsize=9)
-    axes.set(
-        xlabel="iterations, relative to the median named at left", ylim=(len(names) - 0.4, -0.6)
-    )
+    axes.set_xlabel("iterations, relative to the median named at left")
+    axes.set_ylim(len(names) - 0.4, -0.6)
     axes.set_title(f"{style.literal(case_title(rows[0]))}: starts changed in the last bit")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid()

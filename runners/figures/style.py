@@ -76,9 +76,8 @@ def styles(solvers: Iterable[str]) -> dict[str, dict[str, Any]]:
     fixed = {name: entry for name, entry in zip(SOLVERS, PALETTE, strict=False) if name in labels}
     spare = itertools.cycle([entry for entry in PALETTE if entry not in fixed.values()] or PALETTE)
     keys = ("color", "linestyle", "marker")
-    return {
-        label: dict(zip(keys, fixed.get(label) or next(spare), strict=True)) for label in labels
-    }
+    entries = {label: fixed.get(label) or next(spare) for label in labels}
+    return {label: dict(zip(keys, entry, strict=True)) for label, entry in entries.items()}
 
 
 def evenly(items: Sequence[Item], most: int) -> list[Item]:
@@ -114,10 +113,7 @@ def legend_below(
     columns: int = 4,
 ) -> None:
     """Outside the axes, where it can cover no data. The figure grows to make room."""
-    entries = [
-        (legend_key(**line_style), literal(solver_title(name)))
-        for name, line_style in solver_styles.items()
-    ]
+    entries = [(legend_key(**own), literal(solver_title(k))) for k, own in solver_styles.items()]
     handles, labels = zip(*entries, *extra, strict=True)
     columns = min(columns, max(1, 125 // (max(map(len, labels)) + 9)))
     figure.legend(handles, labels, loc="outside lower center", ncols=columns)

@@ -48,9 +48,8 @@ def _panels(
 
     panels = grouped(rows, title)
     kept = style.evenly(list(panels), MAX_PANELS)
-    return {name: panels[name] for name in kept}, f" ({len(kept)} of {len(panels)} cases)" * (
-        len(kept) < len(panels)
-    )
+    remark = f" ({len(kept)} of {len(panels)} cases)" if len(kept) < len(panels) else ""
+    return {name: panels[name] for name in kept}, remark
 
 
 def _median(rows: list[Row], cost: str) -> float:
@@ -71,13 +70,11 @@ def against(axis: Axis, swept: list[Row], rows: list[Row], titles: dict[str, str
     panels, remark = _panels([row for row in rows if row.problem in problems], [axis], titles)
 
     def curve(row: Row) -> str:
-        return (
-            axis.without(row.solver) if axis.owner == "solver" and id(row) in along else row.solver
-        )
+        is_swept = axis.owner == "solver" and id(row) in along
+        return axis.without(row.solver) if is_swept else row.solver
 
-    if axis.owner == "solver" and any(
-        curve(row) == row.solver for row in swept
-    ):  # labelled by hand
+    has_own_labels = axis.owner == "solver" and any(curve(row) == row.solver for row in swept)
+    if has_own_labels:
         names = {row.solver: row.method for row in swept}
     else:
         names = {row.solver: curve(row) for row in swept}
@@ -88,9 +85,8 @@ def against(axis: Axis, swept: list[Row], rows: list[Row], titles: dict[str, str
 
     values, are_numbers = _values(axis, swept)
     place = {value: value if are_numbers else i for i, value in enumerate(values)}
-    figure, grid = style.new_figure(
-        2, len(panels), 0.7 + 1.9 * len(panels), sharex=True, squeeze=False
-    )
+    height = 0.7 + 1.9 * len(panels)
+    figure, grid = style.new_figure(2, len(panels), height, sharex=True, squeeze=False)
     for (title, own), pair in zip(panels.items(), grid, strict=True):
         curves = grouped(own, lambda row: names[row.solver])
         for cost, axes in zip(COSTS, pair, strict=True):
@@ -99,12 +95,8 @@ def against(axis: Axis, swept: list[Row], rows: list[Row], titles: dict[str, str
                 if points:
                     here = [value for value in values if value in points]
                     medians = [_median(points[value], cost) for value in here]
-                    axes.plot(
-                        [place[v] for v in here],
-                        medians,
-                        **styles[name],
-                        markevery=max(1, len(here) // 25),
-                    )
+                    places, spacing = [place[value] for value in here], max(1, len(here) // 25)
+                    axes.plot(places, medians, **styles[name], markevery=spacing)
                 elif np.isfinite(level := _median(curves[name], cost)):
                     axes.axhline(level, **styles[name], markevery=[1], clip_on=False)
             axes.set(title=title, ylabel=cost)
@@ -113,11 +105,7 @@ def against(axis: Axis, swept: list[Row], rows: list[Row], titles: dict[str, str
         axes.set_xlabel(style.literal(axis.name) + remark)
         if not are_numbers:
             axes.set_xticks(range(len(values)), [style.literal(str(value)) for value in values])
-        elif (
-            values[0] > 0
-            and values[-1] >= 50 * values[0]
-            and values[len(values) // 2] < values[-1] / 4
-        ):
+        elif 0 < 50 * values[0] <= values[-1] and values[len(values) // 2] < values[-1] / 4:
             axes.set_xscale("log")
     style.legend_below(figure, styles)
     return figure
@@ -140,12 +128,8 @@ def heat_map(
     grids = {}
     for title, own in panels.items():
         cells = grouped(own, lambda row: (first.of(row), second.of(row)))
-        grids[title] = np.array(
-            [
-                [_median(cells[x, y], "iterations") if (x, y) in cells else np.nan for x in xs]
-                for y in ys
-            ]
-        )
+        medians = {cell: _median(runs, "iterations") for cell, runs in cells.items()}
+        grids[title] = np.array([[medians.get((x, y), np.nan) for x in xs] for y in ys])
     finite = [value for grid in grids.values() for value in grid[np.isfinite(grid)]] or [1]
     norm = LogNorm(min(finite), max(*finite, 1.01 * min(finite)))
 
@@ -155,19 +139,12 @@ def heat_map(
         axes.set_visible(False)
     for (title, grid), axes in zip(grids.items(), places.flat, strict=False):
         axes.set_facecolor("#d9d9d9")
-        image = axes.imshow(
-            grid, origin="lower", aspect="auto", norm=norm, cmap="viridis_r", interpolation="none"
-        )
+        colours = {"norm": norm, "cmap": "viridis_r", "interpolation": "none"}
+        image = axes.imshow(grid, origin="lower", aspect="auto", **colours)
         for (i, j), count in np.ndenumerate(grid) if max(grid.shape) <= 8 else ():
             if np.isfinite(count):
-                axes.text(
-                    j,
-                    i,
-                    f"{count:.0f}",
-                    ha="center",
-                    va="center",
-                    color="white" if norm(count) > 0.5 else "black",
-                )
+                color = "white" if norm(count) > 0.5 else "black"
+                axes.text(j, i, f"{count:.0f}", ha="center", va="center", color=color)
         for ruler, axis, values in ((axes.xaxis, first, xs), (axes.yaxis, second, ys)):
             ticks = style.evenly(range(len(values)), 6)
             ruler.set_ticks(ticks, [_tick(values[i]) for i in ticks])

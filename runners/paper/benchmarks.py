@@ -54,9 +54,8 @@ def tables() -> Iterator[Measured]:
         with tempfile.TemporaryDirectory() as out:
             whole[oracle] = seconds_of(command, "tables", "--oracle", oracle, "--out", out)
             rows = ResultsFolder(Path(out)).read().rows
-        largest[oracle] = {
-            r.solver: r.cost("time_s") for r in rows if (r.problem, r.n) == ("energy_norm", 4096)
-        }
+        last_row = (row for row in rows if (row.problem, row.n) == ("energy_norm", 4096))
+        largest[oracle] = {row.solver: row.cost("time_s") for row in last_row}
 
     def speed_up(work: str, fast: float, dense: float, target: int) -> Measured:
         text = f"{dense / fast:.1f}× ({fast:.3g} s against {dense:.3g} s)"
@@ -88,9 +87,7 @@ def against_scipy() -> Iterator[Measured]:
         for n in (1024, 4096):
             problem = make_problem(family, n)
             ours, result = timed_solve(solvers.extragradient_newton, problem)
-            timed = {
-                name: timed_solve(PEERS[name], problem, time_limit=RIVAL_SECONDS) for name in RIVALS
-            }
+            timed = {k: timed_solve(PEERS[k], problem, time_limit=RIVAL_SECONDS) for k in RIVALS}
             finishers = [(seconds, name) for name, (seconds, r) in timed.items() if r.converged]
             best, name = min(finishers, default=(RIVAL_SECONDS, "none finished"))
             text = f"{best / ours:.2f}× ({1e3 * ours:.3g} ms against {1e3 * best:.4g} ms, {name})"
@@ -128,9 +125,8 @@ def large() -> Iterator[Measured]:
     ):
         peak, converged = _resident_peak(bundled.named(config))
         text = f"{peak / 1e6:.0f} MB" if converged else "did not converge"
-        yield Measured(
-            f"{family}, N = {large:,}", "converges in < 1 GB", text, converged and peak < 1e9
-        )
+        is_met = converged and peak < 1e9
+        yield Measured(f"{family}, N = {large:,}", "converges in < 1 GB", text, is_met)
         before, after = (_cost_per_size(family, n, start) for n in (small, large))
         slower, bigger = after[0] / before[0], after[1] / before[1]
         text = f"time per iteration {slower:.1f}×, memory {bigger:.1f}×"

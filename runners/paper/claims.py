@@ -76,9 +76,8 @@ def _case_of_times(n: int, ratios: list[TimeRatio], ends_lower: bool) -> Case:
 
     worst = min(ratios, key=rank)
     interval = worst.low, worst.high
-    return Case(
-        n, worst.estimate, worst.low > 1, worst.is_tie, ends_lower, worst.is_too_noisy, interval
-    )
+    is_met = worst.low > 1
+    return Case(n, worst.estimate, is_met, worst.is_tie, ends_lower, worst.is_too_noisy, interval)
 
 
 FEWEST = "Extragradient takes fewer iterations than every other method."

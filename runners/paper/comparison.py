@@ -87,9 +87,8 @@ class Comparison:
     @property
     def is_same(self) -> bool:
         """Whether the count is the paper's, though it may be of a kind that rounding can move."""
-        return bool(
-            self.paper and self.row.converged and self.row.iterations == self.paper.iterations
-        )
+        row = self.row
+        return bool(self.paper and row.converged and row.iterations == self.paper.iterations)
 
     def describe(self) -> str:
         row = self.row
@@ -135,9 +134,8 @@ def dump(comparisons: list[Comparison]) -> str:
     lines: list[list[object]] = [[*header.split()]]
     for comparison in comparisons:
         row, paper = comparison.row, comparison.paper
-        count, agreement, factor, seconds = (
-            (paper.iterations, paper.agreement, paper.factor, paper.time_s) if paper else [None] * 4
-        )
+        printed = paper and (paper.iterations, paper.agreement, paper.factor, paper.time_s)
+        count, agreement, factor, seconds = printed or [None] * 4
         cell = [comparison.table, row.n, row.solver]
         counts = [row.iterations, count, comparison.verdict.value, agreement, factor]
         how = [row.shown("time_s"), seconds, row.status, row.seed, row.oracle]

@@ -1,6 +1,7 @@
 """The bundled configs of our study, and how their rows are told from a user's own."""
 
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -70,17 +71,8 @@ def is_ours(rows: list[Row]) -> bool:
 
 def settings_of(rows: list[Row]) -> set[tuple[object, ...]]:
     """All but the sizes, seeds and starts, which people add to."""
-    return {
-        (
-            r.problem,
-            r.variant,
-            r.problem_params.partition("x0=")[0],
-            r.solver,
-            r.solver_params,
-            r.tolerance,
-        )
-        for r in rows
-    }
+    columns = attrgetter("problem", "variant", "solver", "solver_params", "tolerance")
+    return {(*columns(row), row.problem_params.partition("x0=")[0]) for row in rows}
 
 
 @cache

@@ -38,9 +38,8 @@ def gaps(rows: list[Row]) -> list[Gap]:
         runs = {row.solver: row for row in group}
         if set(SOLVERS) <= runs.keys():
             counts = (int(runs[solver].cost("iterations")) for solver in SOLVERS)
-            found.append(
-                Gap(paper_table(group[0], "fallback"), n, runs[HYBRID].newton_steps, *counts)
-            )
+            table = paper_table(group[0], "fallback")
+            found.append(Gap(table, n, runs[HYBRID].newton_steps, *counts))
     return found
 
 

@@ -15,9 +15,8 @@ class Spread:
 
     @property
     def outside_by(self) -> int:
-        return max(
-            min(self.counts) - self.paper.iterations, self.paper.iterations - max(self.counts), 0
-        )
+        printed = self.paper.iterations
+        return max(min(self.counts) - printed, printed - max(self.counts), 0)
 
     def __str__(self) -> str:
         table, n, solver = self.paper.cell
@@ -28,9 +27,8 @@ class Spread:
 
 def spreads(rows: list[Row]) -> list[Spread]:
     found = []
-    for runs in grouped(
-        (row for row in rows if row.converged), "experiment", "n", "solver"
-    ).values():
+    converged = (row for row in rows if row.converged)
+    for runs in grouped(converged, "experiment", "n", "solver").values():
         if (paper := published_for(runs[0], "rounding")) and paper.agreement == "rounding":
             found.append(Spread(paper, [row.iterations or 0 for row in runs]))
     return sorted(found, key=lambda spread: spread.paper.cell[:2])

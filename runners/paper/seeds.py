@@ -1,6 +1,6 @@
 """Extragradient Newton against hybrid over the seeds, by every measure."""
 
-import statistics
+from statistics import median
 
 from ..analysis.summaries import Pair, pairs_of, win_tie_loss
 from ..records.rows import Row, grouped
@@ -31,9 +31,7 @@ def leads_table(rows: list[Row]) -> Table | None:
 def _measured(pairs: list[Pair]) -> dict[str, Value]:
     level = [(a, b) for a, b in pairs if not (is_higher(a, b) or is_higher(b, a))]
     ratios = {
-        f"lead in {name}": statistics.median(
-            max(b.cost(k), 1) / max(a.cost(k), 1) for a, b in pairs
-        )
+        f"lead in {name}": median(max(b.cost(k), 1) / max(a.cost(k), 1) for a, b in pairs)
         for name, k in MEASURES.items()
     }
     return {

@@ -49,15 +49,11 @@ class PaperStudy(Study):
 
     def summary(self, rows: list[Row]) -> Table | None:
         table = super().summary(rows)
-        is_spread = kind_of(rows[0].experiment) == "rounding" and not any(
-            varies(rows, c) for c in ("seed", "start")
-        )
+        is_spread = kind_of(rows[0].experiment) == "rounding" and not varies(rows, "seed", "start")
         if not (table and is_spread and is_ours(rows)):
             return table
-        groups = spread_groups(rows).values()
-        lines = [
-            [*line, *_beside_paper(runs)] for line, runs in zip(table.lines, groups, strict=True)
-        ]
+        pairs = zip(table.lines, spread_groups(rows).values(), strict=True)
+        lines = [[*line, *_beside_paper(runs)] for line, runs in pairs]
         return replace(table, keys=[*table.keys, "paper", "paper in range", "cell"], lines=lines)
 
     def write_files(self, folder: Path, rows: list[Row]) -> None:

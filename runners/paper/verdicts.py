@@ -26,6 +26,15 @@ TALLY_WORDS = {  # for one claim, and for several
     "not applicable": ("does not apply", "do not apply"),
     "not measured": ("was not measured", "were not measured"),
 }
+TWICE_AS_FAST = (  # a quote, and how we read it
+    "a single iteration … is equivalent to two iterations of hybrid gradient-Newton",
+    "One extragradient iteration ends as near the minimiser as two of hybrid, to 10%.",
+)
+NO_OVERSHOOT = (
+    "does not overshoot the minimum",
+    "No iterate xᵏ of extragradient lies more than 0.01 past the minimiser. "
+    "The paper's figure may show the points x̂ᵏ instead.",
+)
 
 
 @dataclass(frozen=True)
@@ -61,9 +70,8 @@ def judge_all(rows: list[Row], iterates: Iterates) -> list[JudgedClaim]:
         seeds = _judge_kind(claim, rows, "seeds") if claim.table in RANDOM_TABLES else NOT_RANDOM
         if claim.is_about_one_instance:
             printed = seeds = ONE_INSTANCE
-        judged.append(
-            JudgedClaim(claim.table, claim.quote, claim.reading, inferred, printed, seeds)
-        )
+        texts = claim.quote, claim.reading
+        judged.append(JudgedClaim(claim.table, *texts, inferred, printed, seeds))
     return judged
 
 
@@ -166,22 +174,9 @@ def _claims_about_iterates(iterates: Iterates) -> list[JudgedClaim]:
     if len(extragradient) > 1 and len(hybrid) > 2:
         one, two, lowest = abs(extragradient[1]), abs(hybrid[2]), min(extragradient)
         twice = Judgement(_verdict(one <= 1.1 * two, 1), f"|x| = {one:.3g} against {two:.3g}.")
-        overshoot = Judgement(
-            _verdict(lowest >= -0.01, 1), f"Our leftmost iterate is {lowest:.3g}."
-        )
+        detail = f"Our leftmost iterate is {lowest:.3g}."
+        overshoot = Judgement(_verdict(lowest >= -0.01, 1), detail)
     return [
-        JudgedClaim(1, quote, reading, judgement, judgement, NOT_RANDOM)
-        for quote, reading, judgement in (
-            (
-                "a single iteration … is equivalent to two iterations of hybrid gradient-Newton",
-                "One extragradient iteration ends as near the minimiser as two of hybrid, to 10%.",
-                twice,
-            ),
-            (
-                "does not overshoot the minimum",
-                "No iterate xᵏ of extragradient lies more than 0.01 past the minimiser. "
-                "The paper's figure may show the points x̂ᵏ instead.",
-                overshoot,
-            ),
-        )
+        JudgedClaim(1, *TWICE_AS_FAST, twice, twice, NOT_RANDOM),
+        JudgedClaim(1, *NO_OVERSHOOT, overshoot, overshoot, NOT_RANDOM),
     ]

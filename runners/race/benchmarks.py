@@ -34,17 +34,15 @@ def compiled() -> Iterator[Measured]:
         problem = make_problem("s2mpj", name=entry.problem.params["name"])  # at its default size
         ours, theirs = (problem.for_oracle(oracle).at(problem.x0) for oracle in ("fast", "plain"))
         value = _least(theirs.value, 0.03)
-        hessian = (
-            _least(theirs.hessian, 0.03) if problem.for_oracle("fast").terms <= MAX_TERMS else value
-        )
+        is_affordable = problem.for_oracle("fast").terms <= MAX_TERMS
+        hessian = _least(theirs.hessian, 0.03) if is_affordable else value
         gains["value"].append(value / _least(ours.value, 0.003))
         gains["Hessian"].append(hessian / _least(ours.hessian, 0.003))
     for what, own in gains.items():
         median = statistics.median(own)
         text = f"median {median:,.0f}×; least {min(own):,.0f}×"
-        yield Measured(
-            f"{what} of {len(own)} compiled problems", "median ≥ 500× S2MPJ", text, median >= 500
-        )
+        work = f"{what} of {len(own)} compiled problems"
+        yield Measured(work, "median ≥ 500× S2MPJ", text, median >= 500)
 
 
 def _own_time(method: Any, **second: Any) -> float:
@@ -70,9 +68,8 @@ def overhead() -> Iterator[Measured]:
     in_turn = [(_own_time(trust_newton, hess=rosen_hess), _own_time("BFGS")) for _ in range(200)]
     ours, theirs = np.median(in_turn, axis=0)
     text = f"{1e6 * ours:.1f} µs against {1e6 * theirs:.1f} µs"
-    yield Measured(
-        "trust Newton's overhead per evaluation", "below SciPy BFGS's", text, ours < theirs
-    )
+    work = "trust Newton's overhead per evaluation"
+    yield Measured(work, "below SciPy BFGS's", text, ours < theirs)
 
 
 def _sparse_rosen_hess(x: Any) -> Any:
@@ -83,19 +80,14 @@ def _sparse_rosen_hess(x: Any) -> Any:
 
 def large() -> Iterator[Measured]:
     x0 = 2 + np.cos(np.arange(100_000)) / 2
-    for name, second in (
-        ("sparse Hessian", {"hess": _sparse_rosen_hess}),
-        ("products", {"hessp": rosen_hess_prod}),
-    ):
+    hessians = {"sparse Hessian": {"hess": _sparse_rosen_hess}}
+    for name, second in (hessians | {"products": {"hessp": rosen_hess_prod}}).items():
         tracemalloc.start()
         result = minimize(rosen, x0, jac=rosen_der, method=trust_newton, **second)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        text = (
-            f"{peak / 1e6:.0f} MB allocated, {result.nit} steps"
-            if result.success
-            else "did not converge"
-        )
+        text = f"{peak / 1e6:.0f} MB allocated, {result.nit} steps"
+        text = text if result.success else "did not converge"
         work = f"trust Newton, Rosenbrock, N = {x0.size:,}, {name}"
         yield Measured(work, "converges in < 1 GB", text, result.success and peak < 1e9)
 

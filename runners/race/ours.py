@@ -24,10 +24,8 @@ def pairwise_tables(rows: list[Row]) -> list[Table]:
     name, found = rows[0].experiment, comparisons(rows, [OURS])
     if not found:
         return []
-    return [
-        wins_table(f"{name}_wins.summary", found),
-        costs_table(f"{name}_costs.summary", found, rows),
-    ]
+    wins = wins_table(f"{name}_wins.summary", found)
+    return [wins, costs_table(f"{name}_costs.summary", found, rows)]
 
 
 class RaceStudy(Study):

@@ -51,9 +51,8 @@ class Outputs:
         solved = f"{len(scores.solved(label))} of {len(scores.runs[label])} problems"
         if self._race.experiment.solvers[label].restart:
             solved += ", with restarts"
-        return (
-            f"{solver_title(label)} solves {solved}. By problems solved it is {'; '.join(parts)}."
-        )
+        verdicts = "; ".join(parts)
+        return f"{solver_title(label)} solves {solved}. By problems solved it is {verdicts}."
 
     def _caution(self, label: str) -> str:
         """The ways in which a solver can lose through a fault, or for want of a setting."""

@@ -107,9 +107,8 @@ def race(
     """
     options = Options(max_size=max_size, jobs=usable_cores() if jobs is None else jobs, fresh=fresh)
     folder = as_path("out", out)
-    request = Request(
-        solvers, track, folder, rivals, reference, columns, cost, bool(rerun_rivals), bool(restart)
-    )
+    shown = rivals, reference, columns, cost
+    request = Request(solvers, track, folder, *shown, bool(rerun_rivals), bool(restart))
     identity.forget()
     with session():
         done = run_race(request, options)
@@ -119,9 +118,8 @@ def race(
     outputs.print()
     runs = pd.DataFrame([{name: getattr(row, name) for name in RUN_COLUMNS} for row in done.rows])
     comparisons = pd.DataFrame(map(_record, outputs.comparisons))
-    return RaceResult(
-        outputs.page, _frame(outputs.standings), comparisons, _frame(outputs.losses), runs
-    )
+    standings, losses = _frame(outputs.standings), _frame(outputs.losses)
+    return RaceResult(outputs.page, standings, comparisons, losses, runs)
 
 
 def _frame(table: Table) -> pd.DataFrame:

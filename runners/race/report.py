@@ -31,9 +31,8 @@ def section(collection: Collection) -> PageSection | None:
 
 def on_its_own_page(race: PageSection, results: Path, page: Path, figures: Path) -> PageSection:
     """Writes that page, and returns one paragraph that leads to it."""
-    write_page(
-        page, Collection(results, race.experiments), FigureFolder(figures), [race], REFERENCES
-    )
+    collection = Collection(results, race.experiments)
+    write_page(page, collection, FigureFolder(figures), [race], REFERENCES)
     rows = next((each.rows for each in race.experiments if each.name == "cutest"), [])
     scores = Scores(rows)
     solved = {solver: len(scores.solved(solver)) for solver in scores.runs}

@@ -21,7 +21,7 @@ from ..execution.options import Options
 from ..records import environment, identity
 from ..records.folder import Contents, ResultsFolder
 from ..records.outcome import Finished
-from ..records.rows import Row, grouped, make_row
+from ..records.rows import Row, grouped, rows_of
 from . import stored
 from .entrants import entrants
 from .tracks import Track, track_named
@@ -91,7 +91,7 @@ def run_race(request: Request, options: Options) -> Race:
     with folder.updated([experiment], finished) as contents:
         pass
     # From this command's own runs, since the folder keeps an old measurement in place of an error.
-    rows = [make_row(*pair) for pair in finished]
+    rows = rows_of(finished)
     if not request.rerun_rivals:
         instances = grouped(rows, "instance")
         rows = [replace(row, time_s=None, net_time_s=None) for row in rows]
@@ -104,9 +104,8 @@ def run_race(request: Request, options: Options) -> Race:
 def _rivals(given: str | Sequence[str], labels: list[str], track: Track) -> list[str]:
     asked = chosen("rivals", given, list(dict.fromkeys([*labels, *SOLVERS])))
     if absent := [name for name in asked if name not in labels]:
-        raise ValueError(
-            f"{absent[0]} is no rival on the {track.name} track, which has {', '.join(labels)}"
-        )
+        names = ", ".join(labels)
+        raise ValueError(f"{absent[0]} is no rival on the {track.name} track, which has {names}")
     return asked
 
 

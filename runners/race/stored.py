@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ...problems.base import DEFAULT_SEED
 from ...solvers.contract.result import COUNTERS
 from ..config import bundled
 from ..config.loading import load
@@ -49,25 +48,12 @@ def _row(line: dict[str, str], problems: Experiment, solver: dict[str, str]) -> 
     return Row(
         experiment=problems.name,
         problem=line["problem"],
-        seed=DEFAULT_SEED,
         solver=line["solver"],
         status=line["status"],
-        time_s=None,
         f=float(line["f"]) if line["f"] else None,
-        grad_norm=None,
-        newton_steps=None,
-        perturbation=0,
-        oracle="fast",
-        threads=1,
-        parallel=False,
-        repeats=1,
         tolerance=problems.config.tolerance,
         method=solver["method"],
-        problem_params="",
         solver_params=solver["params"],
-        message="",
-        environment="",
-        definition="",
         saddle=line["saddle"] == "True" if line["saddle"] else None,
         **counts,
     )

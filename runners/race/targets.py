@@ -1,7 +1,7 @@
 """What `trust_newton` set out to do on CUTEst, and whether the rows bear it out."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from ...problems import s2mpj
 from ...solvers.peers import PEERS
@@ -54,27 +54,22 @@ def targets_table(rows: list[Row]) -> Table | None:
         "chance: by the sign test for a count, and by its bootstrap interval for a ratio."
     )
     columns = ["race", "problems", "measure", "ours", "to beat", "verdict"]
-    return (
-        Table.plain("targets.summary", columns, lines, with_caveats(note, rows)) if lines else None
-    )
+    table = Table.plain("targets.summary", columns, lines, with_caveats(note, rows))
+    return table if lines else None
 
 
 def _with_halves(name: str, rows: list[Row]) -> Iterator[tuple[str, list[Row]]]:
     is_large = name.startswith("cutest_large")
-    listed = (
-        s2mpj.select_scalable(400, 1600, bounded_too=False)
-        if is_large
-        else s2mpj.select(1, 10**9, bounded_too=False)
-    )
+    listed: Iterable[str] = s2mpj.select(1, 10**9, bounded_too=False)
+    if is_large:
+        listed = s2mpj.select_scalable(400, 1600, bounded_too=False)
     tuned = {f"s2mpj:{problem}" for problem in list(listed)[::2]}
     halves = {
         "all": rows,
         "tuning half": [row for row in rows if row.problem in tuned],
         "other half": [row for row in rows if row.problem not in tuned],
     }
-    return (
-        (f"{part} ({len(grouped(own, 'instance'))})", own) for part, own in halves.items() if own
-    )
+    return ((f"{k} ({len(grouped(own, 'instance'))})", own) for k, own in halves.items() if own)
 
 
 def _judged(name: str, scores: Scores) -> Iterator[list[Value]]:

@@ -57,18 +57,13 @@ def cpu_name() -> str:
     if {"model name", "cpu family", "model"} <= info.keys():
         return f"{info['model name']} (family {info['cpu family']}, model {info['model']})"
     if "CPU part" in info:
-        return (
-            f"{platform.machine()} (maker {info.get('CPU implementer')}, part {info['CPU part']})"
-        )
+        return f"ARM (maker {info.get('CPU implementer')}, part {info['CPU part']})"
     return platform.processor() or platform.machine()
 
 
 def in_words(machine: dict[str, Any]) -> str:
     libraries = ", ".join(f"{name} {number}" for name, number in machine["versions"].items())
-    blas = ", ".join(
-        f"{p['internal_api']} {p['version']} ({p['architecture']})" for p in machine["blas"]
-    )
+    pools = (f"{p['internal_api']} {p['version']} ({p['architecture']})" for p in machine["blas"])
+    blas = ", ".join(pools) or "unknown"
     hardware = f"{machine['cpu']}, {machine['cores']} cores, {machine['system']}"
-    return (
-        f"{hardware}; BLAS: {blas or 'unknown'}; BLAS threads: {machine['threads']}; {libraries}."
-    )
+    return f"{hardware}; BLAS: {blas}; BLAS threads: {machine['threads']}; {libraries}."

@@ -54,9 +54,8 @@ class ResultsFolder:
     @classmethod
     def existing(cls, path: Path) -> "ResultsFolder":
         if not (path / "runs.csv").is_file():
-            raise InputError(
-                f"{path} holds no runs.csv; make one with `extranewton run` or `tables`"
-            )
+            advice = "make one with `extranewton run` or `tables`"
+            raise InputError(f"{path} holds no runs.csv; {advice}")
         return cls(path)
 
     def read(self) -> Contents:
@@ -70,9 +69,8 @@ class ResultsFolder:
         if not path.exists():
             return {"format": PROVENANCE_FORMAT} | {section: {} for section in SECTIONS}
         try:
-            provenance: dict[str, Any] = {"sources": {}, "source_ids": {}} | json.loads(
-                decode(path.read_bytes())
-            )
+            provenance: dict[str, Any] = {"sources": {}, "source_ids": {}}
+            provenance |= json.loads(decode(path.read_bytes()))
             if provenance["format"] == PROVENANCE_FORMAT:
                 return provenance | {section: dict(provenance[section]) for section in SECTIONS}
         except (ValueError, KeyError, TypeError) as error:
@@ -101,11 +99,11 @@ class ResultsFolder:
             new = [make_row(run, outcome) for run, outcome in finished]
             stored = self.read()
             merged, provenance = merging.merge(stored.rows, new, experiments), stored.provenance
-            provenance["configs"] |= {e.name: e.resolved for e in experiments}
-            provenance["sources"] |= {
-                e.name: stored.source_of(e.path) if e.path else "a dict" for e in experiments
-            }
-            provenance["source_ids"] |= {e.name: stored.source_id(e.path) for e in experiments}
+            for each in experiments:
+                name, path = each.name, each.path
+                provenance["configs"][name] = each.resolved
+                provenance["sources"][name] = stored.source_of(path) if path else "a dict"
+                provenance["source_ids"][name] = stored.source_id(path)
             provenance["environments"] |= {row.environment: row.machine for row in new}
             self._write(merged, provenance)
             yield Contents(self.path, _as_shown(merged, provenance), provenance)
@@ -154,6 +152,5 @@ def _require_writable(path: Path) -> None:
     except FileNotFoundError:
         pass
     except PermissionError:
-        raise InputError(
-            f"{path} cannot be written; close it if a spreadsheet has it open"
-        ) from None
+        advice = "close it if a spreadsheet has it open"
+        raise InputError(f"{path} cannot be written; {advice}") from None

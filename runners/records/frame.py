@@ -45,9 +45,8 @@ def as_frame(rows: list[Row], folder: Contents, history: bool) -> pd.DataFrame:
         differing = {id(row): row for row, own in traced if own and not own.repeats_result_of(row)}
         if differing:
             warnings.warn(not_repeatable(list(differing.values())), stacklevel=4)
-        columns["history"] = _objects(
-            [None if id(row) in differing else _history(own) for row, own in traced]
-        )
+        histories = [None if id(row) in differing else _history(own) for row, own in traced]
+        columns["history"] = _objects(histories)
     for name in dict.fromkeys(name for row in rows for name in row.notes):
         own = f"note.{name}" if name in columns else name
         columns[own] = _objects([row.notes.get(name, "") for row in rows])
@@ -65,11 +64,8 @@ def _record(store: Store, row: Row, history: bool) -> Outcome | None:
     if outcome is None or not row.is_measurement:
         return None
     is_same = outcome.iterations == row.iterations and is_same_value(outcome.f, row.f)
-    return (
-        outcome
-        if is_same or (history and row.current and not outcome.repeats_result_of(row))
-        else None
-    )
+    has_other_counts = history and row.current and not outcome.repeats_result_of(row)
+    return outcome if is_same or has_other_counts else None
 
 
 def _history(outcome: Outcome | None) -> pd.DataFrame | None:

@@ -63,9 +63,8 @@ class Identity(NamedTuple):
 
 def legacy_definition(run: Run) -> str:
     """The one under which version 0.1 stored a run of a user's code."""
-    problem, solver = (
-        replace(c, fingerprint=c.legacy_fingerprint) for c in (run.problem, run.solver)
-    )
+    problem = replace(run.problem, fingerprint=run.problem.legacy_fingerprint)
+    solver = replace(run.solver, fingerprint=run.solver.legacy_fingerprint)
     return definition(replace(run, problem=problem, solver=solver))
 
 
@@ -90,11 +89,10 @@ class Code(NamedTuple):
 
 def code(run: Run) -> Code:
     solver, problem = run.solver, run.problem
+    imports_us = any(part.imports_us for part in problem.parts)
     return Code(
         _users_code("solvers", solver.imports_us) if solver.folder else solver_code(solver.name),
-        _users_code("problems", any(part.imports_us for part in problem.parts))
-        if problem.folder
-        else problem_code(problem.name),
+        _users_code("problems", imports_us) if problem.folder else problem_code(problem.name),
         measuring_code(),
     )
 
@@ -117,10 +115,8 @@ def _users_code(kind: str, imports_us: bool) -> str:
     modules = [f"runners.user_code.{name}" for name in (kind, "state")]
     roots = [each for module in modules for each in package_code.everything_in(module)]
     if imports_us:
-        roots += [
-            *map(_class_of, [*SOLVERS.values(), *FAMILIES.values()]),
-            ("problems", "make_problem"),
-        ]
+        built_ins = map(_class_of, [*SOLVERS.values(), *FAMILIES.values()])
+        roots += [*built_ins, ("problems", "make_problem")]
     return _code_id(tuple(roots))
 
 
@@ -143,10 +139,8 @@ def record(run: Run, results: Path) -> str:
     """Two folders may hold the same code and other data, so a user's folder is part of it."""
     folders = [_route(each.folder, results) for each in (run.problem, run.solver) if each.folder]
     versions = libraries(environment.versions(run.libraries))
-    own = (
-        "rec"
-        + digest([definition(run), run.oracle, run.threads, code(run), versions, folders])[:16]
-    )
+    content = [definition(run), run.oracle, run.threads, code(run), versions, folders]
+    own = "rec" + digest(content)[:16]
     return with_history(own) if run.history else own
 
 

@@ -29,9 +29,8 @@ def merge(old: list[Row], new: list[Row], experiments: list[Experiment]) -> list
 
     by_experiment = grouped(filter(None, rows), "experiment")
     for experiment in experiments:
-        by_experiment[experiment.name] = _mark_current(
-            by_experiment.get(experiment.name, []), experiment, identity
-        )
+        own = by_experiment.get(experiment.name, [])
+        by_experiment[experiment.name] = _mark_current(own, experiment, identity)
     return [row for name in sorted(by_experiment) for row in by_experiment[name]]
 
 
@@ -66,15 +65,10 @@ def _mark_current(
 ) -> list[Row]:
     """A run that the config asks for again becomes current again, by its latest measurement."""
     latest = {identity(row): row for row in sorted(rows, key=lambda row: row.current)}
-    by_run = grouped(
-        (row for row in rows if latest[identity(row)] is row),
-        lambda row: (identity(row).definition, row.solver),
-    )
-    asked = [
-        (row, run)
-        for run in experiment.runs
-        for row in by_run.pop((definition(run), run.label), ())
-    ]
+    candidates = (row for row in rows if latest[identity(row)] is row)
+    by_run = grouped(candidates, lambda row: (identity(row).definition, row.solver))
+    runs = experiment.runs
+    asked = [(row, run) for run in runs for row in by_run.pop((definition(run), run.label), ())]
     current = {id(row) for row, _ in asked}
     return [
         replace(row, current=True, variant=run.variant, start=run.start) for row, run in asked

@@ -40,9 +40,8 @@ class _Module:
         """What it imports from our other modules, in any function too."""
         for node in ast.walk(tree := ast.parse(path.read_bytes())):
             if isinstance(node, ast.arg | ast.AnnAssign | ast.FunctionDef):
-                setattr(
-                    node, "returns" if isinstance(node, ast.FunctionDef) else "annotation", None
-                )
+                field = "returns" if isinstance(node, ast.FunctionDef) else "annotation"
+                setattr(node, field, None)
             elif isinstance(node, ast.ImportFrom) and node.level:
                 source = [*package[: len(package) + 1 - node.level], *filter(None, [node.module])]
                 self.imports |= {a.asname or a.name: (".".join(source), a.name) for a in node.names}
@@ -102,9 +101,8 @@ def _analysed(module: str, name: str) -> tuple[str, dict[str, list[Definition]]]
     attributes = {id(node.value): node.attr for node in nodes if isinstance(node, ast.Attribute)}
     for node in nodes:
         if isinstance(node, ast.Name):
-            used.setdefault(node.id, []).extend(
-                _resolved(module, node.id, attributes.get(id(node)))
-            )
+            found = _resolved(module, node.id, attributes.get(id(node)))
+            used.setdefault(node.id, []).extend(found)
     return digest([tree_hash(each, is_ignored=is_message) for each in statements]), used
 
 
@@ -125,9 +123,8 @@ def code_hash(definitions: set[Definition]) -> str:
     entries = set()
     for definition in definitions:
         own, used = _analysed(*definition)
-        links = {
-            (k, _analysed(*each)[0]) for k in used if k for each in used[k] if each in definitions
-        }
+        pairs = ((name, each) for name in used if name != ALWAYS for each in used[name])
+        links = {(name, _analysed(*each)[0]) for name, each in pairs if each in definitions}
         entries.add(digest([own, sorted(links)]))
     return digest(sorted(entries))
 

@@ -11,9 +11,8 @@ _DECODER = json.JSONDecoder()
 
 
 def format_params(params: dict[str, Any]) -> str:
-    return " ".join(
-        f"{name}={_format_value(value)[:MAX_VALUE_LENGTH]}" for name, value in params.items()
-    )
+    texts = {name: _format_value(value)[:MAX_VALUE_LENGTH] for name, value in params.items()}
+    return " ".join(f"{name}={text}" for name, text in texts.items())
 
 
 def _format_value(value: Any) -> str:

@@ -19,9 +19,8 @@ def mixed_code(rows: Iterable[Row]) -> str:
     by_family = grouped(rows, lambda row: row.family or row.problem)
     counts += (len(grouped(own, "problem_code")) for own in by_family.values())
     advice = "rerun without --max-size to renew them all"
-    return (
-        f"These rows mix {max(counts)} versions of the code; {advice}." if max(counts) > 1 else ""
-    )
+    warning = f"These rows mix {max(counts)} versions of the code; {advice}."
+    return warning if max(counts) > 1 else ""
 
 
 def mixed_processors(rows: Iterable[Row]) -> str:
@@ -44,6 +43,5 @@ def time_label(label: str, rows: list[Row]) -> str:
 
 def machines(rows: Iterable[Row]) -> list[str]:
     """The environments behind these rows, in words."""
-    return [
-        in_words(own[0].machine) for own in grouped(rows, "environment").values() if own[0].machine
-    ]
+    described = {row.environment: row.machine for row in rows if row.machine}
+    return list(map(in_words, described.values()))

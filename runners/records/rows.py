@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any, TypeVar
 
 from ...problems import FAMILIES
+from ...problems.base import DEFAULT_SEED
 from ...solvers import Status
 from ...solvers.contract.result import COUNTERS
 from ..config.plan import Run, describe_case
@@ -14,7 +15,7 @@ from ..config.presentation import Presentation
 from ..files import storable
 from . import identity
 from .identity import Code, Identity
-from .outcome import ERROR_STATUSES, Outcome
+from .outcome import ERROR_STATUSES, Finished, Outcome
 from .params import format_params
 
 Item = TypeVar("Item")
@@ -23,35 +24,35 @@ FORMAT = 4
 INSTANCE = ("problem", "variant", "n", "seed", "start", "perturbation")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Row:
     experiment: str
     problem: str
     n: int | None
-    seed: int
+    seed: int = DEFAULT_SEED
     solver: str
     status: str
     iterations: int | None
-    time_s: float | None
+    time_s: float | None = None
     f: float | None
-    grad_norm: float | None
+    grad_norm: float | None = None
     nfev: int | None
     njev: int | None
     nhev: int | None
-    newton_steps: int | None
+    newton_steps: int | None = None
     nhvp: int | None
-    perturbation: int
-    oracle: str
-    threads: int
-    parallel: bool
-    repeats: int
+    perturbation: int = 0
+    oracle: str = "fast"
+    threads: int = 1
+    parallel: bool = False
+    repeats: int = 1
     tolerance: float
     method: str
-    problem_params: str
+    problem_params: str = ""
     solver_params: str
-    message: str
-    environment: str
-    definition: str
+    message: str = ""
+    environment: str = ""
+    definition: str = ""
     current: bool = True
     """False once the config no longer asks for this run, or a rerun has given another result."""
     variant: str = ""
@@ -199,6 +200,10 @@ def make_row(run: Run, outcome: Outcome) -> Row:
     )
 
 
+def rows_of(finished: Finished) -> list[Row]:
+    return [make_row(run, outcome) for run, outcome in finished]
+
+
 def as_outcome(row: Row) -> Outcome:
     """Without what only a record holds, such as the final point."""
     measured = {name: getattr(row, name) for name in _MEASURED - {"environment"}}
@@ -222,5 +227,6 @@ def grouped(
     return groups
 
 
-def varies(rows: list[Row], column: str) -> bool:
-    return len(grouped(rows, column)) > 1
+def varies(rows: list[Row], *columns: str) -> bool:
+    """Whether any of these columns does."""
+    return len(grouped(rows, *columns)) > 1

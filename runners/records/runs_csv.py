@@ -44,9 +44,8 @@ def read(path: Path) -> list[Row]:
             line = damaged
             raise ValueError("this text is neither UTF-8 nor Windows-1252")
         # A marker counts only as a row by itself, since an error message may hold one too.
-        if markers := [
-            at for at, cells in table if not any(cells[1:]) and CONFLICT_MARKER.match(cells[0])
-        ]:
+        alone = ((at, cells[0]) for at, cells in table if not any(cells[1:]))
+        if markers := [at for at, cell in alone if CONFLICT_MARKER.match(cell)]:
             line = markers[0]
             raise ValueError("a merge conflict marker; keep one side of the conflict")
         line = table[0][0]

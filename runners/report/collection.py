@@ -43,10 +43,8 @@ class Collection:
         for folder in (ResultsFolder(path).read() for path in folders_in(results)):
             earlier = grouped(experiments, "name")
             current = grouped((row for row in folder.rows if row.current), "experiment")
-            experiments += [
-                StoredExperiment(name, folder, own, name not in earlier)
-                for name, own in current.items()
-            ]
+            for name, own in current.items():
+                experiments.append(StoredExperiment(name, folder, own, name not in earlier))
         names = grouped(experiments, "name")
         for name in only:
             if name not in names:

@@ -57,9 +57,8 @@ def write_page(
     references: References,
 ) -> None:
     covered = {each for section in sections for each in section.experiments}
-    others = [
-        _view(each, figures, references) for each in collection.experiments if each not in covered
-    ]
+    left = (each for each in collection.experiments if each not in covered)
+    others = [_view(each, figures, references) for each in left]
     html = render(
         "page.html",
         title=sections[0].title if sections else ", ".join(view.title for view in others),
@@ -86,13 +85,11 @@ def _view(
 ) -> ExperimentView:
     rows = experiment.rows
     tables = filter(None, (summarise(rows, references), long_form(rows, in_full=True)))
-    pictures = drawn(catalogue.overview_figures(rows, references)) + figures.of_experiment(
-        experiment
-    )
+    pictures = drawn(catalogue.overview_figures(rows, references))
+    pictures += figures.of_experiment(experiment)
     problem = "" if varies(rows, "problem") else f"{rows[0].problem} {shared_params(rows)}"
-    return ExperimentView(
-        experiment.title, problem, [shortened(table, MAX_LINES) for table in tables], pictures
-    )
+    shown = [shortened(table, MAX_LINES) for table in tables]
+    return ExperimentView(experiment.title, problem, shown, pictures)
 
 
 def render(template: str, folder: Path = TEMPLATES, /, **context: Any) -> Markup:
@@ -105,7 +102,6 @@ def render(template: str, folder: Path = TEMPLATES, /, **context: Any) -> Markup
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters.update(
-        format_cell=format_cell, solver_title=solver_title, markdown=markdown_text, joined=joined
-    )
+    templates.filters.update(format_cell=format_cell, solver_title=solver_title)
+    templates.filters.update(markdown=markdown_text, joined=joined)
     return Markup(templates.get_template(template).render(context))

@@ -49,27 +49,19 @@ class FigureFolder:
     def of_experiment(self, experiment: StoredExperiment) -> list[Picture]:
         """Its convergence figures, which need histories and so cannot be drawn from its rows."""
         current = {str(row): run_signature(row) for row in experiment.rows}
-        own = [
-            saved
-            for saved in self._saved.values()
-            if saved and any(run[1] in current for run in saved.runs)
-        ]
+        described = filter(None, self._saved.values())
+        own = [saved for saved in described if any(run[1] in current for run in saved.runs)]
         valid = [saved for saved in own if all(current.get(run[1]) == run for run in saved.runs)]
         outdated = {saved.path.stem for saved in own} - {saved.path.stem for saved in valid}
-        problems = "|".join(
-            re.escape(p.rpartition(":")[2]) for p in grouped(experiment.rows, "problem")
-        )
+        names = (problem.rpartition(":")[2] for problem in grouped(experiment.rows, "problem"))
+        problems = "|".join(map(re.escape, names))
         pattern = rf"{re.escape(experiment.name)}(_({problems}))?_convergence_n\d+"
-        outdated |= {
-            name for name, saved in self._saved.items() if not saved and re.fullmatch(pattern, name)
-        }
+        undescribed = (name for name, saved in self._saved.items() if not saved)
+        outdated |= {name for name in undescribed if re.fullmatch(pattern, name)}
         if experiment.is_first:  # the names of the files do not say which folder they came from
             folders = {"results": experiment.folder.path, "out": self.path}
-            self._notify(
-                f"these convergence figures of {experiment.name}",
-                sorted(outdated),
-                command_line("figures CONFIG", **folders),
-            )
+            what = f"these convergence figures of {experiment.name}"
+            self._notify(what, sorted(outdated), command_line("figures CONFIG", **folders))
         return list(map(_picture, valid))
 
     def named(
@@ -88,9 +80,8 @@ class FigureFolder:
         return pictures
 
     def _notify(self, what: str, names: list[str], command: str) -> None:
-        reasons = [
-            f"{reason}: {', '.join(own)}." for reason, own in grouped(names, self._reason).items()
-        ]
+        by_reason = grouped(names, self._reason)
+        reasons = [f"{reason}: {', '.join(own)}." for reason, own in by_reason.items()]
         if reasons:
             self.notices.append(
                 f"The report leaves out {what}. {' '.join(reasons)} "

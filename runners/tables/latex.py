@@ -109,9 +109,7 @@ def _width(groups: list[Group], style: Style) -> float:
 def _groups(table: Table, style: Style) -> list[Group]:
     def column(i: int, heading: str) -> Column:
         texts = [format_cell(line[i]) for line in table.lines]
-        cells = [
-            _cell(text, style.widest_text, (k, i) in table.best) for k, text in enumerate(texts)
-        ]
+        cells = [_cell(own, style.widest_text, (k, i) in table.best) for k, own in enumerate(texts)]
         is_text = i < len(table.keys) and any(re.match(r"[^\W\d]|\$", text) for text in texts)
         room = max((cell.width for cell in cells), default=0)
         return Column(_heading(heading, room, style), cells, "l" if is_text else "r")

@@ -56,18 +56,12 @@ def long_form(rows: list[Row], *, in_full: bool = False) -> Table:
     """One line per run, for when there are too many solvers to stand side by side."""
     keys = [key for key in INSTANCE if key == "n" or varies(rows, key)]
     further = ["time_s", "evaluations", "f"] if in_full else ["time_s"]
-    lines = [
-        [
-            *(getattr(r, k) for k in keys),
-            solver_title(r.solver),
-            count_or_status(r),
-            *map(r.shown, further),
-        ]
-        for r in rows
-    ]
-    return Table.plain(
-        rows[0].experiment, [*keys, "solver", "iterations", *further], lines, timing_note(rows)
-    )
+    lines = []
+    for row in rows:
+        case = [*(getattr(row, key) for key in keys), solver_title(row.solver)]
+        lines.append([*case, count_or_status(row), *map(row.shown, further)])
+    columns = [*keys, "solver", "iterations", *further]
+    return Table.plain(rows[0].experiment, columns, lines, timing_note(rows))
 
 
 def shortened(table: Table, most: int) -> Table:

@@ -41,11 +41,8 @@ class Component:
             raise ValueError(f"write your own function as my_file.py:name, not {name!r}")
         loading.require_importable(name, folder)
         code = loading.load(name, folder)
-        ids: dict[str, Any] = {
-            "fingerprint": code.fingerprint,
-            "legacy_fingerprint": code.legacy_fingerprint,
-        }
-        return cls(name, folder=folder, files=code.files, imports_us=code.imports_us, **ids)
+        named = cls(name, {}, folder, code.fingerprint, {}, code.legacy_fingerprint, code.files)
+        return replace(named, imports_us=code.imports_us)
 
     @property
     def content(self) -> list[Any]:

@@ -24,9 +24,7 @@ class FirstCalls:
 
     def guarded(self, before: Callable[[], object]) -> Any:
         """The problem, with `FirstCallMade` raised after each first call."""
-        methods = {
-            name: getattr(self._problem, name, None) for name in ("value", *OPTIONAL_METHODS)
-        }
+        methods = {k: getattr(self._problem, k, None) for k in ("value", *OPTIONAL_METHODS)}
         firsts = {name: partial(self._first, name, before) for name in self._pending}
         return SimpleNamespace(**methods | firsts)
 

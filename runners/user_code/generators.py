@@ -76,9 +76,8 @@ def _held_by(component: Component, *more: object) -> list[object]:
     """It imports the user's code if need be, and enters no library's modules or classes."""
     folder = component.folder
     assert folder is not None
-    modules = [
-        loading.load(part.name, folder).module for part in component.parts if not part.pickled
-    ]
+    in_files = (part for part in component.parts if not part.pickled)
+    modules = [loading.load(part.name, folder).module for part in in_files]
     roots = [*more, *modules, *(part.user_object() for part in component.parts if part.pickled)]
     packages = {module.__name__.partition(".")[0] for module in modules}  # they may be installed
 

@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from subprocess import DEVNULL
 
 SURVIVED = 86  # an exit code that the user's own `os._exit` is unlikely to give
 IS_PROBING = "EXTRANEWTON_IMPORT_PROBE"
@@ -30,31 +31,17 @@ def crash_on_import(source: str, root: Path) -> str:
     """How importing this file or module ends a process, if it does. An exception is no crash."""
     if IS_PROBING in os.environ:  # the file itself runs a config
         return ""
-    command = [
-        sys.executable,
-        "-P",
-        "-B",
-        __file__,
-        source,
-        json.dumps([*map(str, sys.path), str(root)]),
-    ]
+    search_path = json.dumps([*map(str, sys.path), str(root)])
+    command = [sys.executable, "-P", "-B", __file__, source, search_path]
     with tempfile.TemporaryFile() as errors:  # a pipe would stay open in any process that it starts
-        code = subprocess.call(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=errors,
-            env=os.environ | {IS_PROBING: "1"},
-        )
+        variables = os.environ | {IS_PROBING: "1"}
+        code = subprocess.call(command, stdin=DEVNULL, stdout=DEVNULL, stderr=errors, env=variables)
         errors.seek(0)
-        frames = re.findall(
-            r'File "(.+)", line (\d+) in', errors.read().decode("unicode_escape", "replace")
-        )
+        report = errors.read().decode("unicode_escape", "replace")
+        frames = re.findall(r'File "(.+)", line (\d+) in', report)
     if code == SURVIVED:
         return ""
-    own = [
-        f" ({Path(file).name}, line {line})" for file, line in frames if _is_under(Path(file), root)
-    ]
+    own = [f" ({Path(file).name}, line {k})" for file, k in frames if _is_under(Path(file), root)]
     return f"importing it killed Python with {describe_exit(code)}{''.join(own[:1])}"
 
 

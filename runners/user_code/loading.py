@@ -60,9 +60,8 @@ def require_importable(reference: str, folder: Path) -> None:
     if ((source := _split(reference)[0]), folder) in _loaded:
         return
     path, root = _locate(source, folder)
-    if (path or source not in sys.modules) and (
-        crash := crash_on_import(str(path or source), root)
-    ):
+    is_new = path or source not in sys.modules
+    if is_new and (crash := crash_on_import(str(path or source), root)):
         raise ValueError(f"{source} failed to load: {crash}")
 
 

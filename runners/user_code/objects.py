@@ -46,9 +46,7 @@ def dump(objects: dict[str, Any], folder: Path) -> Pickled:
     # Unpickling a class in the process that defined it would replace its methods with copies.
     _loaded[fingerprint] = objects
     paths = (Path(entry).resolve() for entry in sys.path)
-    search_path = [
-        str(path) for path in paths if path.parts[1:] and user_files.is_users(path, folder)
-    ]
+    search_path = [str(own) for own in paths if own.parts[1:] and user_files.is_users(own, folder)]
     return Pickled(content, fingerprint, search_path, jax_float64)
 
 
@@ -94,9 +92,8 @@ def _pickler() -> Any:
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, item: Any) -> Any:
-            if isinstance(item, _CACHED_FUNCTION) and (
-                item.__module__ in by_value or "<locals>" in item.__qualname__
-            ):
+            is_cached = isinstance(item, _CACHED_FUNCTION)
+            if is_cached and (item.__module__ in by_value or "<locals>" in item.__qualname__):
                 options = item.cache_parameters()
                 return _cached, (item.__wrapped__, options["maxsize"], options["typed"])
             return super().reducer_override(item)

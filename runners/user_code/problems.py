@@ -103,10 +103,7 @@ class FunctionFamily(Family):
 
     def build(self, n: int | None, seed: int) -> Any:
         given = {role: part.user_object() for role, part in self._parts.items()}
-        functions: dict[str, Any] = {
-            role: partial(function, **self._params_for(function))
-            for role, function in given.items()
-        }
+        functions: dict[str, Any] = {k: partial(f, **self._params_for(f)) for k, f in given.items()}
         if "gradient" in (self.problem.derivatives or {}) and "gradient" not in functions:
             functions |= split_pair(functions["value"])
         if self.problem.autodiff:

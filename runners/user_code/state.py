@@ -126,9 +126,8 @@ class _SolverState:
     def __init__(self, solver: Component, target: Any) -> None:
         assert solver.folder is not None
         self.solver, self._target, self._folder = solver, target, solver.folder
-        self._late_files = (
-            loading.load(solver.name, solver.folder).late_files if solver.files else ()
-        )
+        code = loading.load(solver.name, solver.folder) if solver.files else None
+        self._late_files = code.late_files if code else set()
         self._generators = generators.saved_since_import(solver)
         self._before = self._fingerprint()
 

@@ -16,9 +16,8 @@ MAX_FRAMES = 10
 
 def is_users(path: Path, folder: Path) -> bool:
     """`folder` is the config's. Helpers and data may lie outside it too."""
-    if {"site-packages", "dist-packages"} & set(path.parts) or any(
-        map(path.is_relative_to, _PACKAGE_FOLDERS)
-    ):
+    is_installed = {"site-packages", "dist-packages"} & set(path.parts)
+    if is_installed or any(map(path.is_relative_to, _PACKAGE_FOLDERS)):
         return False
     if any(path.is_relative_to(p) and not folder.is_relative_to(p) for p in _PYTHON_PREFIXES):
         return False
@@ -44,11 +43,8 @@ def is_users_source(file: str, folder: Path) -> bool:
 def describe(error: BaseException, folder: Path | None) -> tuple[str, str]:
     """One line that names no folder, and so may be stored; and the user's frames in full."""
     cause = "; ".join([f"{type(error).__name__}: {error}", *getattr(error, "__notes__", ())[:1]])
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if folder and _is_users_code(Path(frame.filename), folder)
-    ]
+    stack = traceback.extract_tb(error.__traceback__)
+    frames = [frame for frame in stack if folder and _is_users_code(Path(frame.filename), folder)]
     if not frames:
         return cause, ""
     where = f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}"

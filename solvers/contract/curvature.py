@@ -122,11 +122,8 @@ def krylov_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector 
     Lemma 2.3's inequality ⟨g, d⟩ ≤ −ζ‖d‖², on which global convergence rests.
     """
     direction, low_curvature = conjugate_gradients(lambda v: hessian @ v, gradient, zeta, 1e-8)
-    return (
-        direction
-        if low_curvature is None and is_sufficient_descent(gradient, direction, zeta)
-        else None
-    )
+    is_safe = low_curvature is None and is_sufficient_descent(gradient, direction, zeta)
+    return direction if is_safe else None
 
 
 def conjugate_gradients(

@@ -81,9 +81,8 @@ class AdaptiveDifferences:
 
     def with_known_steps(self, value: Function, centre: float, x: Vector) -> Vector:
         exponent = -1 if self._is_precise else 0
-        return np.array(
-            [self._search(value, centre, x, i, False).slope(exponent) for i in range(x.size)]
-        )
+        searches = (self._search(value, centre, x, i, False) for i in range(x.size))
+        return np.array([search.slope(exponent) for search in searches])
 
     def product(self, gradient: Function, centre: Vector, x: Vector, vector: Vector) -> Vector:
         """Differences of differences are too noisy to choose steps by, so these are reused."""
@@ -107,9 +106,8 @@ class AdaptiveDifferences:
         # One huge rise would drown the others in the mixed differences.
         usual = max(1e-4 * abs(centre), rises[rises > 0].min(initial=math.inf))
         is_too_long = (steps > abs(x)) & (1e4 * usual < rises) & np.isfinite(rises)
-        return np.where(
-            is_too_long, np.maximum(steps * np.sqrt(usual / rises), 1e-3 * abs(x)), steps
-        )
+        shortened = np.maximum(steps * np.sqrt(usual / rises), 1e-3 * abs(x))
+        return np.where(is_too_long, shortened, steps)
 
 
 def _second_differences(value: Function, centre: float, x: Vector, steps: Vector) -> Vector:
@@ -121,9 +119,8 @@ def _second_differences(value: Function, centre: float, x: Vector, steps: Vector
     shifts = np.diag(steps)
     matrix = np.diag([along(shift) for shift in shifts])
     for i, j in zip(*np.triu_indices(x.size, 1), strict=True):
-        matrix[i, j] = matrix[j, i] = (
-            along(shifts[i] + shifts[j]) - matrix[i, i] - matrix[j, j]
-        ) / 2
+        mixed = along(shifts[i] + shifts[j]) - matrix[i, i] - matrix[j, j]
+        matrix[i, j] = matrix[j, i] = mixed / 2
     return matrix / steps / steps[:, None]
 
 

@@ -32,18 +32,14 @@ class GradientByDifferences:
     def product(self, gradient: Function, centre: Vector, x: Vector, vector: Vector) -> Vector:
         """Differences of differences are too noisy to choose steps by, so these are reused."""
         axis = axis_of(vector)
-        exponent = (
-            min(self._exponents.values(), default=0)
-            if axis is None
-            else self._exponents.get(axis, 0)
-        )
+        finest = min(self._exponents.values(), default=0)
+        exponent = finest if axis is None else self._exponents.get(axis, 0)
         return np.asarray(StepSearch(gradient, centre, x, vector).difference(exponent).slope)
 
     def with_known_steps(self, value: Function, centre: float, x: Vector) -> Vector:
         searches = (StepSearch(value, centre, x, unit_vector(x, i)) for i in range(x.size))
-        return np.array(
-            [each.difference(self._exponents.get(i, 0)).slope for i, each in enumerate(searches)]
-        )
+        found = (each.difference(self._exponents.get(i, 0)) for i, each in enumerate(searches))
+        return np.array([difference.slope for difference in found])
 
     def checked(self, value: Function, centre: float, x: Vector) -> Vector:
         """A gradient small enough to pass the test always comes with a fresh `error`."""
@@ -60,9 +56,8 @@ class GradientByDifferences:
             self._exponents[i], errors[i] = search.best_exponent(self._exponents.get(i, 0), share)
             gradient[i] = search.difference(self._exponents[i]).slope
         self._chosen_at, self.error = x, float(np.linalg.norm(errors))
-        self._recheck_below = max(
-            self._tolerance, float(np.linalg.norm(gradient)) / GRADIENT_CHANGE
-        )
+        norm = float(np.linalg.norm(gradient))
+        self._recheck_below = max(self._tolerance, norm / GRADIENT_CHANGE)
         return gradient
 
 
@@ -96,6 +91,5 @@ def unit_vector(x: Vector, i: int) -> Vector:
 
 
 def rescaled(before: Vector, after: Vector) -> Any:
-    return (abs(after) > VARIABLE_CHANGE * abs(before)) | (
-        abs(before) > VARIABLE_CHANGE * abs(after)
-    )
+    old, new = abs(before), abs(after)
+    return (new > VARIABLE_CHANGE * old) | (old > VARIABLE_CHANGE * new)

@@ -269,7 +269,8 @@ class Point:
 
     @property
     def prefers_products(self) -> bool:
-        return self._oracle.offers_hessian_vector
+        """Whether products are offered, or the Hessian is only an operator."""
+        return self._oracle.offers_hessian_vector or isinstance(self.hessian, LinearOperator)
 
     def moved(self, step: Vector) -> "Point":
         return self._near(self.x + step)

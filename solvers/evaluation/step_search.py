@@ -43,9 +43,8 @@ class StepSearch:
         self._x, self._direction = x, direction
         # No variable moves by more than its own share, however large the others are.
         self._largest_entry = int(np.argmax(np.abs(direction) / np.maximum(1.0, np.abs(x))))
-        self._unit = max(1.0, abs(x[self._largest_entry])) / (
-            abs(direction[self._largest_entry]) or 1.0
-        )
+        size, share = abs(x[self._largest_entry]), abs(direction[self._largest_entry])
+        self._unit = max(1.0, size) / (share or 1.0)
         self._differences: dict[int, Difference] = {}
 
     def difference(self, exponent: int) -> Difference:
@@ -89,23 +88,20 @@ class StepSearch:
         return best, errors[best]
 
     def _error(self, exponent: int) -> float:
-        if self._is_flat(exponent) and any(
-            map(self._is_monotone, range(exponent + 1, MAX_EXPONENT + 1))
-        ):
+        longer = range(exponent + 1, MAX_EXPONENT + 1)
+        if self._is_flat(exponent) and any(map(self._is_monotone, longer)):
             return math.inf  # longer steps show a slope, so this one is lost in rounding
         this, finer = self.difference(exponent), self.difference(exponent - 1)
         # Two steps that jump over a narrow feature agree on the slope, but not on the curvature.
-        curvature_gap = norm(this.second_difference - STEP_RATIO**2 * finer.second_difference) / (
-            2 * STEP_RATIO**2 * this.step
-        )
+        gap = norm(this.second_difference - STEP_RATIO**2 * finer.second_difference)
+        curvature_gap = gap / (2 * STEP_RATIO**2 * this.step)
         error = self._noise(exponent) + norm(this.slope - finer.slope) + curvature_gap
         return error if math.isfinite(error) else math.inf
 
     def _noise(self, exponent: int) -> float:
         difference = self.difference(exponent)
-        return float(
-            _resolution(difference.lower, self._centre, difference.upper) / (2 * difference.step)
-        )
+        resolution = _resolution(difference.lower, self._centre, difference.upper)
+        return float(resolution / (2 * difference.step))
 
     def _is_flat(self, exponent: int) -> bool:
         difference = self.difference(exponent)
@@ -114,9 +110,8 @@ class StepSearch:
     def _is_monotone(self, exponent: int) -> bool:
         """Whether the function is higher on one side and lower on the other."""
         difference, centre = self.difference(exponent), self._centre
-        return bool(
-            np.any(np.sign(difference.upper - centre) * np.sign(difference.lower - centre) < 0)
-        )
+        signs = np.sign(difference.upper - centre) * np.sign(difference.lower - centre)
+        return bool(np.any(signs < 0))
 
 
 def norm(value: Any) -> float:

@@ -70,9 +70,7 @@ def as_scalar(raw: Any) -> float:
     if isinstance(raw, float):
         return float(raw)
     if isinstance(raw, tuple) and len(raw) == 2:
-        advice = (
-            "if it is (value, gradient), set `gradient: true` in a config, or `jac=True` in SciPy"
-        )
+        advice = "for (value, gradient), set `gradient: true` in a config, or `jac=True` in SciPy"
         raise ValueError(f"the objective returns a pair; {advice}")
     value = _real_array("the objective", raw)
     if value.size != 1:

@@ -20,7 +20,7 @@ class BfgsSteps:
         self._steps = steps
         self._memory = memory
         self._tolerance = tolerance
-        self._model: _DenseInverseHessian | _LimitedMemoryInverseHessian | None = None
+        self._model: _DenseInverse | _LimitedMemoryInverse | None = None
         self._last: Point | None = None
 
     def __call__(self, x: Point) -> Point:
@@ -48,15 +48,11 @@ class BfgsSteps:
             return
         if self._model is None:
             small = s.size <= MAX_DENSE_SIZE
-            self._model = (
-                _DenseInverseHessian(s.size)
-                if small
-                else _LimitedMemoryInverseHessian(self._memory)
-            )
+            self._model = _DenseInverse(s.size) if small else _LimitedMemoryInverse(self._memory)
         self._model.update(s, y)
 
 
-class _DenseInverseHessian:
+class _DenseInverse:
     def __init__(self, n: int) -> None:
         self._inverse = np.eye(n)
 
@@ -70,7 +66,7 @@ class _DenseInverseHessian:
         return self._inverse @ vector
 
 
-class _LimitedMemoryInverseHessian:
+class _LimitedMemoryInverse:
     def __init__(self, memory: int) -> None:
         self._pairs: deque[tuple[Vector, Vector, float]] = deque(maxlen=memory)
 

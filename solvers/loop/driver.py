@@ -132,9 +132,8 @@ class Driver:
             elapsed = time.perf_counter() - self.evaluator.started
             x = point.x if self._keeps_vectors else None
             spent = sum(self.evaluator.counts.values())
-            self._history.append(
-                IterationRecord(point.value, point.grad_norm, elapsed, x=x, evaluations=spent)
-            )
+            record = IterationRecord(point.value, point.grad_norm, elapsed, x=x, evaluations=spent)
+            self._history.append(record)
         if self._callback is not None and self._iterations > 1:
             try:
                 self._callback(point)

@@ -73,6 +73,4 @@ def armijo(
         length *= beta
     point = line.last_point() if math.isfinite(value) else base
     found = accepted and point is not base
-    return LineSearchResult(
-        point, direction, length, found, decrease=base.value - value if found else 0.0
-    )
+    return LineSearchResult(point, direction, length, found, base.value - value if found else 0.0)

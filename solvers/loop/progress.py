@@ -41,9 +41,8 @@ class ProgressMonitor:
         self._stalled = 0 if is_progress else self._stalled + 1
 
     def after_test(self, point: Point, iterations: int) -> None:
-        is_best_yet = (
-            point.value < self._lowest_value or point.grad_norm < 0.99 * self._smallest_norm
-        )
+        is_flatter = point.grad_norm < 0.99 * self._smallest_norm
+        is_best_yet = point.value < self._lowest_value or is_flatter
         if is_best_yet or self._stalled == 0:
             self._stalled, self._smallest_norm = 0, point.grad_norm
             self._lowest_value = min(self._lowest_value, point.value)

@@ -109,10 +109,8 @@ class Peer(Solver):
             try:
                 reason, may_retry = self.attempt(attempt), False
             except PeerFailure as failure:
-                reason, may_retry = (
-                    str(failure),
-                    self.can_shorten_first_step and isinstance(failure, NotFinite),
-                )
+                reason = str(failure)
+                may_retry = self.can_shorten_first_step and isinstance(failure, NotFinite)
             if attempt.lowest is not x:
                 x, retries = attempt.lowest, 0
             elif may_retry and retries < MAX_RETRIES:

@@ -41,14 +41,8 @@ class CgDescent(Peer):
 
         options = {"memory": self.memory, "LBFGS": self.lbfgs, "maxit": NO_LIMIT}
         with DeferredException() as deferred:
-            ended = pycgdescent.minimize(
-                value,
-                attempt.start.x.copy(),
-                jac=gradient,
-                tol=0,
-                options=options,
-                callback=goes_on,
-            )
+            x0, rules = attempt.start.x.copy(), {"tol": 0, "options": options}
+            ended = pycgdescent.minimize(value, x0, jac=gradient, callback=goes_on, **rules)
             if deferred.error is None and attempt.at(ended.x) is not attempt.iterate:
                 attempt.test(ended.x)  # at a zero gradient it ends with no callback
         return str(ended.message)

@@ -79,9 +79,8 @@ class Galahad(Peer):
         is_dense = n <= MAX_DENSE_SIZE or entries > n * n / 8
         direct = is_dense if self.subproblem_direct is None else self.subproblem_direct
         norm = (self.direct_norm if direct else -1) if self.norm is None else self.norm
-        options: dict[str, Any] = (
-            OWN_TESTS_OFF | QUIET | {"subproblem_direct": direct, "norm": norm}
-        )
+        options: dict[str, Any] = OWN_TESTS_OFF | QUIET
+        options |= {"subproblem_direct": direct, "norm": norm}
         if direct:  # LAPACK's, since the wheel's one sparse factorisation is slow at these sizes
             lapack = {"definite_linear_solver": "potr ", "symmetric_linear_solver": "sytr "}
             options[f"{self.subproblem}_options"] = lapack
@@ -107,11 +106,9 @@ class Galahad(Peer):
             return attempt.at(x).gradient.copy()
 
         # It has no way to be stopped, but ends at once on a very low value or a zero gradient.
-        def value(x: Vector) -> float:
+        def value(x: Vector) -> Any:
             found = deferred.call(attempt.value, x)
-            return (
-                -HUGE_VALUE if found is None else HUGE_VALUE if found == math.inf else float(found)
-            )
+            return -HUGE_VALUE if found is None else HUGE_VALUE if found == math.inf else found
 
         def gradient(x: Vector) -> Any:
             found = deferred.call(tested_gradient, x)

@@ -57,7 +57,6 @@ def _local_variables(library: Path, name: bytes, size: int) -> list[int] | None:
                 symbols = np.frombuffer(elf[start : start + length], _SYMBOL)
                 own = symbols[(symbols["kind"] == _LOCAL_VARIABLE) & (symbols["size"] == size)]
                 names, pattern = sections[link][4], re.compile(name + b"\0")
-                return [
-                    int(s["address"]) for s in own if pattern.match(elf, names + int(s["name"]))
-                ]
+                named = (each for each in own if pattern.match(elf, names + int(each["name"])))
+                return [int(symbol["address"]) for symbol in named]
     return None

@@ -86,18 +86,15 @@ class HessianPattern:
             return np.asarray(point.dense_hessian[self.rows, self.columns])
         matrix, first = sparse.csc_array(point.hessian), self._first
         where, kept = self._where, self._kept
-        if not (
-            np.array_equal(matrix.indptr, first.indptr)
-            and np.array_equal(matrix.indices, first.indices)
-        ):
+        pattern, first_pattern = ((each.indptr, each.indices) for each in (matrix, first))
+        if not all(map(np.array_equal, pattern, first_pattern)):
             places, kept = self._upper(matrix)
             if not np.isin(places, self._places).all():
                 self._set(np.union1d(places, self._places))
                 raise PatternGrew
             where = np.searchsorted(self._places, places)
-        return np.asarray(
-            np.bincount(where, matrix.data[kept], self._places.size), dtype=np.float64
-        )
+        entries = np.bincount(where, matrix.data[kept], self._places.size)
+        return np.asarray(entries, dtype=np.float64)
 
 
 def solve_on_fixed_pattern(

@@ -67,9 +67,8 @@ class ScipyMethod(Peer):
 
 def _raised_by_problem(error: Exception) -> bool:
     """Rather than by SciPy itself."""
-    modules = (
-        frame.f_globals.get("__package__") for frame, _ in traceback.walk_tb(error.__traceback__)
-    )
+    frames = traceback.walk_tb(error.__traceback__)
+    modules = (frame.f_globals.get("__package__") for frame, _ in frames)
     return any(module and module.endswith("solvers.evaluation") for module in modules)
 
 

@@ -112,9 +112,8 @@ class FactoredModel(MatrixModel):
             if not self._negative_curvature and newton.dot(newton) <= radius * radius:
                 return newton, -float(newton.dot(gradient)) / 2
             if not exact:
-                exact.append(
-                    _subspace_solver(self, [newton, gradient, *self._negative_curvature], gradient)
-                )
+                directions = [newton, gradient, *self._negative_curvature]
+                exact.append(_subspace_solver(self, directions, gradient))
             return exact[0](radius)
 
         return solve
@@ -160,11 +159,8 @@ class KrylovModel(Model):
         return direction if is_safe else None
 
     def subproblem_at(self, x: Point) -> SubproblemSolver:
-        found = (
-            [self._negative_curvature]
-            if self._negative_curvature is not None
-            else self._truncated_cg(x, 0.0)
-        )
+        known = self._negative_curvature
+        found = self._truncated_cg(x, 0.0) if known is None else [known]
         gradient = self.gradient_at(x)
         return _subspace_solver(self, [gradient, *(v for v in found if v is not None)], gradient)
 
@@ -178,8 +174,7 @@ class KrylovModel(Model):
         return tolerance > 0 and self._probe(lambda v: self.times(v) + tolerance * v, 1.0)
 
     def _probe(self, times: Callable[[Vector], Vector], to_scaled: Vector | float) -> bool:
-        _, direction = conjugate_gradients(
-            times, probe_vector(self.sizes.size), 0.0, 1e-3, max_products=MAX_PROBE_PRODUCTS
-        )
+        start = probe_vector(self.sizes.size)
+        _, direction = conjugate_gradients(times, start, 0.0, 1e-3, max_products=MAX_PROBE_PRODUCTS)
         self._negative_curvature = None if direction is None else to_scaled * direction
         return direction is not None

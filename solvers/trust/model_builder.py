@@ -1,7 +1,5 @@
 """Chooses and builds the model that suits a problem's size and derivatives."""
 
-from scipy.sparse.linalg import LinearOperator
-
 from ..contract.curvature import MAX_DENSE_SIZE
 from ..evaluation.evaluator import Point
 from .cholesky import CholeskyPlanner
@@ -28,10 +26,8 @@ class ModelBuilder:
             self.latest = KrylovModel(x, self._quasi_newton.inverse.sizes)
         else:
             self._scaling.update(x.x, x.gradient, x.hessian_matrix)
-            sizes, is_small = self._scaling.sizes, x.x.size <= MAX_DENSE_SIZE
-            self.latest = (
-                DenseModel(x, sizes) if is_small else FactoredModel(x, sizes, self._planner)
-            )
+            sizes, small = self._scaling.sizes, x.x.size <= MAX_DENSE_SIZE
+            self.latest = DenseModel(x, sizes) if small else FactoredModel(x, sizes, self._planner)
         return self.latest
 
     def forget_sizes(self) -> None:
@@ -41,8 +37,6 @@ class ModelBuilder:
     def _uses_products(self, x: Point) -> bool:
         n = x.x.size
         if x.offers_curvature:
-            return n > MAX_DENSE_SIZE and (
-                x.prefers_products or isinstance(x.hessian, LinearOperator)
-            )
+            return n > MAX_DENSE_SIZE and x.prefers_products
         is_affordable = 2 * n <= self._quasi_newton.taken and n <= MAX_DIFFERENCED_SIZE
         return n > ALWAYS_DIFFERENCED_SIZE and not is_affordable

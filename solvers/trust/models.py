@@ -86,9 +86,8 @@ class MatrixModel(Model):
     def has_relative_negative_curvature(self, share: float) -> bool:
         """The same for the Hessian scaled to a unit diagonal, which has no units."""
         roots = np.sqrt(abs(self.hessian.diagonal()))
-        return has_negative_curvature(
-            scaled(self.hessian, 1 / np.where(roots > 0, roots, 1)), share
-        )
+        with_unit_diagonal = scaled(self.hessian, 1 / np.where(roots > 0, roots, 1))
+        return has_negative_curvature(with_unit_diagonal, share)
 
     @abstractmethod
     def _add(self, vector: Vector, weight: float) -> None:

@@ -5,7 +5,7 @@ from ...errors import InputError
 from ...execution.batch import complete, plan
 from ...execution.options import Options
 from ...records.outcome import Outcome
-from ...records.rows import make_row
+from ...records.rows import make_row, rows_of
 from .. import comparison
 from ..comparison import Verdict
 
@@ -21,20 +21,15 @@ def check_counts(experiments: list[Experiment], options: Options, every_table: b
     }
     if not expected:
         raise InputError("nothing to check: only table1 to table5 have published counts")
-    runs = [
-        run
-        for run in plan(experiments, options)
-        if not run.perturbation and comparison.published_for(make_row(run, Outcome("", "", run.n)))
-    ]
+    unperturbed = (run for run in plan(experiments, options) if not run.perturbation)
+    runs = [r for r in unperturbed if comparison.published_for(make_row(r, Outcome("", "", r.n)))]
     finished = complete(runs, options, results=None)
-    comparisons = comparison.compare(make_row(*pair) for pair in finished)
+    comparisons = comparison.compare(rows_of(finished))
 
     failures = [c.describe() for c in comparisons if c.verdict is Verdict.DIFFERS]
     absent = expected - {c.paper.cell for c in comparisons if c.paper}
-    failures += [
-        f"table{table} n={n} {solver}: no config runs this cell with seed 47"
-        for table, n, solver in sorted(absent)
-    ]
+    for table, n, solver in sorted(absent):
+        failures.append(f"table{table} n={n} {solver}: no config runs this cell with seed 47")
     for failure in failures:
         print(f"FAILED {failure}")
     print(comparison.tally(comparisons))

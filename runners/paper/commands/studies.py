@@ -13,7 +13,7 @@ from ...execution.options import Options
 from ...figures import catalogue
 from ...figures.drawing import CaptionedFigure, save_all
 from ...records.outcome import Finished
-from ...records.rows import grouped, make_row
+from ...records.rows import grouped, make_row, rows_of
 from ...tables.formats import as_text, write_table
 from ..experiments import EXTRAGRADIENT, HYBRID, kind_of
 from ..fallback import fallback_table
@@ -41,21 +41,13 @@ def studies(out: Path, figures: Path, options: Options) -> int:
 
 
 def _box_figures(finished: Finished, out: Path, options: Options) -> Iterator[CaptionedFigure]:
-    newton_runs = [
-        replace(run, history=True)
-        for run, _ in finished
-        if run.experiment == "fallback_table4" and run.label in (EXTRAGRADIENT, HYBRID)
-    ]
+    box_runs = (run for run, _ in finished if run.experiment == "fallback_table4")
+    newton_runs = [replace(r, history=True) for r in box_runs if r.label in (EXTRAGRADIENT, HYBRID)]
     if newton_runs:
         traced = complete(newton_runs, options, out)
-        yield CaptionedFigure(
-            "gaps_paths", box.paths(traced), box.PATHS_CAPTION, [make_row(*pair) for pair in traced]
-        )
-    mapped = [
-        pair for pair in finished if (pair[0].experiment, pair[0].variant) == ("gaps_starts", "map")
-    ]
+        yield CaptionedFigure("gaps_paths", box.paths(traced), box.PATHS_CAPTION, rows_of(traced))
+    mapped = [pair for pair in finished if pair[0].experiment == "gaps_starts"]
+    mapped = [pair for pair in mapped if pair[0].variant == "map"]
     if mapped:
-        starts = [
-            (start_of(run, build_problem(run)), make_row(run, outcome)) for run, outcome in mapped
-        ]
+        starts = [(start_of(run, build_problem(run)), make_row(run, own)) for run, own in mapped]
         yield CaptionedFigure("gaps_starts", box.starts_map(starts), box.STARTS_CAPTION)

@@ -13,12 +13,7 @@ from ...records.outcome import Finished
 from ...records.rows import Row
 from ...tables.titles import solver_title
 
-START: dict[str, Any] = {
-    "marker": "o",
-    "color": "black",
-    "markerfacecolor": "white",
-    "markersize": 7,
-}
+START: dict[str, Any] = {"marker": "o", "color": "black", "mfc": "white", "markersize": 7}
 MINIMISER: dict[str, Any] = {"marker": "*", "color": "black", "markersize": 10}
 CONTOURS_CAPTION = (
     "Left, the problem as printed, with two residuals. Right, Table 4's, with ten residuals and a "
@@ -61,16 +56,13 @@ _KEYS = ((START, "start (0, 10)"), (MINIMISER, "minimiser (1, 10)"))
 def contours() -> Figure:
     """Figure 5."""
     figure, panels = style.new_figure(2, height=3.5, sharey=True)
-    for axes, form, title in zip(
-        panels, ("printed", "s2mpj"), ("as printed", "Table 4's, at the best $x_3$"), strict=True
-    ):
+    titles = {"printed": "as printed", "s2mpj": "Table 4's, at the best $x_3$"}
+    for axes, (form, title) in zip(panels, titles.items(), strict=True):
         filled = _draw_contours(axes, form, np.linspace(-1, 5, 181), np.linspace(0, 20, 201))
         axes.set_title(title)
     panels[0].set_ylabel("$x_2$")
     figure.colorbar(filled, ax=panels, label=r"$\log_{10}\varphi$", ticks=range(-5, 2))
-    style.legend_below(
-        figure, {}, [(style.legend_key(**line_style), name) for line_style, name in _KEYS]
-    )
+    style.legend_below(figure, {}, [(style.legend_key(**mark), name) for mark, name in _KEYS])
     return figure
 
 
@@ -89,25 +81,17 @@ def paths(finished: Finished) -> Figure:
             axes.plot(visited[:, 0], visited[:, second], **line, linewidth=0.8)
             for k in np.flatnonzero(history["newton"]):
                 ends = np.array([history["x"][k], history["next_x"][k]])
-                axes.plot(
-                    ends[:, 0],
-                    ends[:, second],
-                    **line,
-                    linewidth=2.2 if is_shortest else 4.5,
-                    solid_capstyle="round",
-                )
+                thick = {"linewidth": 2.2 if is_shortest else 4.5, "solid_capstyle": "round"}
+                axes.plot(ends[:, 0], ends[:, second], **line, **thick)
     side.plot(0, 1, **START)
     side.plot(1, 1, **MINIMISER, zorder=5)
     plane.set(ylabel="$x_2$", title="from above")
     side.set(xlabel="$x_1$", ylabel="$x_3$", title="from the side")
     side.grid()
-    counts = [
-        (
-            style.legend_key(color=styles[run.label]["color"], linestyle="-"),
-            f"{solver_title(run.label)}: {outcome.iterations:,} iterations",
-        )
-        for run, outcome in finished
-    ]
+    counts = []
+    for run, outcome in finished:
+        key = style.legend_key(color=styles[run.label]["color"], linestyle="-")
+        counts.append((key, f"{solver_title(run.label)}: {outcome.iterations:,} iterations"))
     marks = [(style.legend_key(**line_style), name) for line_style, name in _KEYS]
     style.legend_below(figure, {}, [*counts, *marks], columns=2)
     return figure
@@ -123,9 +107,7 @@ def starts_map(starts: list[tuple[Any, Row]]) -> Figure:
         x1, x2, _ = np.array([start for start, _ in own]).T
         costs = [row.iterations or 1 for _, row in own]
         dots = axes.scatter(x1, x2, c=costs, norm=norm, cmap="viridis_r", s=22, linewidths=0)
-        axes.plot(
-            0, 10, "o", color="#D55E00", markerfacecolor="none", markersize=10, markeredgewidth=2
-        )
+        axes.plot(0, 10, "o", color="#D55E00", mfc="none", markersize=10, markeredgewidth=2)
         axes.set(title=solver_title(solver), xlabel="$x_1$ at the start")
     panels[0][0].set_ylabel("$x_2$ at the start")
     figure.colorbar(dots, ax=panels, label="iterations")

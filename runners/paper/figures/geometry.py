@@ -46,9 +46,8 @@ def tangents(start: float, classical: HistoryColumns, extragradient: HistoryColu
         offset = (shift, -13 if slope(x) > 0 else 6)
         axes.annotate(name, (x, 0), offset, textcoords="offset points", ha="center", color=color)
 
-    for axes, history, line_style in zip(
-        panels, (classical, extragradient), styles.values(), strict=True
-    ):
+    histories = classical, extragradient
+    for axes, history, line_style in zip(panels, histories, styles.values(), strict=True):
         axes.plot(grid, [slope(x) for x in grid], color="black", linewidth=1)
         axes.axhline(0, color=style.GREY, linewidth=0.6)
         mark(axes, start, "$x^0$", "black")
@@ -66,11 +65,9 @@ def tangents(start: float, classical: HistoryColumns, extragradient: HistoryColu
     panels[1].text((start + x_hat) / 2, 1.05, r"$-\lambda\varphi'$", ha="center", fontsize=8)
     panels[0].set(title="classical Newton: tangent at $x^k$", ylabel=r"$\varphi'(x)$")
     panels[1].set(title=r"extragradient Newton: tangent at $\hat{x}^k$")
+    graph = style.legend_key(color="black", linestyle="-", linewidth=1)
     extra = [
-        (
-            style.legend_key(color="black", linestyle="-", linewidth=1),
-            r"$\varphi'(x) = 2x + 3\sin 2x$",
-        ),
+        (graph, r"$\varphi'(x) = 2x + 3\sin 2x$"),
         (style.legend_key(color="black", marker="*", markersize=7), "minimiser $x^*$"),
         (style.legend_key(**styles[HYBRID]), "tangent at $x^k$"),
         (style.legend_key(**styles[EXTRAGRADIENT]), r"tangent at $\hat{x}^k$"),
@@ -84,20 +81,15 @@ def iterates_on_objective(iterates: Iterates, approximate: list[float]) -> Figur
     figure, (whole, zoomed) = style.new_figure(len(iterates), 2, height=4.6, sharey="row")
     problem = make_problem("quasiconvex_1d")
     styles = style.styles(iterates)
-    hollow = {
-        "color": [*styles.values()][-1]["color"],
-        "marker": "o",
-        "markerfacecolor": "white",
-        "linestyle": "none",
-    }
+    color = [*styles.values()][-1]["color"]
+    hollow = {"color": color, "marker": "o", "markerfacecolor": "white", "linestyle": "none"}
 
     def heights(points: Any) -> list[float]:
         return [problem.value([x]) for x in points]
 
     def name(axes: Axes, text: str, x: float, offset: tuple[int, int]) -> None:
-        axes.annotate(
-            text, (x, problem.value([x])), offset, textcoords="offset points", ha="center"
-        )
+        place = x, problem.value([x])
+        axes.annotate(text, place, offset, textcoords="offset points", ha="center")
 
     for top, bottom, (solver, line_style) in zip(whole, zoomed, styles.items(), strict=True):
         path = iterates[solver]

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...figures import convergence
 from ...figures.drawing import CaptionedFigure
 from ...records.outcome import Finished
-from ...records.rows import make_row
+from ...records.rows import rows_of
 from ..experiments import EXTRAGRADIENT, HYBRID
 from ..iterates import Iterates
 from . import box, geometry
@@ -35,19 +35,11 @@ NAMES = sorted(
 
 def paper_runs(experiments: list[Experiment]) -> list[Run]:
     """`experiments` are the configs named in `SIZES`."""
-    return [
-        replace(
-            experiment.runs[0],
-            experiment=name,
-            n=n,
-            label=label,
-            solver=solver,
-            history=True,
-            repeat_budget=REPEATS,
-        )
-        for (name, n), experiment in zip(SIZES.items(), experiments, strict=True)
-        for label, solver in experiment.solvers.items()
-    ]
+    runs = []
+    for (name, n), own in zip(SIZES.items(), experiments, strict=True):
+        first = replace(own.runs[0], experiment=name, n=n, history=True, repeat_budget=REPEATS)
+        runs += [replace(first, label=label, solver=each) for label, each in own.solvers.items()]
+    return runs
 
 
 def _history(finished: Finished, experiment: str, label: str) -> geometry.HistoryColumns:
@@ -59,10 +51,8 @@ def _history(finished: Finished, experiment: str, label: str) -> geometry.Histor
 
 def figure2_iterates(finished: Finished) -> Iterates:
     start = _history(finished, "table1", "gradient")["x"][0][0]
-    return {
-        solver: [start, *geometry.iterates_of(_history(finished, "table1", solver))]
-        for solver in FIGURE2_SOLVERS
-    }
+    histories = {solver: _history(finished, "table1", solver) for solver in FIGURE2_SOLVERS}
+    return {solver: [start, *geometry.iterates_of(own)] for solver, own in histories.items()}
 
 
 def paper_figures(finished: Finished) -> Iterator[CaptionedFigure]:
@@ -75,18 +65,12 @@ def paper_figures(finished: Finished) -> Iterator[CaptionedFigure]:
     yield CaptionedFigure(TANGENTS, figure1, f"Figure 1. {geometry.TANGENTS_CAPTION}")
     approximate = [x for (x,) in _history(finished, "table1", EXTRAGRADIENT)["x"]]
     figure2 = geometry.iterates_on_objective(figure2_iterates(finished), approximate)
-    rows = [make_row(*pair) for pair in of("table1")]
+    rows = rows_of(of("table1"))
     yield CaptionedFigure(ITERATES, figure2, f"Figure 2. {geometry.ITERATES_CAPTION}", rows)
     yield CaptionedFigure(CONTOURS, box.contours(), f"Figure 5. {box.CONTOURS_CAPTION}")
     for experiment, (_, name, title) in CONVERGENCE_FIGURES.items():
         if own := of(experiment):
             heading = f"Figure {name[6]}. {title.replace('$', '')}."
-            caption = (
-                f"{heading} {convergence.CAPTION}{convergence.MARKS} {EVALUATION[own[0][0].oracle]}"
-            )
-            yield CaptionedFigure(
-                name,
-                convergence.convergence(own, title),
-                caption,
-                [make_row(*pair) for pair in own],
-            )
+            evaluation = EVALUATION[own[0][0].oracle]
+            caption = f"{heading} {convergence.CAPTION}{convergence.MARKS} {evaluation}"
+            yield CaptionedFigure(name, convergence.convergence(own, title), caption, rows_of(own))

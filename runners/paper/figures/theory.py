@@ -37,10 +37,7 @@ def drawing(name: str, checks: list[TheoremCheck]) -> CaptionedFigure | None:
     for (check, panel), axes in zip(shown, places.flat, strict=False):
         _draw(axes, panel, styles)
         axes.set_title(f"{check.statement.partition(',')[0]}: {check.title}")
-    keys = {
-        method: line_style | {"linestyle": "none", "markerfacecolor": "none"}
-        for method, line_style in styles.items()
-    }
+    keys = {k: own | {"linestyle": "none", "markerfacecolor": "none"} for k, own in styles.items()}
     style.legend_below(figure, keys)
     return CaptionedFigure(name, figure, CAPTIONS[name])
 
@@ -48,21 +45,13 @@ def drawing(name: str, checks: list[TheoremCheck]) -> CaptionedFigure | None:
 def _draw(axes: Axes, panel: Panel, styles: dict[str, dict[str, Any]]) -> None:
     for curve in panel.measured:
         x, y = np.asarray(curve.x, dtype=float), np.asarray(curve.y, dtype=float)
-        line_style: dict[str, Any] = styles[curve.method] | {
-            "linestyle": "-" if panel.is_joined else "none",
-            "markerfacecolor": "none",
-        }
+        line_style: dict[str, Any] = styles[curve.method] | {"markerfacecolor": "none"}
+        line_style["linestyle"] = "-" if panel.is_joined else "none"
         if panel.is_joined and (x.size > 50 or len(panel.measured) > 4):
             line_style["marker"] = None
         kept = np.full(x.size, True) if panel.is_joined else (y > FLOOR**2) & (x >= 0)
-        axes.plot(
-            x[kept],
-            np.maximum(y, FLOOR if panel.is_joined else 0)[kept],
-            **line_style,
-            markersize=3.5,
-            markeredgewidth=0.6,
-            linewidth=0.8,
-        )
+        y = np.maximum(y, FLOOR if panel.is_joined else 0)
+        axes.plot(x[kept], y[kept], **line_style, markersize=3.5, mew=0.6, linewidth=0.8)
     for x, y in panel.predicted:
         axes.plot(x, y, **PREDICTION, zorder=5)
     if panel.predicted:
@@ -70,15 +59,8 @@ def _draw(axes: Axes, panel: Panel, styles: dict[str, dict[str, Any]]) -> None:
         axes.legend([key], [panel.line_label], loc="best", fontsize=7, frameon=True, framealpha=0.9)
     for name, place in panel.thresholds.items():
         axes.axvline(place, color=style.GREY, linestyle=":", linewidth=1)
-        axes.annotate(
-            name,
-            (place, 0.5),
-            (3, 0),
-            ("data", "axes fraction"),
-            "offset points",
-            rotation=90,
-            va="center",
-        )
+        units = ("data", "axes fraction"), "offset points"
+        axes.annotate(name, (place, 0.5), (3, 0), *units, rotation=90, va="center")
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label, xscale=panel.x_scale)
     if panel.y_label != "iterations":
         axes.set_yscale("log")

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,10 +12,11 @@ from ...records.spreadsheet import from_csv, read_text
 from ...report.collection import StoredExperiment
 from ...tables.layout import Table, timing_note
 from ...tables.titles import case_title, solver_title
-from .. import comparison, iterates, rounding, verdicts
+from .. import comparison, iterates, verdicts
 from ..experiments import paper_table
 from ..fallback import fallback_table, gaps
 from ..minima import at_a_higher_minimum
+from ..rounding import rounding_table, spreads
 from ..seeds import leads_table
 from ..theory import COLUMNS
 from ..theory.evidence import FALSE_AS_PRINTED
@@ -49,9 +51,8 @@ class Findings:
         self.experiments = {each.name: each.rows for each in experiments if each.is_first}
         self.rows = [row for own in self.experiments.values() for row in own]
         # The timings repeat runs under other oracles. The first row of a run gives its count.
-        self._evidence = self.rows + [
-            row for each in experiments for row in each.under_every_oracle
-        ]
+        every_row = [row for each in experiments for row in each.under_every_oracle]
+        self._evidence = self.rows + every_row
         self.comparisons = comparison.compare(self.rows)
         self.tally = comparison.tally(self.comparisons)
         self.published = [c for c in self.comparisons if c.paper]
@@ -62,7 +63,7 @@ class Findings:
             for c in self.published
             if c.paper and c.verdict is comparison.Verdict.ROUNDING and not c.is_same
         )
-        self.spreads = rounding.spreads(self.rows)
+        self.spreads = spreads(self.rows)
         self.gaps = gaps(self.rows)
 
     def count(self, experiment: str, solver: str, n: int | None = None) -> int | None:
@@ -104,14 +105,12 @@ class Findings:
     @property
     def changed(self) -> list[str]:
         """The runs whose problem or parameters are not those that reproduce the paper."""
-        names = (
-            f"the problem of Table {each.table}"
-            if not settings.has_inferred_problem(each.table, each.row)
-            else f"{solver_title(each.row.solver)} in Table {each.table}"
-            for each in self.published
-            if not settings.has_inferred_problem(each.table, each.row)
-            or not settings.has_papers_parameters(each.row)
-        )
+        names = []
+        for each in self.published:
+            if not settings.has_inferred_problem(each.table, each.row):
+                names.append(f"the problem of Table {each.table}")
+            elif not settings.has_papers_parameters(each.row):
+                names.append(f"{solver_title(each.row.solver)} in Table {each.table}")
         return list(dict.fromkeys(names))
 
     @cached_property
@@ -124,35 +123,29 @@ class Findings:
     @cached_property
     def tables(self) -> list[dict[str, Any]]:
         """The Newton methods stand first, where a narrow screen still shows them."""
-        dense = {
-            (r.experiment, r.instance, r.solver): r for r in self._evidence if r.oracle == "dense"
-        }
+        run_of = attrgetter("experiment", "instance", "solver")
+        dense = {run_of(row): row for row in self._evidence if row.oracle == "dense"}
         higher = set(map(id, at_a_higher_minimum([c.row for c in self.comparisons])))
         tables = []
         for number in sorted({compared.table for compared in self.comparisons}):
             own = [compared for compared in self.comparisons if compared.table == number]
             rows = [compared.row for compared in own]
             cells = {
-                (row.instance, row.solver): TableEntry(
-                    c, dense.get((row.experiment, row.instance, row.solver)), id(row) in higher
-                )
+                (row.instance, row.solver): TableEntry(c, dense.get(run_of(row)), id(row) in higher)
                 for c, row in zip(own, rows, strict=True)
             }
             timed = [cell.dense for cell in cells.values() if cell.dense]
-            tables.append(
-                {
-                    "number": number,
-                    "title": case_title(rows[0]),
-                    "params": rows[0].problem_params,
-                    "solvers": sorted(
-                        grouped(rows, "solver"), key=lambda name: "newton" not in name
-                    ),
-                    "instances": list(grouped(rows, "instance")),
-                    "cells": cells,
-                    "is_timed": bool(timed),
-                    "note": timing_note(timed or rows),
-                }
-            )
+            table = {
+                "number": number,
+                "title": case_title(rows[0]),
+                "params": rows[0].problem_params,
+                "solvers": sorted(grouped(rows, "solver"), key=lambda name: "newton" not in name),
+                "instances": list(grouped(rows, "instance")),
+                "cells": cells,
+                "is_timed": bool(timed),
+                "note": timing_note(timed or rows),
+            }
+            tables.append(table)
         return tables
 
     @cached_property
@@ -160,11 +153,8 @@ class Findings:
         """As `theory` wrote them, since the histories behind them are not in `runs.csv`."""
         path = self._results / "theory" / "theory.summary.csv"
         lines = from_csv(read_text(path))[1:] if path.exists() else []
-        return [
-            dict(zip(COLUMNS, cells, strict=True))
-            for _, cells in lines
-            if len(cells) == len(COLUMNS)
-        ]
+        whole = (cells for _, cells in lines if len(cells) == len(COLUMNS))
+        return [dict(zip(COLUMNS, cells, strict=True)) for cells in whole]
 
     def statements_judged(self, verdict: str = FALSE_AS_PRINTED) -> list[str]:
         names = (found["statement"] for found in self.theory if found["verdict"] == verdict)
@@ -175,11 +165,7 @@ class Findings:
 
     @cached_property
     def studies(self) -> dict[str, Table | None]:
-        makers = {
-            "fallback": fallback_table,
-            "leads": leads_table,
-            "rounding": rounding.rounding_table,
-        }
+        makers = {"fallback": fallback_table, "leads": leads_table, "rounding": rounding_table}
         return {name: make(self.rows) for name, make in makers.items()}
 
     def quick_starts(self, variant: str) -> dict[str, Share]:

@@ -27,11 +27,8 @@ def section(collection: Collection, figures: FigureFolder) -> PageSection | None
     ours = _our_experiments(collection)
     paper = Findings(collection.results, ours)
     # These are shown only through a table that needs further runs.
-    needs = {
-        "fallback": paper.studies["fallback"],
-        "gaps": paper.studies["fallback"],
-        "theory": paper.theory,
-    }
+    fallback = paper.studies["fallback"]
+    needs = {"fallback": fallback, "gaps": fallback, "theory": paper.theory}
     shown = [each for each in ours if needs.get(kind_of(each.name), True)]
     if not shown:
         return None
@@ -60,27 +57,20 @@ def write_index(collection: Collection) -> None:
     results, paper = collection.results, Findings(collection.results, _our_experiments(collection))
     index = results / "README.md"
     if paper.tables and (not index.exists() or index.read_bytes().startswith(INDEX_MARK.encode())):
-        text = render(
-            "index.md", TEMPLATES, paper=paper, has=lambda name: (results / name).exists()
-        )
+        text = render("index.md", TEMPLATES, paper=paper, has=lambda k: (results / k).exists())
         write_atomically(index, f"{INDEX_MARK}\n{text}")
 
 
 def _our_experiments(collection: Collection) -> list[StoredExperiment]:
     """A name that recurs in another folder counts only as a timing of the same runs."""
-    first = {
-        each.name: each for each in collection.experiments if each.is_first and is_ours(each.rows)
-    }
+    every = collection.experiments
+    first = {each.name: each for each in every if each.is_first and is_ours(each.rows)}
 
     def is_timing(each: StoredExperiment) -> bool:
         known = settings_of(first[each.name].rows) | bundled_settings(each.name)
         return settings_of(each.rows) <= known and all(row.oracle != "fast" for row in each.rows)
 
-    return [
-        each
-        for each in collection.experiments
-        if each.name in first and (each.is_first or is_timing(each))
-    ]
+    return [each for each in every if each.name in first and (each.is_first or is_timing(each))]
 
 
 def _saved_pictures(
@@ -89,22 +79,16 @@ def _saved_pictures(
     pictures: dict[str, list[Picture]] = {"numbered": [], "theory": [], "gaps": []}
     if paper.tables:
         command = command_line("figures", results=results, out=figures.path)
-        pictures["numbered"] = figures.named(
-            numbered.NAMES, paper.rows, "these of Figures 1 to 7", command
-        )
+        what = "these of Figures 1 to 7"
+        pictures["numbered"] = figures.named(numbered.NAMES, paper.rows, what, command)
     if paper.theory:
         command = command_line("theory", out=results / "theory", figures=figures.path)
-        pictures["theory"] = figures.named(
-            sorted(theory.CAPTIONS), paper.rows, "these figures of the theorems", command
-        )
+        what = "these figures of the theorems"
+        pictures["theory"] = figures.named(sorted(theory.CAPTIONS), paper.rows, what, command)
     if paper.studies["fallback"]:
         command = command_line("studies", out=results / "studies", figures=figures.path)
-        pictures["gaps"] = figures.named(
-            ("gaps_paths", "gaps_starts"),
-            paper.rows,
-            "these figures of the studies, which are slow to rerun",
-            command,
-        )
+        what = "these figures of the studies, which are slow to rerun"
+        pictures["gaps"] = figures.named(("gaps_paths", "gaps_starts"), paper.rows, what, command)
     return pictures
 
 

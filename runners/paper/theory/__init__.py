@@ -25,9 +25,7 @@ NO_PROOF = "A measurement is no proof: it can refute a statement, or show it at 
 def judge(finished: Finished) -> Iterator[tuple[str, list[TheoremCheck]]]:
     """By experiment. The runs need their histories."""
     for name, checks_of in CHECKS.items():
-        if traces := [
-            TracedRun(run, outcome) for run, outcome in finished if run.experiment == name
-        ]:
+        if traces := [TracedRun(*pair) for pair in finished if pair[0].experiment == name]:
             yield name, list(checks_of(traces))
 
 

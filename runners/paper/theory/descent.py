@@ -55,7 +55,7 @@ def _gradient_step(trace: TracedRun) -> Pairs:
 
 
 def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
-    for statement, title, prediction, sides, smaller, larger in (
+    for claim in (
         ("Lemma 2.3", "descent direction", "−⟨∇φ, d⟩ ≥ ξ‖d‖²", _descent_condition,
          r"$\xi\Vert d\Vert^2$", r"$-\langle\nabla\varphi, d\rangle$"),
         ("Theorem 2.5", "descent", "φ falls by at least σξτ‖d‖² per iteration", _decrease,
@@ -68,29 +68,15 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
          "a gradient step backtracked with σ = ½ lowers φ by min(1, β/L)‖∇φ‖²/2", _gradient_step,
          r"$\min(1, \beta/L)\Vert\nabla\varphi\Vert^2/2$", r"$\varphi(x) - \varphi(\hat x)$"),
     ):  # fmt: skip
-        measured, judged, panel = inequality(traces, sides, smaller, larger)
-        yield TheoremCheck(statement, prediction, measured, judged, MET, title, panel)
+        yield inequality(traces, MET, *claim)
 
     reached = sum(trace.outcome.status == "converged" for trace in traces)
     tolerance = traces[0].run.settings.tolerance
     norms = [(trace.method, (trace.outcome.history or {}).get("grad_norm", [])) for trace in traces]
     curves = [Curve(method, np.arange(1, len(own) + 1), own) for method, own in norms]
     iterations = [1, max(len(own) for _, own in norms)]
-    panel = Panel(
-        "iteration",
-        r"$\Vert\nabla\varphi\Vert$",
-        curves,
-        [(iterations, [tolerance] * 2)],
-        "tolerance",
-        is_joined=True,
-    )
+    line, label = (iterations, [tolerance] * 2), r"$\Vert\nabla\varphi\Vert$"
+    panel = Panel("iteration", label, curves, [line], "tolerance", is_joined=True)
     measured = f"{reached} of {len(traces)} runs reach ‖∇φ‖ ≤ {tolerance:g}"
-    yield TheoremCheck(
-        "Theorem 2.5(iii)",
-        "the limit is stationary",
-        measured,
-        verdict(reached == len(traces)),
-        MET,
-        "stationarity",
-        panel,
-    )
+    prediction, judged = "the limit is stationary", verdict(reached == len(traces))
+    yield TheoremCheck("Theorem 2.5(iii)", prediction, measured, judged, MET, "stationarity", panel)

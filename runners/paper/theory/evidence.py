@@ -50,13 +50,11 @@ class TracedRun:
         """Those whose search found a point."""
         history, x = self.outcome.history or {}, (self.outcome.origin or {}).get("x")
         steps = []
-        for x_hat, d, tau, next_x in zip(
-            *(history.get(k, ()) for k in ("x", "direction", "step_length", "next_x")), strict=True
-        ):
+        columns = (history.get(name, ()) for name in ("x", "direction", "step_length", "next_x"))
+        for x_hat, d, tau, next_x in zip(*columns, strict=True):
             if tau:
-                steps.append(
-                    Iteration(np.array(x), np.array(x_hat), np.array(d), tau, np.array(next_x))
-                )
+                vectors = np.array(x), np.array(x_hat), np.array(d)
+                steps.append(Iteration(*vectors, tau, np.array(next_x)))
             x = next_x
         return steps
 
@@ -110,11 +108,15 @@ def verdict(holds: bool) -> str:
 
 def inequality(
     traces: list[TracedRun],
+    hypotheses: str,
+    statement: str,
+    title: str,
+    prediction: str,
     sides: Callable[[TracedRun], Iterable[tuple[float, float]]],
     smaller: str,
     larger: str,
-) -> tuple[str, str, Panel]:
-    """What was measured, the verdict and a plot, for pairs that should each be in rising order."""
+) -> TheoremCheck:
+    """`sides` gives pairs that should each be in rising order. The last two label their axes."""
     curves = [Curve(trace.method, *np.reshape(list(sides(trace)), (-1, 2)).T) for trace in traces]
     low, high = (np.concatenate([[], *(getattr(c, side) for c in curves)]) for side in "xy")
     met = int(np.sum(high >= low - ROUNDING_TOLERANCE * abs(low)))
@@ -124,24 +126,19 @@ def inequality(
         f"{ratios.min(initial=np.inf):.3g}"
     )
     ends = [low[low > 0].min(initial=1), low.max(initial=1)]
-    return (
-        measured,
-        verdict(0 < met == low.size),
-        Panel(smaller, larger, curves, [(ends, ends)], "equality"),
-    )
+    panel = Panel(smaller, larger, curves, [(ends, ends)], "equality")
+    judged = verdict(0 < met == low.size)
+    return TheoremCheck(statement, prediction, measured, judged, hypotheses, title, panel)
 
 
 def slope(x: Vector, y: Vector) -> float:
     """On logarithmic axes. NaN for too few points, so that no comparison with it passes."""
     is_usable = (x > 0) & (y > 0)
-    return (
-        float(np.polyfit(np.log(x[is_usable]), np.log(y[is_usable]), 1)[0])
-        if is_usable.sum() >= 3
-        else np.nan
-    )
+    if is_usable.sum() < 3:
+        return np.nan
+    return float(np.polyfit(np.log(x[is_usable]), np.log(y[is_usable]), 1)[0])
 
 
 def listed(values: dict[str, float], form: str) -> str:
-    return ", ".join(
-        f"{value:{form}} ({method.removesuffix('_newton')})" for method, value in values.items()
-    )
+    short = {method.removesuffix("_newton"): value for method, value in values.items()}
+    return ", ".join(f"{value:{form}} ({method})" for method, value in short.items())

@@ -31,10 +31,8 @@ def _relative_error(trace: TracedRun) -> Pairs:
     bound = _length_bound(trace)
     b = bound / (1 - trace.params.get("step_size", 0) * (lipschitz(trace) + bound))
     for step in trace.steps:
-        yield (
-            np.linalg.norm(trace.problem.gradient(step.x)),
-            b * np.linalg.norm(step.next_x - step.x),
-        )
+        slope = np.linalg.norm(trace.problem.gradient(step.x))
+        yield slope, b * np.linalg.norm(step.next_x - step.x)
 
 
 def conditions(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
@@ -45,10 +43,8 @@ def conditions(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
         ("(H2)", "‖∇φ(xᵏ)‖ ≤ b‖xᵏ⁺¹ − xᵏ‖, with the proof's b", _relative_error,
          r"$\Vert\nabla\varphi(x^k)\Vert$", r"$b\Vert x^{k+1} - x^k\Vert$"),
     ):  # fmt: skip
-        measured, judged, panel = inequality(traces, sides, smaller, larger)
-        yield TheoremCheck(
-            "Theorem 3.3", f"{name}: {prediction}", measured, judged, hypotheses, name, panel
-        )
+        texts = "Theorem 3.3", name, f"{name}: {prediction}"
+        yield inequality(traces, hypotheses, *texts, sides, smaller, larger)
 
 
 def _error_growth(trace: TracedRun) -> Pairs:
@@ -60,9 +56,8 @@ def _error_growth(trace: TracedRun) -> Pairs:
 def _step_decrease(trace: TracedRun) -> Pairs:
     length, problem = trace.params["step_size"], trace.problem
     for step in trace.steps:
-        promised = (
-            length * (1 - lipschitz(trace) * length / 2) * np.sum(problem.gradient(step.x) ** 2)
-        )
+        squared_slope = np.sum(problem.gradient(step.x) ** 2)
+        promised = length * (1 - lipschitz(trace) * length / 2) * squared_slope
         yield promised, problem.value(step.x) - problem.value(step.x_hat)
 
 
@@ -70,10 +65,8 @@ def _step_distance(trace: TracedRun) -> Pairs:
     length = trace.params["step_size"]
     for step in trace.steps:
         slope_there = np.linalg.norm(trace.problem.gradient(step.x_hat))
-        yield (
-            float(np.linalg.norm(step.x_hat - step.x)),
-            length / (1 - length * lipschitz(trace)) * slope_there,
-        )
+        bound = length / (1 - length * lipschitz(trace)) * slope_there
+        yield float(np.linalg.norm(step.x_hat - step.x)), bound
 
 
 def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
@@ -82,68 +75,35 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
     def below(limit: float) -> list[TracedRun]:
         return [trace for trace in traces if trace.params["step_size"] < limit]
 
-    measured, judged, panel = inequality(
-        below(2 / largest),
-        _step_decrease,
-        r"$\lambda(1 - L\lambda/2)\Vert\nabla\varphi\Vert^2$",
-        r"$\varphi(x) - \varphi(\hat x)$",
-    )
-    prediction = "a fixed step λ < 2/L lowers φ by λ(1 − Lλ/2)‖∇φ‖²"
-    yield TheoremCheck(
-        "Remark 2.1",
-        prediction,
-        measured,
-        judged,
-        MET,
-        "gain of the step",
-        panel,
-    )
-    measured, judged, panel = inequality(
-        below(1 / largest), _step_distance, r"$\Vert\hat x - x\Vert$", "its bound"
-    )
-    prediction = "for λ < 1/L, ‖x̂ − x‖ ≤ λ‖∇φ(x̂)‖/(1 − λL)"
-    yield TheoremCheck(
-        "Remark 2.6",
-        prediction,
-        measured,
-        judged,
-        MET,
-        "length of the step",
-        panel,
-    )
-
-    measured, judged, panel = inequality(
-        traces, _error_growth, r"$\Vert\hat x - \bar x\Vert$", r"$\eta\Vert x - \bar x\Vert$"
-    )
-    prediction = "‖x̂ − x̄‖ ≤ η‖x − x̄‖, with η = 1 + λL"
-    yield TheoremCheck(
-        "Remark 4.3", prediction, measured, judged, MET, "error after the step", panel
-    )
+    for own, claim in (
+        (below(2 / largest),
+         ("Remark 2.1", "gain of the step", "a fixed step λ < 2/L lowers φ by λ(1 − Lλ/2)‖∇φ‖²",
+          _step_decrease, r"$\lambda(1 - L\lambda/2)\Vert\nabla\varphi\Vert^2$",
+          r"$\varphi(x) - \varphi(\hat x)$")),
+        (below(1 / largest),
+         ("Remark 2.6", "length of the step", "for λ < 1/L, ‖x̂ − x‖ ≤ λ‖∇φ(x̂)‖/(1 − λL)",
+          _step_distance, r"$\Vert\hat x - x\Vert$", "its bound")),
+        (traces,
+         ("Remark 4.3", "error after the step", "‖x̂ − x̄‖ ≤ η‖x − x̄‖, with η = 1 + λL",
+          _error_growth, r"$\Vert\hat x - \bar x\Vert$", r"$\eta\Vert x - \bar x\Vert$")),
+    ):  # fmt: skip
+        yield inequality(own, MET, *claim)
 
     allowed = 1 / (_length_bound(traces[0]) + largest)
     lengths = [trace.params["step_size"] for trace in traces]
-    converged = [
-        trace.params["step_size"] for trace in traces if trace.outcome.status == "converged"
-    ]
+    converged = [t.params["step_size"] for t in traces if t.outcome.status == "converged"]
     curve = Curve(traces[0].method, lengths, [trace.outcome.iterations for trace in traces])
+    holds = bool(below(allowed)) and all(t.params["step_size"] in converged for t in below(allowed))
+    thresholds = {"Theorem 3.3": allowed, "$2/L$": 2 / largest}
     yield TheoremCheck(
         "Theorem 3.3, Remark 3.4",
         f"converges for a fixed λ < {allowed:.3g}",
         f"it converges for {len(converged)} of {len(traces)} lengths, "
         f"from {min(lengths):g} to {max(lengths):g}",
-        verdict(
-            bool(below(allowed)) and all(t.params["step_size"] in converged for t in below(allowed))
-        ),
+        verdict(holds),
         f"With σ = {traces[0].params['sigma']:g} and ζ = {traces[0].params['zeta']:g} they are met "
-        f"only for λ < {allowed:.3g}, where the method is hybrid Newton in all "
-        "but name. "
+        f"only for λ < {allowed:.3g}, where the method is hybrid Newton in all but name. "
         "Above 2/L, a step that raises φ is skipped.",
         "iterations against λ",
-        Panel(
-            r"$\lambda$",
-            "iterations",
-            [curve],
-            thresholds={"Theorem 3.3": allowed, "$2/L$": 2 / largest},
-            is_joined=True,
-        ),
+        Panel(r"$\lambda$", "iterations", [curve], thresholds=thresholds, is_joined=True),
     )

@@ -35,12 +35,11 @@ ORDERS = {
 def orders(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
     steps = [(t.method, np.linalg.norm(s.x_hat), s.tau) for t in traces for s in t.steps]
     near = [tau for _, error, tau in steps if error < NEAR]
-    curves = [
-        Curve(
-            m, *np.reshape([(e, tau) for own, e, tau in steps if own == m and e > 1e-12], (-1, 2)).T
-        )
-        for m in grouped(traces, "method")
-    ]
+    curves = []
+    for method in grouped(traces, "method"):
+        points = [(error, tau) for own, error, tau in steps if own == method and error > 1e-12]
+        curves.append(Curve(method, *np.array(points).reshape(-1, 2).T))
+    unit_step = [1e-12, NEAR], [1, 1]
     yield TheoremCheck(
         "Proposition 4.1",
         "τ = 1 near the minimiser",
@@ -48,20 +47,15 @@ def orders(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
         verdict(0 < near.count(1) == len(near)),
         REGULAR,
         "unit steps",
-        Panel(
-            r"$\Vert\hat x^k - \bar x\Vert$", r"$\tau$", curves, [([1e-12, NEAR], [1, 1])], "τ = 1"
-        ),
+        Panel(r"$\Vert\hat x^k - \bar x\Vert$", r"$\tau$", curves, [unit_step], "τ = 1"),
     )
     for form, (statement, function, order, least) in ORDERS.items():
-        curves = [
-            _error_pairs(method, own)
-            for method, own in grouped(
-                (t for t in traces if t.run.problem.params.get("form") == form), "method"
-            ).items()
-        ]
+        of_form = (trace for trace in traces if trace.run.problem.params.get("form") == form)
+        curves = [_error_pairs(method, own) for method, own in grouped(of_form, "method").items()]
         fitted = {curve.method: slope(curve.x, curve.y) for curve in curves}
         ends = np.array([min((min(c.x, default=NEAR) for c in curves), default=NEAR), NEAR])
         rate = "quadratic" if order == 2 else "superlinear"
+        labels = r"$\Vert x^k - \bar x\Vert$", r"$\Vert x^{k+1} - \bar x\Vert$"
         yield TheoremCheck(
             statement,
             f"a {rate} rate on {function}",
@@ -69,13 +63,7 @@ def orders(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
             verdict(bool(fitted) and all(found >= least for found in fitted.values())),
             REGULAR + " The Hessian is not Lipschitz there." * (order == 1),
             rate,
-            Panel(
-                r"$\Vert x^k - \bar x\Vert$",
-                r"$\Vert x^{k+1} - \bar x\Vert$",
-                curves,
-                [(ends, ends**order)],
-                f"slope {order}",
-            ),
+            Panel(*labels, curves, [(ends, ends**order)], f"slope {order}"),
         )
 
 
@@ -94,14 +82,8 @@ def _final_ratio(trace: TracedRun) -> float:
     """Of successive errors, as a geometric mean over the steps that end near the minimiser."""
     errors = trace.errors
     ratios = (errors[1:] / errors[:-1])[errors[1:] < 1e-6]
-    return (
-        float(np.exp(np.log(np.maximum(ratios, 1e-16)).mean()))
-        if ratios.size
-        else _last_ratio(errors)
-    )
-
-
-def _last_ratio(errors: np.ndarray) -> float:
+    if ratios.size:
+        return float(np.exp(np.log(np.maximum(ratios, 1e-16)).mean()))
     return float(errors[-1] / errors[-2]) if errors.size > 1 else np.nan
 
 
@@ -112,17 +94,14 @@ def threshold(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
     ):
         own = [trace for trace in traces if trace.run.problem.name == family]
         lowest = _lowest_curvature(own[0], 0 * own[0].problem.x0)
-        curves = [
-            Curve(
-                method,
-                np.array([t.params["zeta"] for t in runs]),
-                np.array([*map(_final_ratio, runs)]),
-            )
-            for method, runs in grouped(own, "method").items()
-        ]
+        curves = []
+        for method, runs in grouped(own, "method").items():
+            zetas = np.array([trace.params["zeta"] for trace in runs])
+            curves.append(Curve(method, zetas, np.array([*map(_final_ratio, runs)])))
         under = np.concatenate([c.y[c.x < lowest] for c in curves])
         over = np.concatenate([c.y[c.x > lowest] for c in curves])
         is_fast, is_slow = bool((under < FAST).all()), bool((over > SLOW).any())
+        marks = {r"$\lambda_{\min}$": lowest}
         yield TheoremCheck(
             statement,
             f"a superlinear rate for every ζ, on {function}",
@@ -131,13 +110,7 @@ def threshold(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
             FALSE_AS_PRINTED if is_fast and is_slow else verdict(is_fast),
             "Met as printed, for every ζ. But above λmin the last steps are along −∇φ.",
             f"ζ across λmin, on {function}",
-            Panel(
-                r"$\zeta$",
-                "final ratio of errors",
-                curves,
-                thresholds={r"$\lambda_{\min}$": lowest},
-                is_joined=True,
-            ),
+            Panel(r"$\zeta$", "final ratio of errors", curves, thresholds=marks, is_joined=True),
         )
 
 
@@ -166,11 +139,8 @@ def counterexamples(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
 def examples(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
     lowest: dict[str, float] = {}
     for trace in traces:
-        found = (
-            _lowest_curvature(trace, trace.outcome.x)
-            if trace.outcome.status == "converged"
-            else -np.inf
-        )
+        has_converged = trace.outcome.status == "converged"
+        found = _lowest_curvature(trace, trace.outcome.x) if has_converged else -np.inf
         lowest[trace.run.problem.name] = min(found, lowest.get(trace.run.problem.name, np.inf))
     yield TheoremCheck(
         "Examples 6.1 to 6.5",

@@ -1,6 +1,7 @@
 """Section 5: convergence from anywhere, and the growth condition."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -51,9 +52,7 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
     ends = [np.inf if (x := trace.outcome.x) is None else np.linalg.norm(x) for trace in traces]
     arrived = sum(end < CONVERGED_DISTANCE for end in ends)
     farthest = max(trace.errors[:1].sum() for trace in traces)
-    curves = [
-        Curve(trace.method, np.arange(1, trace.errors.size + 1), trace.errors) for trace in traces
-    ]
+    curves = [Curve(t.method, np.arange(1, t.errors.size + 1), t.errors) for t in traces]
     line = ([1, max(curve.x.size for curve in curves)], [CONVERGED_DISTANCE] * 2)
     yield TheoremCheck(
         "Theorem 5.2(i)",
@@ -64,32 +63,18 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
         "far starts",
         Panel("$k + 1$", r"$\Vert x^k - \bar x\Vert$", curves, [line], "tolerance", is_joined=True),
     )
-    measured, judged, panel = inequality(
-        traces, _growth, r"$\alpha\Vert x - \bar x\Vert^2/4$", r"$\varphi(x) - \varphi(\bar x)$"
-    )
-    yield TheoremCheck(
-        "Theorem 5.2(i)", "φ(x) − φ(x̄) ≥ α‖x − x̄‖²/4", measured, judged, met, "growth", panel
-    )
-    measured, judged, panel = inequality(
-        traces, _curvature_across, r"$2\alpha$", r"$\langle\nabla^2\varphi\, w, w\rangle$"
-    )
+    labels = r"$\alpha\Vert x - \bar x\Vert^2/4$", r"$\varphi(x) - \varphi(\bar x)$"
+    prediction = "φ(x) − φ(x̄) ≥ α‖x − x̄‖²/4"
+    yield inequality(traces, met, "Theorem 5.2(i)", "growth", prediction, _growth, *labels)
+
+    labels = r"$2\alpha$", r"$\langle\nabla^2\varphi\, w, w\rangle$"
+    texts = "Proposition 5.1", "curvature across ∇φ", "⟨∇²φ w, w⟩ ≥ 2α for unit w ⊥ ∇φ"
+    check = inequality(traces, met, *texts, _curvature_across, *labels)
+    panel = check.panel
+    assert panel is not None
     bound = next((curve.x[0] for curve in panel.measured if curve.x.size), 0)
-    placed = [
-        Curve(c.method, trace.errors[: c.y.size], c.y)
-        for c, trace in zip(panel.measured, traces, strict=True)
-    ]
-    panel = Panel(
-        r"$\Vert x - \bar x\Vert$",
-        panel.y_label,
-        placed,
-        [([min(t.errors[t.errors > 0].min(initial=1) for t in traces), farthest], [bound] * 2)],
-    )
-    yield TheoremCheck(
-        "Proposition 5.1",
-        "⟨∇²φ w, w⟩ ≥ 2α for unit w ⊥ ∇φ",
-        measured,
-        judged,
-        met,
-        "curvature across ∇φ",
-        panel,
-    )
+    pairs = zip(panel.measured, traces, strict=True)
+    placed = [Curve(curve.method, trace.errors[: curve.y.size], curve.y) for curve, trace in pairs]
+    nearest = min(trace.errors[trace.errors > 0].min(initial=1) for trace in traces)
+    lines = [([nearest, farthest], [bound] * 2)]
+    yield replace(check, panel=Panel(r"$\Vert x - \bar x\Vert$", panel.y_label, placed, lines))
