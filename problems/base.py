@@ -8,9 +8,8 @@ from typing import Any, ClassVar, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..solvers.contract.caching import computed_once
 from ..solvers.contract.curvature import Hessian
-from ..solvers.contract.oracle import PointOracle, StructuredProblem, identical
+from ..solvers.contract.oracle import PointOracle, StructuredProblem, computed_once, identical
 from ..solvers.contract.parameters import Parameters
 from ..solvers.contract.result import Vector
 from .matlab_stream import MatlabStream

@@ -5,8 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..solvers.contract.caching import computed_once
-from ..solvers.contract.oracle import PointOracle
+from ..solvers.contract.oracle import PointOracle, computed_once
 from ..solvers.contract.parameters import one_of, parameter
 from ..solvers.contract.result import Vector
 from .base import Family, Problem

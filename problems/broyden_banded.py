@@ -6,9 +6,8 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from ..solvers.contract.caching import computed_once
 from ..solvers.contract.curvature import Hessian, banded_direction
-from ..solvers.contract.oracle import PointOracle
+from ..solvers.contract.oracle import PointOracle, computed_once
 from ..solvers.contract.parameters import one_of, parameter
 from ..solvers.contract.result import Vector
 from .base import Family, Problem

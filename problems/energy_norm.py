@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 from scipy.linalg import blas, qr
 
-from ..solvers.contract.caching import computed_once
-from ..solvers.contract.oracle import LineValues
+from ..solvers.contract.oracle import LineValues, computed_once
 from ..solvers.contract.parameters import number, one_of, parameter
 from ..solvers.contract.result import Vector
 from .base import Family, LinearMapOracle, Problem, draw_in_size_order

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from ..solvers.contract.caching import computed_once
-from ..solvers.contract.oracle import LineValues
+from ..solvers.contract.oracle import LineValues, computed_once
 from ..solvers.contract.parameters import POSITIVE, one_of, parameter
 from ..solvers.contract.result import Vector
 from .base import Family, LinearMapOracle, Problem, draw_in_size_order

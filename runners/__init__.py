@@ -77,7 +77,7 @@ def run(
     """
     from .cli import study
     from .commands import python
-    from .execution.options import Options
+    from .execution.batch import Options
 
     options = Options(
         max_size=max_size,

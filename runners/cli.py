@@ -16,9 +16,9 @@ from .cli_options import Configs, Figures, Out, Results, run_options
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from .commands.study import Study
+    from .commands.printing import Study
     from .config.plan import Experiment
-    from .execution.options import Options
+    from .execution.batch import Options
 
 ConfigsOrPaper = Annotated[
     list[Path] | None, typer.Argument(metavar="[CONFIG]...", help="The paper's, if none is given.")
@@ -63,7 +63,7 @@ def study() -> "Study":
 
 
 def _configs_or_tables(configs: list[Path] | None) -> "list[Experiment]":
-    from .commands.storing import load_bundled
+    from .commands.run import load_bundled
     from .config.loading import load_all
     from .paper import experiments
 
@@ -102,7 +102,7 @@ def check(
     ] = 0.0,
 ) -> None:
     """Recompute the paper's counts or your own, and fail if one has moved."""
-    from .commands.check import check_baseline
+    from .commands.compare import check_baseline
     from .paper.commands.check import check_counts
 
     if baseline is not None:
@@ -135,7 +135,7 @@ def figures(
 ) -> None:
     """Draw the paper's seven figures, or the plots of your configs."""
     from .commands.figures import figures as of_configs
-    from .paper.commands.figures import figures as of_paper
+    from .paper.commands.plots import figures as of_paper
 
     if configs:
         raise typer.Exit(of_configs(configs, out, results, options, study()))
@@ -148,7 +148,7 @@ def studies(
     options: "Options", out: Out = Path("results/studies"), figures: Figures = Path("figures")
 ) -> None:
     """Test the conclusions: as printed, the gaps, seeds, rounding."""
-    from .paper.commands.studies import studies
+    from .paper.commands.plots import studies
 
     raise typer.Exit(studies(out, figures, options))
 
@@ -173,7 +173,7 @@ def theory(
     options: "Options", out: Out = Path("results/theory"), figures: Figures = Path("figures")
 ) -> None:
     """Measure what the lemmas and theorems predict."""
-    from .paper.commands.theory import theory
+    from .paper.commands.plots import theory
 
     raise typer.Exit(theory(out, figures, options))
 

@@ -44,7 +44,7 @@ def run_options(*without: str, **defaults: Any) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def with_options(**given: Any) -> None:
-            from .execution.options import Options
+            from .execution.batch import Options
 
             command(Options(**{name: given.pop(name) for name in added}), **given)
 

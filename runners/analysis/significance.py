@@ -1,4 +1,4 @@
-"""Whether a difference between two solvers, over a set of problems, could be chance."""
+"""Whether a difference between two solvers, over problems or over turns, could be chance."""
 
 import math
 from collections.abc import Set
@@ -6,11 +6,18 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.special import stdtrit
+
+from ..records.rows import Row
 
 SIGNIFICANCE = 0.05
 RESAMPLES = 4000
 MIN_PROBLEMS = 6
 """With fewer, even a difference on every problem is within chance."""
+MIN_TURNS = 3
+TRIMMED_SHARE = 0.2
+TIE_FACTOR = 1.1
+"""Times known to be within this factor are a tie, since another process may differ by as much."""
 
 
 @dataclass(frozen=True)
@@ -58,3 +65,39 @@ class CostRatio:
 
 def _verdict(is_significant: bool, is_better: bool) -> str:
     return "level" if not is_significant else "ahead" if is_better else "behind"
+
+
+@dataclass(frozen=True)
+class TimeRatio:
+    """On one instance, with a 95% interval that is from 0 to infinity after too few turns."""
+
+    estimate: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, numerator: Row, denominator: Row) -> Self:
+        """Tukey and McLaughlin's interval for the trimmed mean of the turns' log ratios.
+
+        It is widened to include the ratio of the times shown, so no verdict contradicts a table.
+        """
+        shown = numerator.cost("time_s") / denominator.cost("time_s")
+        pairs = zip(numerator.turn_times, denominator.turn_times, strict=False)
+        logs = np.sort([math.log(above / below) for above, below in pairs])
+        if (size := logs.size) < MIN_TURNS:
+            return cls(shown, 0.0, math.inf)
+        cut = int(TRIMMED_SHARE * size)
+        kept = logs[cut : size - cut]
+        squares = size * np.clip(logs, kept[0], kept[-1]).var()
+        error = math.sqrt(squares / (kept.size * (kept.size - 1)))
+        margin = stdtrit(kept.size - 1, 1 - SIGNIFICANCE / 2) * error
+        low, high = (math.exp(kept.mean() + shift) for shift in (-margin, margin))
+        return cls(shown, min(low, shown), max(high, shown))
+
+    @property
+    def is_tie(self) -> bool:
+        return self.low >= 1 / TIE_FACTOR and self.high <= TIE_FACTOR
+
+    @property
+    def is_too_noisy(self) -> bool:
+        return self.low <= 1 <= self.high and not self.is_tie

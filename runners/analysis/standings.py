@@ -1,14 +1,13 @@
 """Many solvers on many problems, as a table with a line for each solver."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 from ..config.presentation import COSTS
 from ..records.provenance import with_caveats
 from ..records.rows import Row, measure_of
 from ..tables.layout import Place, Table, Value, format_cell, lowest
 from ..tables.titles import solver_title
-from .references import References
 from .scores import LOWEST_LEVELS, Scores
 
 DEFAULT_COSTS = ("values", "gradients", "hessians", "time")
@@ -23,6 +22,20 @@ _HEADINGS = {
 """The columns that each name in a config's `columns` stands for."""
 
 Line = dict[str, Value]
+
+
+@dataclass(frozen=True)
+class References:
+    """The solvers that summaries and plots compare with, by label. Absent ones are ignored."""
+
+    pair: tuple[str, str] | None = None
+    """The two solvers whose wins, ties and losses a summary over seeds or starts counts."""
+    costs: str | None = None
+    """The solver to which costs on many problems are relative. By default, the first."""
+    hessians: str | None = None
+    """The solver beside whose total of Hessians each other total is shown."""
+    published_count: Callable[[Row], int | None] = lambda row: None
+    """An iteration count from the literature, to mark on the spread of our own."""
 
 
 def costs_shown(rows: list[Row]) -> list[str]:

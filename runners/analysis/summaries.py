@@ -9,8 +9,7 @@ from ..records.provenance import with_caveats
 from ..records.rows import Row, grouped, measure_of, varies
 from ..tables.layout import Place, Table, Value, format_cell, lowest
 from ..tables.titles import solver_title
-from .references import References
-from .standings import RELATIVE, problems_summary
+from .standings import RELATIVE, References, problems_summary
 
 Pair = tuple[Row, Row]
 

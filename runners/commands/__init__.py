@@ -1,1 +1,1 @@
-"""The general commands, one file each, and the steps that they share."""
+"""The general commands and the steps that they share."""

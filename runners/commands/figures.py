@@ -6,15 +6,13 @@ from pathlib import Path
 
 from .. import terminal
 from ..config.loading import load_all
-from ..execution.batch import complete, plan
-from ..execution.options import Options
+from ..execution.batch import Options, complete, plan
 from ..figures import catalogue
 from ..figures.drawing import CaptionedFigure, save_all
 from ..records.outcome import Finished
 from ..records.rows import Row, grouped, make_row, not_repeatable, varies
-from .printing import report_failures
-from .storing import run_and_store
-from .study import Study
+from .printing import Study, report_failures
+from .run import run_and_store
 
 
 def figures(configs: list[Path], out: Path, results: Path, options: Options, study: Study) -> int:

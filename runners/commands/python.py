@@ -10,16 +10,14 @@ import pandas as pd
 
 from ..config import loading
 from ..errors import InputError
-from ..execution.batch import complete, plan
-from ..execution.options import Options
+from ..execution.batch import Options, complete, plan
 from ..records import identity
 from ..records.folder import ResultsFolder
 from ..records.frame import as_frame
 from ..records.rows import current_rows
 from ..user_code.loading import session
-from .printing import report_failures
-from .storing import run_and_store
-from .study import Study
+from .printing import Study, report_failures
+from .run import run_and_store
 
 
 def run(config: Any, out: Any, options: Options, history: bool, study: Study) -> pd.DataFrame:

@@ -1,16 +1,120 @@
-"""`run`."""
+"""`run`: from checked configs to an updated results folder. Most other commands share it."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from ..config.plan import Experiment
-from ..execution.batch import plan
-from ..execution.options import Options
-from .printing import print_tables, report_failures
-from .storing import run_and_store
-from .study import Study
+from .. import terminal
+from ..config import bundled
+from ..config.loading import load, load_all
+from ..config.plan import Experiment, Run
+from ..execution.batch import Options, complete, plan
+from ..files import decode, digest
+from ..records.folder import Contents, ResultsFolder
+from ..records.merging import displaced
+from ..records.outcome import Finished
+from ..records.rows import Row, current_rows, grouped, make_row
+from ..tables.formats import write_table
+from .printing import Study, print_tables, report_failures
+
+
+class Stored(NamedTuple):
+    rows: list[Row]
+    """The current rows of the experiments that were run."""
+    finished: Finished
+    folder: Contents
+
+
+def load_bundled(paths: list[Path]) -> list[Experiment]:
+    """After `init`, people edit ./configs and expect these commands to follow."""
+    for path in paths:
+        copy = Path("configs") / path.relative_to(bundled.FOLDER)
+        if copy.is_file() and decode(copy.read_bytes()) != decode(path.read_bytes()):
+            terminal.warn(
+                f"{copy} is edited, but is ignored: this command runs the bundled {path}; "
+                f"for yours, use `extranewton run {copy}`"
+            )
+    return load_all(paths)
+
+
+def run_and_store(
+    experiments: list[Experiment],
+    runs: list[Run],
+    out: Path,
+    options: Options,
+    study: Study,
+    *,
+    reuse_rows: bool = False,
+) -> Stored:
+    """With `reuse_rows`, a row whose code is unchanged stands in for its record, as in a clone."""
+    names = {run.experiment for run in runs}
+    experiments = [experiment for experiment in experiments if experiment.name in names]
+    folder = ResultsFolder(out)
+    stored = folder.prepare([*study.files, *names, *(f"{name}.summary" for name in names)])
+    for experiment in experiments:
+        warn_of_name_clash(experiment, stored, study.reserved_configs())
+    runs = [replace(r, repeat_budget=r.repeat_budget or study.repeat_budget(r)) for r in runs]
+    finished = complete(runs, options, out, stored.rows if reuse_rows else ())
+
+    with folder.updated(experiments, finished) as stored:
+        everything = current_rows(stored.rows)
+        rows = [row for row in everything if row.experiment in names]
+        for own in grouped(rows, "experiment").values():
+            for table in filter(None, (study.table(own), study.summary(own))):
+                write_table(out, table)
+        study.write_files(out, everything)
+    _warn_of_kept_rows(rows, finished)
+    return Stored(rows, finished, stored)
+
+
+def _warn_of_kept_rows(rows: list[Row], finished: Finished) -> None:
+    measured = {row.identity for row in rows if row.is_measurement}
+    failed = (make_row(run, outcome) for run, outcome in finished if outcome.status != "converged")
+    if kept := sum(not row.is_measurement and row.identity in measured for row in failed):
+        terminal.warn(f"{kept} runs gave no result, so their earlier measurements are kept")
 
 
 def run(experiments: list[Experiment], out: Path, options: Options, study: Study) -> int:
     rows, finished, _ = run_and_store(experiments, plan(experiments, options), out, options, study)
     print_tables(rows, out, study)
     return report_failures(finished)
+
+
+def warn_of_name_clash(experiment: Experiment, folder: Contents, reserved: list[Path]) -> None:
+    """If it replaces another config's table. The `reserved` own theirs even with no runs."""
+    name, path = experiment.name, experiment.path
+    if name not in folder.provenance["configs"]:
+        owner = next((own for own in reserved if own.stem == name and own != path), None)
+        if owner and digest(load(owner).resolved) != digest(experiment.resolved):
+            _warn(experiment, f"the bundled {owner.name}", folder)
+    elif not _is_same_source(experiment, folder) and (rows := displaced(folder.rows, experiment)):
+        recorded = folder.provenance["sources"].get(name)
+        is_distinct = recorded and not (path and recorded in (path.name, folder.source_of(path)))
+        kept = f" The rows that it displaces ({len(rows):,}) stay in runs.csv until you `prune`."
+        _warn(experiment, recorded if is_distinct else "an earlier config", folder, kept)
+
+
+def _is_same_source(experiment: Experiment, folder: Contents) -> bool:
+    """Then the user has edited the config, and expects its table to change."""
+    name, path = experiment.name, experiment.path
+    if path is None and experiment.config.name is None:
+        return False
+    if recorded_id := folder.provenance["source_ids"].get(name):
+        return bool(recorded_id == folder.source_id(path))
+    # Version 0.1 recorded a file name at most, and a bundled config's looks like a user's own.
+    recorded = folder.provenance["sources"].get(name)
+    if path is None:
+        return recorded is None
+    if recorded in (each.name for each in bundled.everything()):
+        return folder.source_id(path) == f"bundled {recorded}"
+    return bool(recorded == folder.source_of(path))
+
+
+def _warn(experiment: Experiment, owner: str, folder: Contents, remark: str = "") -> None:
+    name, path = experiment.name, experiment.path
+    kind = "name" if path or experiment.config.name else "default name"
+    example = "" if path else ', as in {"name": "other", ...},'
+    terminal.warn(
+        f"{path or 'this config'} has the {kind} {name!r}, as {owner} does, so it takes the place "
+        f"of that table in {folder.path}/; give it a name of its own{example} to keep both.{remark}"
+    )

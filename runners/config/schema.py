@@ -14,7 +14,6 @@ from pydantic import (
 )
 
 from ...problems.base import DEFAULT_SEED
-from ...solvers.contract.limits import MAX_ITERATIONS, TOLERANCE
 from ...solvers.contract.parameters import (
     POSITIVE,
     ParameterError,
@@ -27,6 +26,7 @@ from ...solvers.contract.parameters import (
     number,
     one_of,
 )
+from ...solvers.contract.result import MAX_ITERATIONS, TOLERANCE
 from ...solvers.evaluation.user_functions import OTHER_NAMES
 from . import sweeps
 from .document import Document, Location

@@ -3,22 +3,54 @@
 import uuid
 from collections.abc import Generator, Iterable
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ...solvers.contract.parameters import (
+    POSITIVE,
+    ParameterError,
+    Parameters,
+    boolean,
+    integer,
+    one_of,
+    optional,
+    parameter,
+)
+from ...solvers.evaluation.evaluator import ORACLES
 from .. import terminal
 from ..config.plan import Experiment, Run
 from ..errors import InputError
 from ..records import identity
-from ..records.outcome import Finished, Outcome
+from ..records.outcome import Finished, Outcome, Store
 from ..records.rows import Row, as_outcome
-from ..records.store import Store
-from . import memory, reuse
+from . import resources, reuse
 from .cluster import perform_on_cluster
 from .local import perform_locally
-from .options import Options
 from .turns import groups
+
+MAX_PARALLEL = 1024
+"""The limit on threads, and on jobs."""
+
+
+@dataclass(frozen=True)
+class Options(Parameters):
+    """How to run, as opposed to what to run."""
+
+    max_size: int | None = parameter(None, optional(integer(1)))
+    oracle: str = parameter("fast", one_of(*ORACLES))
+    threads: int = parameter(1, integer(1, MAX_PARALLEL))
+    jobs: int = parameter(1, integer(1, MAX_PARALLEL))
+    scheduler: str | None = parameter(None, optional(str))
+    fresh: bool = parameter(False, boolean)
+    memory: float | None = parameter(None, optional(POSITIVE))
+    """Gigabytes, in place of what the machine reports as free."""
+
+    def __post_init__(self) -> None:
+        try:
+            super().__post_init__()
+        except ParameterError as error:
+            raise InputError(str(error)) from None
 
 
 def plan(experiments: Iterable[Experiment], options: Options) -> list[Run]:
@@ -55,7 +87,7 @@ def complete(
 
     missing = [run for key, run in distinct.items() if key not in outcomes]
     if options.scheduler is None:
-        memory.require_room(missing, options.jobs, options.memory)
+        resources.require_room(missing, options.jobs, options.memory)
     terminal.note(f"{len(missing)} runs to do, {len(outcomes)} already stored")
     command = {"command": uuid.uuid4().hex}
     try:

@@ -15,7 +15,7 @@ from ..config.plan import Run
 from ..errors import InputError
 from ..records import identity
 from ..records.outcome import CRASHED, Outcome
-from . import memory
+from . import resources
 from .supervisor import Supervisor
 from .turns import groups, in_turns
 
@@ -133,7 +133,7 @@ class _Task:
             found = identity.installation(run.libraries)
             if mismatch := _mismatch(self._expected[run.libraries], found):
                 raise InputError(f"the worker has {mismatch}")
-            memory.require_room([run], limit_gb=self._memory_gb)  # only it knows its own machine
+            resources.require_room([run], limit_gb=self._memory_gb)  # only it knows its own machine
         except InputError as error:
             return Outcome(Status.ERROR.value, str(error), run.n)
         return _supervisor_for(self._command).perform(run)

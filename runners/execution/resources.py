@@ -1,5 +1,6 @@
-"""The cores and memory that this process may really use, inside a container or a batch job too."""
+"""The cores and memory that we may really use, in a container too, and whether runs fit in it."""
 
+import heapq
 import math
 import os
 import sys
@@ -8,7 +9,38 @@ from pathlib import Path
 
 import psutil
 
+from ..config.components import family_of, solver_of
+from ..config.plan import Run
+from ..errors import InputError
+
+MAX_UNCHECKED_SIZE = 1000
 CGROUPS, MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+
+
+def needed(run: Run) -> int:
+    if run.n is None or run.n <= MAX_UNCHECKED_SIZE:
+        return 0
+    matrices = solver_of(run.solver).dense_matrices(run.oracle)
+    return family_of(run.problem).memory(run.n) + matrices * 8 * run.n**2
+
+
+def require_room(runs: list[Run], jobs: int = 1, limit_gb: float | None = None) -> None:
+    largest = heapq.nlargest(jobs, ((needed(run), run) for run in runs), key=lambda pair: pair[0])
+    total = sum(amount for amount, _ in largest)
+    if total == 0 or total <= (room := 1e9 * limit_gb if limit_gb else free_memory()):
+        return
+    amount, run = largest[0]
+    if amount > room:
+        advice = "remove that size, or leave it out with --max-size"
+        need = f"{run} would need about {_gigabytes(amount)} of memory"
+    else:
+        advice = "use fewer --jobs"
+        need = f"{jobs} runs like {run} would need about {_gigabytes(total)} of memory"
+    raise InputError(f"{need}, and {_gigabytes(room)} is available; {advice}, or set --memory")
+
+
+def _gigabytes(amount: float) -> str:
+    return f"{amount / 1e9:,.1f} GB"
 
 
 def usable_cores() -> int:

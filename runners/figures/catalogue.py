@@ -4,14 +4,14 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..analysis.references import References
+from ..analysis.standings import References
 from ..analysis.sweeps import axes_of
 from ..config.components import SOLVERS
 from ..config.plan import Run
 from ..records.outcome import Finished
 from ..records.rows import Row, grouped, rows_of, varies
 from ..tables.titles import case_title, problem_titles, short_names, solver_title
-from . import convergence, profiles, scaling, spread, style, sweeps
+from . import convergence, profiles, sizes, style, sweeps
 from .drawing import CaptionedFigure
 
 MAX_VARIANTS = 6
@@ -74,13 +74,15 @@ def size_figures(
     name, titles, stems = rows[0].experiment, problem_titles(rows), _stems(rows)
     only_rounding = varies(rows, "perturbation") and not varies(rows, "case", "seed", "start")
     if only_rounding:
-        yield CaptionedFigure(f"{name}_spread", spread.spread(rows, references), spread.CAPTION)
+        yield CaptionedFigure(
+            f"{name}_spread", sizes.spread(rows, references), sizes.SPREAD_CAPTION
+        )
         return
     shows_one_size = even_one_size and not varies(rows, "case")
     cases = [own for own in grouped(rows, "case").values() if shows_one_size or varies(own, "n")]
     for own in style.evenly(cases, MAX_VARIANTS):
-        figure = scaling.scaling(own, case_title(own[0], titles))
-        yield CaptionedFigure(f"{stems[own[0].case]}_scaling", figure, scaling.CAPTION)
+        figure = sizes.scaling(own, case_title(own[0], titles))
+        yield CaptionedFigure(f"{stems[own[0].case]}_scaling", figure, sizes.SCALING_CAPTION)
 
 
 def profile_figures(rows: list[Row]) -> Iterator[CaptionedFigure]:

@@ -85,7 +85,8 @@ def _draw(
         marked = np.unique(np.geomspace(1, max(x.size - 1, 1), 4).astype(int))[1:]
         axes.plot(x, y, **line_style, markevery=marked.tolist(), markersize=4, linewidth=1.1)
         return
-    axes.plot(x, y, **dict(line_style, marker=None), zorder=3 if newton.any() else 2)
+    unmarked: dict[str, Any] = {**line_style, "marker": None}
+    axes.plot(x, y, **unmarked, zorder=3 if newton.any() else 2)
     marked = np.array(style.evenly(np.flatnonzero(newton).tolist(), MAX_MARKERS), dtype=int)
     axes.plot(x[marked], y[marked], "o", color=line_style["color"], markersize=3.5, zorder=4)
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..analysis.time_ratios import TimeRatio
+from ..analysis.scores import is_higher
+from ..analysis.significance import TimeRatio
 from ..records.rows import Row
 from .experiments import EXTRAGRADIENT, FIRST_ORDER, HYBRID
-from .minima import is_higher
 
 OTHERS = (*FIRST_ORDER, HYBRID)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..analysis.summaries import quantiles, spread_groups
-from ..commands.study import Study
+from ..commands.printing import Study
 from ..config.plan import RepeatBudget, Run
 from ..files import write_atomically
 from ..race.tracks import REFERENCES

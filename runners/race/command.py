@@ -5,10 +5,9 @@ from pathlib import Path
 from .. import terminal
 from ..analysis.standings import standings
 from ..commands.printing import report_errors
-from ..commands.storing import load_bundled, run_and_store
+from ..commands.run import load_bundled, run_and_store
 from ..config import bundled
-from ..execution.batch import plan
-from ..execution.options import Options
+from ..execution.batch import Options, plan
 from ..figures import catalogue
 from ..figures.drawing import save_all
 from ..records.rows import grouped

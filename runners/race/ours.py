@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..analysis.pairwise import comparisons, costs_table, wins_table
-from ..commands.study import Study
+from ..commands.printing import Study
 from ..config.presentation import Label
 from ..records.rows import Row
 from ..tables.layout import Table

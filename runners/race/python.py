@@ -11,7 +11,7 @@ import pandas as pd
 from ..analysis.pairwise import Comparison
 from ..commands.printing import report_errors
 from ..commands.python import as_path
-from ..execution.options import Options
+from ..execution.batch import Options
 from ..execution.resources import usable_cores
 from ..records import identity
 from ..tables.layout import Table

@@ -15,9 +15,8 @@ from ..config.plan import Experiment, Run
 from ..config.presentation import COSTS, SUMMARY_COLUMNS, Presentation
 from ..config.values import chosen
 from ..errors import InputError
-from ..execution.batch import complete, plan
+from ..execution.batch import Options, complete, plan
 from ..execution.local import perform_locally
-from ..execution.options import Options
 from ..records import environment, identity
 from ..records.folder import Contents, ResultsFolder
 from ..records.outcome import Finished

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ...solvers.contract.parameters import checked, one_of
-from ..analysis.references import References
+from ..analysis.standings import References
 from ..config import bundled
 from ..config.loading import without_solvers
 from ..config.plan import Experiment

@@ -9,11 +9,10 @@ import pandas as pd
 
 from . import identity
 from .folder import Contents
-from .outcome import Outcome
+from .outcome import Outcome, Store
 from .params import parse_params
 from .rows import Row, is_same_value, not_repeatable
 from .runs_csv import COLUMNS
-from .store import Store
 
 _DTYPES: dict[Any, str] = {
     int: "int64",

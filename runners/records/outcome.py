@@ -1,7 +1,10 @@
-"""What one run measured."""
+"""What one run measured, and the record that keeps it."""
 
 import base64
+import json
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +12,7 @@ import numpy as np
 from ...solvers import Status
 from ...solvers.contract.result import COUNTERS, Vector
 from ..config.plan import Run
+from ..files import digest, write_atomically
 from ..user_code.inputs import Input
 
 CRASHED = "crashed"
@@ -16,6 +20,9 @@ CRASHED = "crashed"
 ERROR_STATUSES = ("error", CRASHED)
 STATUSES = {*Status, CRASHED}
 RESULT = ("status", "iterations", *COUNTERS)
+FORMAT = 4
+"""Earlier formats lack some fields of `Outcome`, which then take their defaults."""
+NOT_STORED = ("solve_times", "replaces_outdated")
 
 
 class SolveTime(NamedTuple):
@@ -97,3 +104,36 @@ def pack(x: Vector) -> str:
 
 
 Finished = list[tuple[Run, Outcome]]
+
+
+class Store:
+    """One JSON file for each finished run, named by `identity.record`."""
+
+    def __init__(self, results: Path, warn: Callable[[str], None]) -> None:
+        self._folder = results / "records"
+        self._warn = warn
+
+    def _path(self, key: str) -> Path:
+        return self._folder / f"{key[:32]}.json"
+
+    def save(self, outcome: Outcome) -> None:
+        """Only a measurement is kept. The cause of an error or a kill may lie outside its key."""
+        if not outcome.is_measurement:
+            return
+        key = outcome.record
+        content = {name: value for name, value in vars(outcome).items() if name not in NOT_STORED}
+        record = {"format": FORMAT, "checksum": digest([key, content]), "outcome": content}
+        write_atomically(self._path(key), json.dumps(record))
+
+    def read(self, key: str) -> Outcome | None:
+        path = self._path(key)
+        try:
+            record = json.loads(path.read_bytes())
+            if record["checksum"] != digest([key, record["outcome"]]):
+                raise ValueError("wrong checksum")
+            return Outcome(**record["outcome"])
+        except FileNotFoundError:
+            return None
+        except (ValueError, KeyError, TypeError):
+            self._warn(f"the record {path} is damaged, and is not used")
+            return None

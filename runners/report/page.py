@@ -9,7 +9,7 @@ import jinja2
 from markupsafe import Markup
 
 from .. import terminal
-from ..analysis.references import References
+from ..analysis.standings import References
 from ..analysis.summaries import summarise
 from ..figures import catalogue
 from ..files import write_atomically

@@ -2,12 +2,27 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Self
+from typing import Any, Generic, Self, TypeVar
 
 from .curvature import Hessian, densify
 from .result import Vector
 
+Value = TypeVar("Value")
 LineValues = Callable[[float], float]
+
+
+class computed_once(Generic[Value]):
+    """As `functools.cached_property`, whose one lock in Python 3.11 makes threads wait in turn."""
+
+    def __init__(self, compute: Callable[[Any], Value]) -> None:
+        self._compute = compute
+        self.__doc__ = compute.__doc__
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Value:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+        return value
 
 
 def identical(first: Vector, second: Vector) -> bool:

@@ -1,4 +1,4 @@
-"""What a solve returns."""
+"""When a solve ends, and what it returns."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -7,11 +7,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .parameters import Parameters, integer, number, optional, parameter
+
+TOLERANCE = 1e-4
+XTOL = 1e-6
+MAX_ITERATIONS = 100_000
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 COUNTERS = ("nfev", "njev", "nhev", "nhvp")
 """The counts of values, gradients, Hessians and Hessian-vector products."""
+
+
+@dataclass(frozen=True)
+class Limits(Parameters):
+    tolerance: float = parameter(TOLERANCE, number(0, low_allowed=True))
+    max_iterations: int = parameter(MAX_ITERATIONS, integer(0))
+    time_limit: float | None = parameter(None, optional(number(0)))
+    max_evaluations: int | None = parameter(None, optional(integer(1)))
 
 
 class Status(StrEnum):

@@ -15,10 +15,15 @@ from scipy.linalg.blas import dnrm2
 from scipy.sparse.linalg import LinearOperator
 
 from ..contract import curvature
-from ..contract.caching import computed_once
-from ..contract.limits import Limits
-from ..contract.oracle import LineValues, PointOracle, StructuredProblem, UncachedOracle, identical
-from ..contract.result import COUNTERS, Status, Stop, Vector
+from ..contract.oracle import (
+    LineValues,
+    PointOracle,
+    StructuredProblem,
+    UncachedOracle,
+    computed_once,
+    identical,
+)
+from ..contract.result import COUNTERS, Limits, Status, Stop, Vector
 from .adaptive_differences import AdaptiveDifferences
 from .differences import GradientByDifferences, ProductsByDifferences
 from .solver_guards import ProcessGuard, StopGuard

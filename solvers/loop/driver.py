@@ -8,8 +8,7 @@ from typing import Literal, NoReturn
 
 import numpy as np
 
-from ..contract.limits import Limits
-from ..contract.result import IterationRecord, Result, Status, Stop, Vector
+from ..contract.result import IterationRecord, Limits, Result, Status, Stop, Vector
 from ..evaluation.evaluator import Evaluator, Point
 from ..evaluation.solver_guards import SWALLOWED
 from .line_search import LineSearchResult

@@ -11,9 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
-from ..contract.limits import MAX_ITERATIONS, TOLERANCE, XTOL
 from ..contract.parameters import checked, integer, unknown_name
-from ..contract.result import Result, Status
+from ..contract.result import MAX_ITERATIONS, TOLERANCE, XTOL, Result, Status
 from ..evaluation.evaluator import Point
 from .driver import Callback
 from .scipy_result import ResultWithHessian

@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
-from ..contract.limits import Limits
 from ..contract.parameters import FRACTION, integer, optional, parameter
-from ..contract.result import Stop
+from ..contract.result import Limits, Stop
 from ..evaluation.adaptive_differences import AdaptiveDifferences
 from ..evaluation.evaluator import Evaluator, Point
 from ..loop.driver import Driver

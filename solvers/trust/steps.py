@@ -8,10 +8,9 @@ from scipy.linalg.blas import dnrm2
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
 from ..loop.stopping import passes_gradient_test
-from .inverse_hessian import InverseHessian
 from .model_builder import ALWAYS_DIFFERENCED_SIZE, ModelBuilder
 from .models import MatrixModel, Model
-from .quasi_newton import QuasiNewtonSteps
+from .quasi_newton import InverseHessian, QuasiNewtonSteps
 from .region import TrustRegion, TrustRegionParameters
 from .rounding import NOISE
 from .scaling import Scaling

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
-from extranewton.runners.analysis.references import References
+from extranewton.runners.analysis.standings import References
 from extranewton.runners.config import bundled
 from extranewton.runners.config.components import SOLVERS
 from extranewton.runners.figures import catalogue, style

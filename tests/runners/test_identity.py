@@ -16,9 +16,8 @@ from extranewton.runners.config.components import SOLVERS
 from extranewton.runners.config.loading import load
 from extranewton.runners.config.plan import RepeatBudget, Run
 from extranewton.runners.config.schema import RandomStarts, Settings
-from extranewton.runners.execution.batch import complete
+from extranewton.runners.execution.batch import Options, complete
 from extranewton.runners.execution.measure import measure
-from extranewton.runners.execution.options import Options
 from extranewton.runners.execution.supervisor import Supervisor
 from extranewton.runners.execution.turns import in_turns
 from extranewton.runners.records import environment, identity, package_code
@@ -68,7 +67,7 @@ def codes():
         ("problems/s2mpj/compiled.py", "FULL_ROW = 50", "FULL_ROW = 5", {"s2mpj"}),
         ("problems/transformations.py", "x / self.factors", "x * self.factors", {"measuring"}),
         ("runners/execution/stopwatch.py", "= 128", "= 64", {"measuring"}),
-        ("runners/execution/instances.py", "uniform(-1, 1", "uniform(0, 1", {"measuring"}),
+        ("runners/execution/prepared.py", "uniform(-1, 1", "uniform(0, 1", {"measuring"}),
         ("runners/execution/saddles.py", "1e-12", "1e-10", {"measuring"}),
         ("solvers/loop/stopping.py", "the gradient test passed", "it has converged", set()),
         ("solvers/evaluation/evaluator.py", "evaluations are spent", "calls were made", set()),

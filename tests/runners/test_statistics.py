@@ -5,13 +5,13 @@ import pytest
 from scipy import stats
 
 from extranewton.runners.analysis.pairwise import comparisons, losses_table
-from extranewton.runners.analysis.profiles import performance_ratios
-from extranewton.runners.analysis.references import References
 from extranewton.runners.analysis.significance import CostRatio, SignTest
+from extranewton.runners.analysis.standings import References
 from extranewton.runners.analysis.summaries import summarise
 from extranewton.runners.config.components import SOLVERS
 from extranewton.runners.config.presentation import Presentation
 from extranewton.runners.figures import profiles
+from extranewton.runners.figures.profiles import performance_ratios
 
 
 @pytest.mark.parametrize(("wins", "losses"), [(4, 1), (6, 1), (6, 0), (0, 5), (3, 3), (900, 1100)])

@@ -18,9 +18,8 @@ from extranewton.runners.files import file_name, write_atomically
 from extranewton.runners.records import identity
 from extranewton.runners.records import runs_csv as rows
 from extranewton.runners.records.folder import ResultsFolder
-from extranewton.runners.records.outcome import Outcome
+from extranewton.runners.records.outcome import Outcome, Store
 from extranewton.runners.records.rows import make_row
-from extranewton.runners.records.store import Store
 from extranewton.runners.tables import formats
 from extranewton.runners.tables.latex import as_latex
 from extranewton.runners.tables.layout import results_table

@@ -1,8 +1,8 @@
 from math import inf
 
-from extranewton.runners.analysis import profiles
-from extranewton.runners.analysis.references import References
+from extranewton.runners.analysis.standings import References
 from extranewton.runners.analysis.summaries import summarise
+from extranewton.runners.figures import profiles
 
 
 def test_seed_summary_ranks_failures_last(row):

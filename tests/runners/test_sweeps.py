@@ -6,7 +6,7 @@ import pytest
 from extranewton.problems import make_problem
 from extranewton.runners.config.loading import load
 from extranewton.runners.errors import InputError
-from extranewton.runners.execution.instances import start_of
+from extranewton.runners.execution.prepared import start_of
 from extranewton.runners.figures import catalogue
 from extranewton.runners.records import identity
 from extranewton.runners.records.params import format_params, parse_params

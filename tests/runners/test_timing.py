@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import mstats
 
 from extranewton import make_problem, solvers
-from extranewton.runners.analysis.time_ratios import TimeRatio
+from extranewton.runners.analysis.significance import TimeRatio
 from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load
 from extranewton.runners.config.plan import RepeatBudget

@@ -11,8 +11,8 @@ from scipy.sparse.linalg import aslinearoperator
 from extranewton import make_problem
 from extranewton.problems.transformations import Rescaled
 from extranewton.runners.config.loading import load
-from extranewton.runners.execution.instances import transformed_start
 from extranewton.runners.execution.measure import measure
+from extranewton.runners.execution.prepared import transformed_start
 from extranewton.runners.records import identity
 from extranewton.solvers.evaluation.evaluator import as_structured
 

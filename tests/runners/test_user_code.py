@@ -6,9 +6,9 @@ import pytest
 from scipy.optimize import rosen, rosen_der, rosen_hess
 
 from extranewton.problems import make_problem
+from extranewton.runners.commands.check_derivatives import check_derivatives
 from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load
-from extranewton.runners.derivatives import check_derivatives
 from extranewton.runners.errors import InputError
 
 BOWL = """

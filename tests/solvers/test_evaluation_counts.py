@@ -7,7 +7,7 @@ import pytest
 from extranewton.problems import make_problem
 from extranewton.problems.transformations import WithoutHessian
 from extranewton.solvers import trust_newton
-from extranewton.solvers.trust import inverse_hessian, quasi_newton
+from extranewton.solvers.trust import quasi_newton
 from extranewton.solvers.trust.models import MatrixModel
 
 # Their counts do not change with the last bits of the start.
@@ -54,7 +54,7 @@ def test_they_catch_a_model_that_is_not_updated_or_reused(problems, monkeypatch,
 
 
 def test_they_catch_plain_bfgs(problems, monkeypatch):
-    monkeypatch.setattr(inverse_hessian, "MAX_SELF_SCALING", 1.0)
+    monkeypatch.setattr(quasi_newton, "MAX_SELF_SCALING", 1.0)
     monkeypatch.setattr(quasi_newton, "MAX_SECANT_CORRECTION", 1.0)
     means, _ = costs(trust_newton, problems, has_hessians=False)
     assert means["njev"] > (1 + MARGIN) * WITHOUT_HESSIANS["njev"]

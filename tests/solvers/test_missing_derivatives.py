@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from extranewton.solvers import trust_newton
-from extranewton.solvers.trust.inverse_hessian import InverseHessian
+from extranewton.solvers.trust.quasi_newton import InverseHessian
 
 
 def rosenbrock_pairs(x):

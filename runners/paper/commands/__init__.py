@@ -1,1 +1,1 @@
-"""The commands that exist for the paper alone, one file each."""
+"""The commands that exist for the paper alone."""

@@ -2,8 +2,7 @@
 
 from ...config.plan import Experiment
 from ...errors import InputError
-from ...execution.batch import complete, plan
-from ...execution.options import Options
+from ...execution.batch import Options, complete, plan
 from ...records.outcome import Outcome
 from ...records.rows import make_row, rows_of
 from .. import comparison

@@ -3,12 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ...analysis.time_ratios import MIN_TURNS
+from ...analysis.significance import MIN_TURNS
 from ...commands.printing import print_tables, report_errors
-from ...commands.storing import load_bundled, run_and_store
+from ...commands.run import load_bundled, run_and_store
 from ...config.plan import RepeatBudget
-from ...execution.batch import plan
-from ...execution.options import Options
+from ...execution.batch import Options, plan
 from ..experiments import configs, kind_of
 from ..study import STUDY
 

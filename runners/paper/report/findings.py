@@ -7,6 +7,10 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ....solvers.contract.result import LIMITS, TOLERANCE
+from ...analysis.scores import at_a_higher_minimum
+from ...config.components import SOLVERS
+from ...records.params import format_params, parse_params
 from ...records.rows import Row, grouped
 from ...records.spreadsheet import from_csv, read_text
 from ...report.collection import StoredExperiment
@@ -14,16 +18,36 @@ from ...tables.layout import Table, timing_note
 from ...tables.titles import case_title, solver_title
 from .. import comparison, iterates, verdicts
 from ..experiments import paper_table
-from ..fallback import fallback_table, gaps
-from ..minima import at_a_higher_minimum
-from ..rounding import rounding_table, spreads
-from ..seeds import leads_table
+from ..summaries import fallback_table, gaps, leads_table, rounding_table, spreads
 from ..theory import COLUMNS
 from ..theory.evidence import FALSE_AS_PRINTED
-from . import settings
 
+INFERRED = {
+    2: {"hessian": "published", "mu": 1e-4},
+    3: {"form": "s2mpj"},
+    4: {"form": "s2mpj"},
+    5: {"nu": 0.25, "mu": 0.1, "noise_dof": 0.25},
+}
+DEPARTURES = {
+    2: "a Hessian that is not the true one",
+    3: "another version of Broyden's function",
+    4: "a third variable and ten residuals",
+    5: "heavier-tailed noise, and the true Hessian",
+}
+"""How each inferred problem differs from the printed one."""
 FEW_ITERATIONS = 10
 """A run on Box that ends within so many iterations has not needed slow gradient steps."""
+
+
+def has_inferred_problem(table: int, row: Row) -> bool:
+    return parse_params(row.problem_params) == INFERRED.get(table, {})
+
+
+def has_papers_parameters(row: Row) -> bool:
+    """The defaults of the paper's five solvers are the paper's values, and reach no limit."""
+    solver = SOLVERS.get(row.solver)
+    is_default = solver is not None and row.solver_params == format_params(solver.parameters)
+    return is_default and row.tolerance == TOLERANCE and row.status not in LIMITS
 
 
 class Share(NamedTuple):
@@ -90,10 +114,9 @@ class Findings:
     def departures(self) -> dict[int, str]:
         """For each table that was run on its inferred problem: how that differs from the text."""
         return {
-            table: settings.DEPARTURES[table]
+            table: DEPARTURES[table]
             for table, own in sorted(grouped(self.published, "table").items())
-            if table in settings.DEPARTURES
-            and all(settings.has_inferred_problem(table, each.row) for each in own)
+            if table in DEPARTURES and all(has_inferred_problem(table, each.row) for each in own)
         }
 
     @property
@@ -107,9 +130,9 @@ class Findings:
         """The runs whose problem or parameters are not those that reproduce the paper."""
         names = []
         for each in self.published:
-            if not settings.has_inferred_problem(each.table, each.row):
+            if not has_inferred_problem(each.table, each.row):
                 names.append(f"the problem of Table {each.table}")
-            elif not settings.has_papers_parameters(each.row):
+            elif not has_papers_parameters(each.row):
                 names.append(f"{solver_title(each.row.solver)} in Table {each.table}")
         return list(dict.fromkeys(names))
 

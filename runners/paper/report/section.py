@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from ...analysis.significance import TIE_FACTOR
 from ...analysis.summaries import summarise
-from ...analysis.time_ratios import TIE_FACTOR
 from ...figures import catalogue
 from ...files import write_atomically
 from ...records.rows import Row, varies
@@ -13,9 +13,9 @@ from ...report.pictures import FigureFolder, Picture, command_line, drawn
 from ...tables.layout import counts_only, results_table
 from ...tables.titles import case_title
 from ..experiments import bundled_settings, is_ours, kind_of, settings_of
-from ..fallback import SIGMA
 from ..figures import numbered, theory
 from ..study import STUDY
+from ..summaries import SIGMA
 from ..verdicts import MOSTLY
 from .findings import FEW_ITERATIONS, Findings
 

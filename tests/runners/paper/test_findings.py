@@ -8,9 +8,8 @@ import pytest
 from extranewton.runners.paper.claims import CLAIMS
 from extranewton.runners.paper.comparison import published
 from extranewton.runners.paper.experiments import PROBLEM_OF_TABLE
-from extranewton.runners.paper.fallback import fallback_table
-from extranewton.runners.paper.rounding import rounding_table
 from extranewton.runners.paper.study import STUDY
+from extranewton.runners.paper.summaries import fallback_table, rounding_table
 from extranewton.runners.paper.verdicts import judge_all
 from extranewton.runners.records.folder import ResultsFolder
 

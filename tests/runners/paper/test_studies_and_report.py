@@ -6,8 +6,8 @@ import pytest
 
 from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load_all
-from extranewton.runners.execution.options import Options
-from extranewton.runners.paper.commands import studies
+from extranewton.runners.execution.batch import Options
+from extranewton.runners.paper.commands import plots
 
 
 @pytest.mark.slow
@@ -86,8 +86,8 @@ def test_studies_at_small_sizes(workspace, monkeypatch):
     quick = [path for path in bundled.matching("studies/*") if not path.stem.startswith("gaps")]
     few_starts = (bundled.FOLDER / "studies/gaps_starts.yaml").read_text().replace("00,", ",")
     quick.append(workspace.write("gaps_starts.yaml", few_starts))
-    monkeypatch.setattr(studies, "load_bundled", lambda _: load_all(quick))
-    assert studies.studies(Path("results/studies"), Path("figures"), Options(max_size=3)) == 0
+    monkeypatch.setattr(plots, "load_bundled", lambda _: load_all(quick))
+    assert plots.studies(Path("results/studies"), Path("figures"), Options(max_size=3)) == 0
     assert {"gaps_paths", "gaps_starts"} <= {path.stem for path in Path("figures").iterdir()}
     (fallback,) = workspace.rows("results/studies/fallback.summary.csv")
     assert (fallback["hybrid"], fallback["hybrid, σ = 0.3"]) == ("3848", "8")

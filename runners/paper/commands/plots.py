@@ -1,0 +1,84 @@
+"""`figures`, `studies` and `theory`: the paper's commands that draw, and so need Matplotlib."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ... import terminal
+from ...commands.printing import print_tables, report_errors, report_failures
+from ...commands.run import load_bundled, run_and_store
+from ...config import bundled
+from ...execution.batch import Options, complete, plan, select
+from ...execution.prepared import build_problem, start_of
+from ...figures import catalogue
+from ...figures.drawing import CaptionedFigure, save_all
+from ...records.outcome import Finished
+from ...records.rows import grouped, make_row, rows_of
+from ...tables.formats import as_text, write_table
+from .. import iterates
+from .. import theory as analysis
+from ..experiments import EXTRAGRADIENT, HYBRID, configs, kind_of
+from ..figures import box, numbered
+from ..figures.theory import drawing
+from ..study import STUDY
+from ..summaries import fallback_table, leads_table, rounding_table
+
+
+def figures(out: Path, results: Path, options: Options) -> int:
+    every_run = numbered.paper_runs(load_bundled([bundled.named(name) for name in numbered.SIZES]))
+    runs = select(every_run, options)
+    if len(runs) < len(every_run):
+        terminal.note(f"leaving out the figures of sizes above {options.max_size}")
+    out.mkdir(parents=True, exist_ok=True)
+    finished = complete(runs, options, results)
+    save_all(numbered.paper_figures(finished), out)
+    iterates.write(results, numbered.figure2_iterates(finished))
+    return report_failures(finished)
+
+
+def studies(out: Path, figures: Path, options: Options) -> int:
+    experiments = load_bundled(bundled.matching("studies/*"))
+    runs = plan(experiments, options)
+    rows, finished, _ = run_and_store(experiments, runs, out, options, STUDY, reuse_rows=True)
+    print_tables(rows, out, STUDY)
+    for table in filter(None, (fallback_table(rows), leads_table(rows), rounding_table(rows))):
+        write_table(out, table)
+        print(as_text(table))
+    for name, own in grouped(rows, "experiment").items():
+        if kind_of(name) in ("seeds", "rounding"):
+            save_all(catalogue.size_figures(own, STUDY.references), figures)
+        elif name == "gaps_sigma":
+            save_all(catalogue.sweep_figures(own), figures)
+    save_all(_box_figures(finished, out, options), figures)
+    return report_errors(finished)
+
+
+def _box_figures(finished: Finished, out: Path, options: Options) -> Iterator[CaptionedFigure]:
+    box_runs = (run for run, _ in finished if run.experiment == "fallback_table4")
+    newton_runs = [replace(r, history=True) for r in box_runs if r.label in (EXTRAGRADIENT, HYBRID)]
+    if newton_runs:
+        traced = complete(newton_runs, options, out)
+        yield CaptionedFigure("gaps_paths", box.paths(traced), box.PATHS_CAPTION, rows_of(traced))
+    mapped = [pair for pair in finished if pair[0].experiment == "gaps_starts"]
+    mapped = [pair for pair in mapped if pair[0].variant == "map"]
+    if mapped:
+        starts = [(start_of(run, build_problem(run)), make_row(run, own)) for run, own in mapped]
+        yield CaptionedFigure("gaps_starts", box.starts_map(starts), box.STARTS_CAPTION)
+
+
+def theory(out: Path, figures: Path, options: Options) -> int:
+    """Fails if a statement does. Runs that end at a limit are meant to."""
+    experiments = load_bundled(configs("theory"))
+    runs = plan(experiments, options)
+    run_and_store(experiments, runs, out, options, STUDY)
+    traced = complete([replace(run, history=True) for run in runs], options, out)
+    if report_errors(traced):
+        return 1
+    judged = dict(analysis.judge(traced))
+    save_all(filter(None, (drawing(name, own) for name, own in judged.items())), figures)
+    checks = [check for own in judged.values() for check in own]
+    write_table(out, analysis.as_table(checks))
+    for check in checks:
+        print(f"{check.statement}: {check.prediction}\n    {check.verdict}: {check.measured}")
+    print(analysis.NO_PROOF)
+    return int(any(check.verdict == "FAILS" for check in checks))
