@@ -45,6 +45,7 @@ class Problem(StructuredProblem):
 class Family(Parameters, ABC):
     """A problem's parameters, which can be checked before anything is drawn or allocated."""
 
+    _returns = "Problem\n    With ``x0``, ``value(x)``, ``gradient(x)`` and ``hessian(x)``."
     title: ClassVar[str] = ""
     """For tables and figures, in place of the name."""
     smallest_size: ClassVar[int | None] = None

@@ -23,15 +23,11 @@ class Box2(Family):
         "fixed" holds x₃ = 1, and so has two variables. "printed" also keeps only t = 0.1 and
         0.2, as the paper does. "s2mpj" leaves x₃ free, as Table 4 needs (inferred).
 
-    Returns
-    -------
-    Problem
-        From `make_problem`, with ``x0``, ``value(x)``, ``gradient(x)`` and ``hessian(x)``.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Example 6.4.
+    {paper}, Example 6.4.
 
     Examples
     --------

@@ -29,15 +29,11 @@ class BroydenBanded(Family):
         BRYBND, which Table 3 needs (inferred). It has no constant, and in rows 6 … N − 2 it has
         5xᵢ² for 5xᵢ³, and xⱼ + xⱼ³ for the lower neighbours.
 
-    Returns
-    -------
-    Problem
-        From `make_problem`, with ``x0``, ``value(x)``, ``gradient(x)`` and ``hessian(x)``.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Example 6.3.
+    {paper}, Example 6.3.
 
     Examples
     --------

@@ -28,15 +28,11 @@ class EnergyNorm(Family):
     hessian : {"exact", "published"}, default "exact"
         The true w is 4/(q + 1)². "published" has 4/(q² + 1), as Table 2 needs (inferred).
 
-    Returns
-    -------
-    Problem
-        From `make_problem`, with ``x0``, ``value(x)``, ``gradient(x)`` and ``hessian(x)``.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Example 6.2.
+    {paper}, Example 6.2.
 
     Examples
     --------

@@ -15,15 +15,11 @@ class Quasiconvex1D(Family):
 
     It is quasiconvex but not convex, and has its minimum at 0. It has no parameters.
 
-    Returns
-    -------
-    Problem
-        From `make_problem`, with ``x0``, ``value(x)``, ``gradient(x)`` and ``hessian(x)``.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Example 6.1.
+    {paper}, Example 6.1.
 
     Examples
     --------

@@ -58,15 +58,11 @@ class RateExample(Family):
     power : int, default 4
         The p of "power", from 2 to 20. The Polyak-Łojasiewicz-Kurdyka exponent is 1 − 1/p.
 
-    Returns
-    -------
-    Problem
-        From `make_problem`, with ``x0``, ``value(x)``, ``gradient(x)`` and ``hessian(x)``.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Sections 3 and 4, for the rates.
+    {paper}, Sections 3 and 4, for the rates.
 
     Examples
     --------

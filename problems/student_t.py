@@ -51,15 +51,11 @@ class StudentT(Family):
     hessian : {"exact", "printed"}, default "exact"
         The true Hessian ends in 2μI, as Table 5 needs. "printed" has the μI of the text.
 
-    Returns
-    -------
-    Problem
-        From `make_problem`, with ``x0``, ``value(x)``, ``gradient(x)`` and ``hessian(x)``.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Example 6.5.
+    {paper}, Example 6.5.
 
     Examples
     --------

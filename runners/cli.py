@@ -8,11 +8,22 @@ import os
 import signal
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .cli_options import Configs, Figures, Out, Results, run_options
+from .cli_options import (
+    Configs,
+    ConfigsOrPaper,
+    Figures,
+    Folder,
+    JobsPerCore,
+    Out,
+    Results,
+    argument,
+    option,
+    running_command,
+)
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -20,12 +31,14 @@ if TYPE_CHECKING:
     from .config.plan import Experiment
     from .execution.batch import Options
 
-ConfigsOrPaper = Annotated[
-    list[Path] | None, typer.Argument(metavar="[CONFIG]...", help="The paper's, if none is given.")
-]
-JobsPerCore = Annotated[
-    int | None, typer.Option(metavar="N", help="Runs at the same time; one per core by default.")
-]
+TOLERANCE_HELP = "With --baseline: 0.05 lets a count move 5%."
+SOLVER_HELP = "my_file.py:my_method, or a YAML file that lists `solvers`."
+TRACK_HELP = "standard, perturbed, large, gradient (no Hessians), tight or rescaled."
+RIVALS_HELP = "Compare with these alone, such as ipopt,scipy:CG."
+COLUMNS_HELP = "For the tables: solved, lowest, saddles, iterations, or any cost."
+COST_HELP = "For the plots: values, gradients, hessians, evaluations or time."
+RESTART_HELP = "Restart your function if it stops, as rivals are."
+RERUN_HELP = "Run the rivals too, to compare times (slow)."
 
 app = typer.Typer(
     help="Regenerate the experiments of Phat and Tran's globalized Newton-type methods.",
@@ -46,13 +59,11 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
+_VERSION = option(None, "Show the version.", "--version", callback=_print_version, is_eager=True)
+
+
 @app.callback()
-def _before_any_command(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
+def _before_any_command(version: Annotated[bool, _VERSION] = False) -> None:
     pass
 
 
@@ -70,126 +81,106 @@ def _configs_or_tables(configs: list[Path] | None) -> "list[Experiment]":
     return load_all(configs) if configs else load_bundled(experiments.configs("table"))
 
 
-@app.command()
-@run_options()
-def run(options: "Options", configs: Configs, out: Out = Path("results")) -> None:
+@running_command(app)
+def run(options: "Options", configs: Configs, out: Out = Path("results")) -> int:
     """Run configs and write their tables."""
     from .commands.run import run
 
-    raise typer.Exit(run(_configs_or_tables(configs), out, options, study()))
+    return run(_configs_or_tables(configs), out, options, study())
 
 
-@app.command()
-@run_options()
-def tables(options: "Options", out: Out = Path("results")) -> None:
+@running_command(app)
+def tables(options: "Options", out: Out = Path("results")) -> int:
     """Regenerate Tables 1-5 and compare them with the paper."""
     from .commands.run import run
 
-    raise typer.Exit(run(_configs_or_tables(None), out, options, study()))
+    return run(_configs_or_tables(None), out, options, study())
 
 
-@app.command()
-@run_options("fresh")
+@running_command(app, "fresh")
 def check(
     options: "Options",
     configs: ConfigsOrPaper = None,
-    baseline: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Compare with these results, not the paper.")
-    ] = None,
-    tolerance: Annotated[
-        float,
-        typer.Option(min=0, metavar="SHARE", help="With --baseline: 0.05 lets a count move 5%."),
-    ] = 0.0,
-) -> None:
+    baseline: Annotated[Path | None, option("DIR", "Compare with these, not the paper.")] = None,
+    tolerance: Annotated[float, option("SHARE", TOLERANCE_HELP, min=0)] = 0.0,
+) -> int:
     """Recompute the paper's counts or your own, and fail if one has moved."""
     from .commands.compare import check_baseline
     from .paper.commands.check import check_counts
 
     if baseline is not None:
-        raise typer.Exit(check_baseline(_configs_or_tables(configs), baseline, tolerance, options))
+        return check_baseline(_configs_or_tables(configs), baseline, tolerance, options)
     if tolerance:
         raise InputError("--tolerance goes with --baseline; the paper's cells have fixed factors")
-    raise typer.Exit(check_counts(_configs_or_tables(configs), options, every_table=not configs))
+    return check_counts(_configs_or_tables(configs), options, every_table=not configs)
 
 
 @app.command()
-def compare(
-    before: Annotated[Path, typer.Argument(metavar="DIR")],
-    after: Annotated[Path, typer.Argument(metavar="DIR")],
-) -> None:
+def compare(before: Folder, after: Folder) -> None:
     """Show what changed between two results folders."""
     from .commands.compare import compare
 
     compare(before, after)
 
 
-@app.command()
-@run_options()
+@running_command(app)
 def figures(
     options: "Options",
     configs: ConfigsOrPaper = None,
     out: Out = Path("figures"),
-    results: Annotated[Path, typer.Option(metavar="DIR", help="Where runs are stored.")] = Path(
-        "results"
-    ),
-) -> None:
+    results: Annotated[Path, option("DIR", "Where runs are stored.")] = Path("results"),
+) -> int:
     """Draw the paper's seven figures, or the plots of your configs."""
     from .commands.figures import figures as of_configs
     from .paper.commands.plots import figures as of_paper
 
     if configs:
-        raise typer.Exit(of_configs(configs, out, results, options, study()))
-    raise typer.Exit(of_paper(out, results, options))
+        return of_configs(configs, out, results, options, study())
+    return of_paper(out, results, options)
 
 
-@app.command()
-@run_options("oracle")
+@running_command(app, "oracle")
 def studies(
     options: "Options", out: Out = Path("results/studies"), figures: Figures = Path("figures")
-) -> None:
+) -> int:
     """Test the conclusions: as printed, the gaps, seeds, rounding."""
     from .paper.commands.plots import studies
 
-    raise typer.Exit(studies(out, figures, options))
+    return studies(out, figures, options)
 
 
-@app.command()
-@run_options("jobs", "scheduler", oracle="plain")
+@running_command(app, "jobs", "scheduler", oracle="plain")
 def timings(
     options: "Options",
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="By default results/ORACLE.")
-    ] = None,
-) -> None:
+    out: Annotated[Path | None, option("DIR", "By default results/ORACLE.")] = None,
+) -> int:
     """Time the tables and studies. The report judges on dense, and checks on plain."""
     from .paper.commands.timings import timings
 
-    raise typer.Exit(timings(out or Path("results", options.oracle), options))
+    return timings(out or Path("results", options.oracle), options)
 
 
-@app.command()
-@run_options("max_size", "oracle", "threads", "scheduler", "memory")
+@running_command(app, "max_size", "oracle", "threads", "scheduler", "memory")
 def theory(
     options: "Options", out: Out = Path("results/theory"), figures: Figures = Path("figures")
-) -> None:
+) -> int:
     """Measure what the lemmas and theorems predict."""
     from .paper.commands.plots import theory
 
-    raise typer.Exit(theory(out, figures, options))
+    return theory(out, figures, options)
 
 
-@app.command()
-@run_options("oracle", "threads", "jobs")
+@running_command(app, "oracle", "threads", "jobs")
 def cutest(
     options: "Options",
     out: Out = Path("results/cutest"),
     figures: Figures = Path("figures"),
     jobs: JobsPerCore = None,
-) -> None:
+) -> int:
     """Rerun our own race on CUTEst: every solver on all six tracks."""
     from .race.command import cutest
 
-    raise typer.Exit(cutest(out, figures, _with_jobs(options, jobs)))
+    return cutest(out, figures, _with_jobs(options, jobs))
 
 
 def _with_jobs(options: "Options", jobs: int | None) -> "Options":
@@ -198,69 +189,34 @@ def _with_jobs(options: "Options", jobs: int | None) -> "Options":
     return options.replace(jobs=usable_cores() if jobs is None else jobs)
 
 
-def _names(text: str) -> Any:
-    return typer.Option(metavar="NAME,...", help=text)
-
-
-@app.command()
-@run_options("oracle", "threads", "jobs", "scheduler", "memory")
+@running_command(app, "oracle", "threads", "jobs", "scheduler", "memory")
 def race(
     options: "Options",
-    solvers: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="SOLVER...", help="my_file.py:my_method, or a YAML file that lists `solvers`."
-        ),
-    ],
-    track: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="standard, perturbed, large, gradient (no Hessians), tight or rescaled.",
-        ),
-    ] = "standard",
+    solvers: Annotated[list[str], argument("SOLVER...", SOLVER_HELP)],
+    track: Annotated[str, option("NAME", TRACK_HELP)] = "standard",
     out: Out = Path("race"),
-    rivals: Annotated[
-        str | None, _names("Compare with these alone, such as ipopt,scipy:CG.")
-    ] = None,
-    reference: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The solver to which costs are relative.")
-    ] = None,
-    columns: Annotated[
-        str | None, _names("For the tables: solved, lowest, saddles, iterations, or any cost.")
-    ] = None,
-    cost: Annotated[
-        str | None, _names("For the plots: values, gradients, hessians, evaluations or time.")
-    ] = None,
-    restart: Annotated[
-        bool, typer.Option("--restart", help="Restart your function if it stops, as rivals are.")
-    ] = False,
-    rerun_rivals: Annotated[
-        bool, typer.Option("--rerun-rivals", help="Run the rivals too, to compare times (slow).")
-    ] = False,
+    rivals: Annotated[str | None, option("NAME,...", RIVALS_HELP)] = None,
+    reference: Annotated[str | None, option("NAME", "Costs are relative to this solver.")] = None,
+    columns: Annotated[str | None, option("NAME,...", COLUMNS_HELP)] = None,
+    cost: Annotated[str | None, option("NAME,...", COST_HELP)] = None,
+    restart: Annotated[bool, option(None, RESTART_HELP, "--restart")] = False,
+    rerun_rivals: Annotated[bool, option(None, RERUN_HELP, "--rerun-rivals")] = False,
     jobs: JobsPerCore = None,
-) -> None:
+) -> int:
     """Race your own solver against IPOPT, GALAHAD, SciPy and ours on CUTEst."""
     from .race.command import race
     from .race.run import Request
 
     request = Request(solvers, track, out, rivals, reference, columns, cost, rerun_rivals, restart)
-    raise typer.Exit(race(request, _with_jobs(options, jobs)))
+    return race(request, _with_jobs(options, jobs))
 
 
 @app.command()
 def report(
     results: Results = Path("results"),
-    figures: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="By default `figures`, beside RESULTS.")
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="By default RESULTS/report.html.")
-    ] = None,
-    only: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="Show this experiment alone; may repeat."),
-    ] = None,
+    figures: Annotated[Path | None, option("DIR", "By default `figures`, beside RESULTS.")] = None,
+    out: Annotated[Path | None, option("FILE", "By default RESULTS/report.html.")] = None,
+    only: Annotated[list[str] | None, option("NAME", "Show this experiment; may repeat.")] = None,
 ) -> None:
     """Write an HTML report from a results folder and its subfolders."""
     from .paper.report import section as paper
@@ -299,17 +255,16 @@ def prune(results: Results = Path("results")) -> None:
     print(f"removed {removed} rows; kept {noted} that are not current but have a note")
 
 
-@app.command()
-@run_options("oracle", "threads", "jobs", "scheduler", "fresh")
-def check_derivatives(options: "Options", configs: Configs) -> None:
+@running_command(app, "oracle", "threads", "jobs", "scheduler", "fresh")
+def check_derivatives(options: "Options", configs: Configs) -> int:
     """Compare gradients and Hessians with finite differences."""
     from .commands.check_derivatives import check_problems
 
-    raise typer.Exit(check_problems(configs, options))
+    return check_problems(configs, options)
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(metavar="[FOLDER]")] = Path("configs")) -> None:
+def init(folder: Annotated[Path, argument("[FOLDER]")] = Path("configs")) -> None:
     """Copy the paper's configs out for editing. Overwrites nothing."""
     from .config import bundled
 
@@ -327,13 +282,11 @@ def list_everything() -> None:
 
 
 @app.command()
-def bench(
-    parts: Annotated[
-        list[str] | None,
-        typer.Argument(metavar="[PART]...", help="As in docs/performance.md; all by default."),
-    ] = None,
-) -> None:
-    """Measure the speed, and how well times repeat. All parts take about twenty minutes."""
+def bench(parts: Annotated[list[str] | None, argument("[PART]...")] = None) -> None:
+    """Measure the speed, and how well times repeat.
+
+    docs/performance.md names the parts. All are run by default, which takes about twenty minutes.
+    """
     from .commands.bench import measure_targets
     from .paper import benchmarks as paper
     from .race import benchmarks as race

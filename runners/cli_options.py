@@ -10,19 +10,27 @@ import typer
 
 Command = Callable[..., Any]
 
-Configs = Annotated[list[Path], typer.Argument(metavar="CONFIG...", help="YAML experiments.")]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
-Figures = Annotated[Path, typer.Option(metavar="DIR", help="The folder of the figures.")]
-Results = Annotated[Path, typer.Argument(metavar="[RESULTS]", help="A results folder.")]
 
+def option(placeholder: str | None, text: str, *flags: str, **further: Any) -> Any:
+    return typer.Option(*flags, metavar=placeholder, help=text, **further)
+
+
+def argument(placeholder: str, text: str | None = None) -> Any:
+    return typer.Argument(metavar=placeholder, help=text)
+
+
+Configs = Annotated[list[Path], argument("CONFIG...", "YAML experiments.")]
+ConfigsOrPaper = Annotated[list[Path] | None, argument("[CONFIG]...", "The paper's by default.")]
+Folder = Annotated[Path, argument("DIR")]
+Results = Annotated[Path, argument("[RESULTS]", "A results folder.")]
+Out = Annotated[Path, option("DIR", "The folder to write to.")]
+Figures = Annotated[Path, option("DIR", "The folder of the figures.")]
+JobsPerCore = Annotated[int | None, option("N", "Runs at the same time; one per core by default.")]
+
+ORACLE_HELP = "fast uses each problem's structure; dense does not; plain also computes eigenvalues."
 RUN_OPTIONS: dict[str, tuple[Any, Any, str | None, str]] = {  # type, default, placeholder, help
     "max_size": (int | None, None, "N", "Leave out larger sizes."),
-    "oracle": (
-        str,
-        "fast",
-        "NAME",
-        "fast uses each problem's structure; dense does not; plain also computes eigenvalues.",
-    ),
+    "oracle": (str, "fast", "NAME", ORACLE_HELP),
     "threads": (int, 1, "N", "BLAS threads per run."),
     "jobs": (int, 1, "N", "Runs at the same time."),
     "scheduler": (str | None, None, "ADDRESS", "Run on a Dask cluster."),
@@ -31,27 +39,28 @@ RUN_OPTIONS: dict[str, tuple[Any, Any, str | None, str]] = {  # type, default, p
 }
 
 
-def run_options(*without: str, **defaults: Any) -> Callable[[Command], Command]:
-    """Gives a command the `RUN_OPTIONS`, except those named. It receives them as `options`."""
+def running_command(app: typer.Typer, *without: str, **defaults: Any) -> Callable[[Command], Any]:
+    """It receives the `RUN_OPTIONS`, except those named, as `options`. It returns its exit code."""
     added = {}
-    for name, (kind, default, metavar, text) in RUN_OPTIONS.items():
+    for name, (kind, default, placeholder, text) in RUN_OPTIONS.items():
         if name not in without:
-            option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
+            own = option(placeholder, text, f"--{name.replace('_', '-')}")
             bare = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY)
             default = defaults.get(name, default)
-            added[name] = bare.replace(default=default, annotation=Annotated[kind, option])
+            added[name] = bare.replace(default=default, annotation=Annotated[kind, own])
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
         def with_options(**given: Any) -> None:
             from .execution.batch import Options
 
-            command(Options(**{name: given.pop(name) for name in added}), **given)
+            options = Options(**{name: given.pop(name) for name in added})
+            raise typer.Exit(command(options, **given))
 
         _, *own = inspect.signature(command).parameters.values()
         parameters = [*own, *added.values()]
         vars(with_options)["__signature__"] = inspect.Signature(parameters)
         with_options.__annotations__ = {each.name: each.annotation for each in parameters}
-        return with_options
+        return app.command()(with_options)
 
     return decorate

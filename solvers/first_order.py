@@ -30,15 +30,11 @@ class Gradient(FirstOrder):
     sigma, beta : float, default 0.5
         The Armijo constant, and the factor by which τ is shortened. Both are in (0, 1).
 
-    Returns
-    -------
-    Result
-        From ``solve(problem)``. As the `method` of `scipy.optimize.minimize`, an `OptimizeResult`.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Section 6.
+    {paper}, Section 6.
 
     Examples
     --------
@@ -69,15 +65,11 @@ class HeavyBall(FirstOrder):
     sigma, beta : float, default 0.5
         The Armijo constant, and the factor by which τ is shortened. Both are in (0, 1).
 
-    Returns
-    -------
-    Result
-        From ``solve(problem)``. As the `method` of `scipy.optimize.minimize`, an `OptimizeResult`.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Section 6.
+    {paper}, Section 6.
 
     Examples
     --------
@@ -111,15 +103,11 @@ class Nesterov(FirstOrder):
     sigma, beta : float, default 0.5
         The Armijo constant, and the factor by which τ is shortened. Both are in (0, 1).
 
-    Returns
-    -------
-    Result
-        From ``solve(problem)``. As the `method` of `scipy.optimize.minimize`, an `OptimizeResult`.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Section 6.
+    {paper}, Section 6.
 
     Examples
     --------

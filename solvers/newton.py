@@ -79,15 +79,11 @@ class HybridNewton(Algorithm1):
     zeta : float, default 1e-6
         The Newton direction is used if the Hessian's smallest eigenvalue is at least this.
 
-    Returns
-    -------
-    Result
-        From ``solve(problem)``. As the `method` of `scipy.optimize.minimize`, an `OptimizeResult`.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Algorithm 1.
+    {paper}, Algorithm 1.
 
     Examples
     --------
@@ -123,15 +119,11 @@ class ExtragradientNewton(Algorithm1):
     zeta : float, default 1e-6
         The Newton direction is used if the Hessian's smallest eigenvalue is at least this.
 
-    Returns
-    -------
-    Result
-        From ``solve(problem)``. As the `method` of `scipy.optimize.minimize`, an `OptimizeResult`.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Algorithm 1 and Remark 2.1.
+    {paper}, Algorithm 1 and Remark 2.1.
 
     Examples
     --------
@@ -168,15 +160,11 @@ class NewtonWith(Algorithm1):
     sigma, fallback_sigma, beta, zeta : float
         As for `hybrid_newton`.
 
-    Returns
-    -------
-    Result
-        From ``solve(problem)``. As the `method` of `scipy.optimize.minimize`, an `OptimizeResult`.
+    {returns}
 
     References
     ----------
-    Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization
-    Problems", Algorithm 1.
+    {paper}, Algorithm 1.
 
     Examples
     --------

@@ -24,10 +24,7 @@ class SecantNewton(Algorithm1):
     sigma, fallback_sigma, beta, zeta : float
         As for `hybrid_newton`.
 
-    Returns
-    -------
-    Result
-        From ``solve(problem)``. As the `method` of `scipy.optimize.minimize`, an `OptimizeResult`.
+    {returns}
 
     References
     ----------

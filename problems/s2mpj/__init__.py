@@ -95,10 +95,7 @@ class S2MPJ(Family):
     ignore_bounds : bool, default False
         Accept a problem that has bounds, and leave them out.
 
-    Returns
-    -------
-    Problem
-        From `make_problem`, with ``x0``, ``value(x)``, ``gradient(x)`` and ``hessian(x)``.
+    {returns}
         It also has ``sparse_hessian(x)`` and ``hessian_vector(x, v)``.
 
     References

@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 
 from ..records.provenance import with_caveats
 from ..records.rows import Row, measure_of
-from ..tables.layout import Table, Value, format_cell
+from ..tables.layout import Lines, Table, Value, format_cell
 from ..tables.titles import short_names, solver_title
 from .scores import Scores
 from .significance import SIGNIFICANCE, CostRatio, SignTest
@@ -37,9 +37,7 @@ def comparisons(rows: list[Row], solvers: Sequence[str]) -> list[Comparison]:
     return found
 
 
-def _table(
-    name: str, solvers: list[str], columns: list[str], lines: list[list[Value]], note: str
-) -> Table:
+def _table(name: str, solvers: list[str], columns: list[str], lines: Lines, note: str) -> Table:
     """`solvers` has the one that each line is about. If that never changes, the note names it."""
     if len(set(solvers)) == 1:
         return Table.plain(name, columns, lines, note.replace("{}", solver_title(solvers[0])))
@@ -48,7 +46,7 @@ def _table(
 
 
 def wins_table(name: str, found: list[Comparison]) -> Table:
-    lines: list[list[Value]] = [
+    lines: Lines = [
         [solver_title(c.rival), c.solved.wins, c.solved.losses, c.solved.p, c.solved.verdict]
         for c in found
     ]
@@ -70,7 +68,7 @@ def costs_table(name: str, found: list[Comparison], rows: list[Row]) -> Table:
         return f"{mean} [{low}, {high}] {ratio.verdict}"
 
     costs = list(dict.fromkeys(cost for c in found for cost in c.costs))
-    lines: list[list[Value]] = [
+    lines: Lines = [
         [solver_title(c.rival), c.both_solve, *(cell(c.costs.get(cost)) for cost in costs)]
         for c in found
     ]
@@ -88,7 +86,7 @@ def losses_table(name: str, rows: list[Row], solvers: Sequence[str]) -> Table:
     scores, titles = Scores(rows), short_names(row.problem for row in rows)
     solved = {other: scores.solved(other) for other in scores.runs}
     about: list[str] = []
-    lines: list[list[Value]] = []
+    lines: Lines = []
     for solver in (name for name in solved if name in solvers):
         at_lowest = scores.at_lowest(solver)
         lost = {p: row for p, row in scores.median_runs(solver).items() if p not in at_lowest}

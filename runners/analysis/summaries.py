@@ -7,7 +7,7 @@ import numpy as np
 
 from ..records.provenance import with_caveats
 from ..records.rows import Row, grouped, measure_of, varies
-from ..tables.layout import Place, Table, Value, format_cell, lowest
+from ..tables.layout import Lines, Place, Table, Value, format_cell, lowest
 from ..tables.titles import solver_title
 from .standings import RELATIVE, References, problems_summary
 
@@ -48,7 +48,7 @@ def _count(value: float, measure: str = "iterations") -> Value:
 
 
 def _summary(
-    rows: list[Row], columns: list[str], lines: list[list[Value]], note: str, best: set[Place]
+    rows: list[Row], columns: list[str], lines: Lines, note: str, best: set[Place]
 ) -> Table:
     name = f"{rows[0].experiment}.summary"
     return Table.plain(name, columns, lines, with_caveats(note, rows), best)
@@ -65,7 +65,7 @@ def _seed_summary(rows: list[Row], preferred: tuple[str, str] | None) -> Table:
     pairs = _compared(solvers, rows[0].presentation.reference, preferred)
     asked = (measure_of(name) for name in rows[0].presentation.columns if name in RELATIVE)
     measure = next(asked, "iterations")
-    lines: list[list[Value]] = []
+    lines: Lines = []
     best: set[Place] = set()
     for i, group in enumerate(grouped(rows, *keys).values()):
         spans = {
@@ -106,7 +106,7 @@ def spread_groups(rows: list[Row]) -> dict[tuple[Value, ...], list[Row]]:
 
 
 def spread_summary(rows: list[Row]) -> Table:
-    lines: list[list[Value]] = []
+    lines: Lines = []
     for key, runs in spread_groups(rows).items():
         counts = map(_count, quantiles(runs, 0, 0.5, 1))
         lines.append([*key[:-1], solver_title(runs[0].solver), len(runs), *counts])

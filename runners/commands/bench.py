@@ -23,7 +23,7 @@ from ..records.folder import ResultsFolder
 from ..records.outcome import SolveTime
 from ..records.rows import grouped
 from ..tables.formats import as_markdown
-from ..tables.layout import Table, Value
+from ..tables.layout import Lines, Table
 
 COMMAND = [sys.executable, "-P", "-m", "extranewton.runners"]
 BUSY_PROCESSES, FRESH_RUNS = 3, 6
@@ -43,7 +43,7 @@ def measure_targets(
     for name in chosen:
         if name not in parts:
             raise InputError(unknown_name("part", name, parts))
-    lines: list[list[Value]] = []
+    lines: Lines = []
     with threadpool_limits(1):
         machine = environment.describe(1, threadpool_info())
         for name in chosen or parts:

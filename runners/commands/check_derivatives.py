@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...solvers.contract.result import Vector
-from ...solvers.evaluation.evaluator import Evaluator, Point, oracle_factory
+from ...solvers.evaluation.evaluator import Evaluator, Point, as_structured
 from ...solvers.evaluation.step_search import StepSearch
 from ...solvers.evaluation.user_functions import Asymmetric
 from ..config.loading import load_all
@@ -80,7 +80,7 @@ def _claims(
     if getattr(problem, "gradient", None) is not None:
         slopes = np.array([point.gradient @ v for v in directions])
         yield "gradient", slopes, lambda x: point.at(x).value
-    has_products = oracle_factory(problem)(point.x).offers_hessian_vector
+    has_products = as_structured(problem).for_oracle("fast").at(point.x).offers_hessian_vector
     is_affordable = point.x.size <= MAX_HESSIAN_SIZE or not has_products
     if getattr(problem, "hessian", None) is not None and is_affordable:
         try:

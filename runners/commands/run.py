@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from .. import terminal
 from ..config import bundled
@@ -16,13 +15,6 @@ from ..records.outcome import Finished
 from ..records.rows import Row, current_rows, grouped, make_row
 from ..tables.formats import write_table
 from .printing import Study, print_tables, report_failures
-
-
-class Stored(NamedTuple):
-    rows: list[Row]
-    """The current rows of the experiments that were run."""
-    finished: Finished
-    folder: Contents
 
 
 def load_bundled(paths: list[Path]) -> list[Experiment]:
@@ -45,8 +37,8 @@ def run_and_store(
     study: Study,
     *,
     reuse_rows: bool = False,
-) -> Stored:
-    """With `reuse_rows`, a row whose code is unchanged stands in for its record, as in a clone."""
+) -> tuple[list[Row], Finished, Contents]:
+    """The rows are the current ones. With `reuse_rows`, a row may stand in for a missing record."""
     names = {run.experiment for run in runs}
     experiments = [experiment for experiment in experiments if experiment.name in names]
     folder = ResultsFolder(out)
@@ -64,7 +56,7 @@ def run_and_store(
                 write_table(out, table)
         study.write_files(out, everything)
     _warn_of_kept_rows(rows, finished)
-    return Stored(rows, finished, stored)
+    return rows, finished, stored
 
 
 def _warn_of_kept_rows(rows: list[Row], finished: Finished) -> None:

@@ -3,15 +3,8 @@
 import re
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ValidationError,
-    ValidationInfo,
-    field_validator,
-    model_validator,
-)
+import pydantic
+from pydantic import BeforeValidator, ValidationError, ValidationInfo, model_validator
 
 from ...problems.base import DEFAULT_SEED
 from ...solvers.contract.parameters import (
@@ -28,21 +21,10 @@ from ...solvers.contract.parameters import (
 )
 from ...solvers.contract.result import MAX_ITERATIONS, TOLERANCE
 from ...solvers.evaluation.user_functions import OTHER_NAMES
-from . import sweeps
+from . import sweeps, values
 from .document import Document, Location
 from .presentation import COLUMNS, COSTS, check_math
-from .values import (
-    MAX_RUNS,
-    choices,
-    distinct_list,
-    file_stem,
-    numeric,
-    seed_range,
-    short_text,
-    start,
-    start_spread,
-    text_line,
-)
+from .values import MAX_RUNS, choices, numeric, short_text, start, start_spread, text_line
 
 FORMAT = 1
 MAX_SIZE = 10**12
@@ -61,10 +43,10 @@ Size = Annotated[int, numeric(integer(1, MAX_SIZE), "a size")]
 Reference = Annotated[str | None, BeforeValidator(text_line)]
 ShortText = Annotated[str | None, BeforeValidator(short_text)]
 Start = float | list[float]
-Listed = BeforeValidator(distinct_list)
+Listed = BeforeValidator(values.distinct_list)
 
 
-class Section(BaseModel, frozen=True):
+class Section(pydantic.BaseModel, frozen=True):
     @classmethod
     def _explain(cls, unknown_key: ParameterError) -> str:
         return str(unknown_key)
@@ -95,7 +77,7 @@ class Named(Section, frozen=True):
     sweep: dict[str, Any] = {}
     label: ShortText = None
 
-    @field_validator("sweep")
+    @pydantic.field_validator("sweep")
     @classmethod
     def _check_sweep(cls, sweep: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
         sweeps.size(sweep)
@@ -196,7 +178,7 @@ class ProblemSection(Named, frozen=True):
 
 
 class SolverSection(Named, frozen=True):
-    math_label: Annotated[ShortText, AfterValidator(check_math)] = None
+    math_label: Annotated[ShortText, pydantic.AfterValidator(check_math)] = None
     restart: Annotated[bool, numeric(boolean)] = False
 
 
@@ -235,9 +217,9 @@ class Settings(Section, frozen=True):
 
 class Config(Settings, frozen=True):
     format: Annotated[int, numeric(_known_format)] = FORMAT
-    name: Annotated[str | None, BeforeValidator(file_stem)] = None
+    name: Annotated[str | None, BeforeValidator(values.file_stem)] = None
     seed: Seed = DEFAULT_SEED
-    seeds: Annotated[list[Seed] | None, Listed, BeforeValidator(seed_range)] = None
+    seeds: Annotated[list[Seed] | None, Listed, BeforeValidator(values.seed_range)] = None
     perturbations: Annotated[int, numeric(integer(0, MAX_RUNS))] = 0
     columns: Annotated[list[str] | None, choices(COLUMNS)] = None
     reference: ShortText = None

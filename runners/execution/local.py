@@ -19,19 +19,6 @@ Item = TypeVar("Item")
 POLL_SECONDS = 0.2  # on Windows, Ctrl-C cannot interrupt a wait that has no time-out
 
 
-class _RunQueue:
-    """Each job keeps to one instance while it can, since every process must build its own."""
-
-    def __init__(self, runs: list[Run]) -> None:
-        by_instance = itertools.groupby(runs, identity.instance)
-        self._all = [deque(groups(list(own))) for _, own in by_instance]
-        self._untouched = deque(self._all)
-
-    def for_one_job(self) -> Iterator[list[Run]]:
-        for own in itertools.chain(_drained(self._untouched), self._all):  # then help the others
-            yield from _drained(own)
-
-
 def _drained(shared: deque[Item]) -> Iterator[Item]:
     with contextlib.suppress(IndexError):
         while True:
@@ -42,7 +29,9 @@ def perform_locally(
     runs: list[Run], jobs: int, on_start: Callable[[Run], None]
 ) -> Generator[tuple[Run, Outcome], None, None]:
     """Yield each run as it finishes. Closing the generator kills whatever is still running."""
-    waiting = _RunQueue(runs)
+    # Each job keeps to one instance while it can, since every process must build its own.
+    waiting = [deque(groups(list(own))) for _, own in itertools.groupby(runs, identity.instance)]
+    untouched = deque(waiting)
     done: queue.SimpleQueue[tuple[Run, Outcome] | Exception] = queue.SimpleQueue()
 
     def serve(supervisor: Supervisor) -> None:
@@ -51,9 +40,10 @@ def perform_locally(
             return supervisor.perform(turn)
 
         try:
-            for group in waiting.for_one_job():
-                for finished in in_turns(group, perform):
-                    done.put(finished)
+            for own in itertools.chain(_drained(untouched), waiting):  # then help the others
+                for group in _drained(own):
+                    for finished in in_turns(group, perform):
+                        done.put(finished)
         except Exception as error:
             done.put(error)
 

@@ -74,9 +74,8 @@ def size_figures(
     name, titles, stems = rows[0].experiment, problem_titles(rows), _stems(rows)
     only_rounding = varies(rows, "perturbation") and not varies(rows, "case", "seed", "start")
     if only_rounding:
-        yield CaptionedFigure(
-            f"{name}_spread", sizes.spread(rows, references), sizes.SPREAD_CAPTION
-        )
+        figure = sizes.spread(rows, references)
+        yield CaptionedFigure(f"{name}_spread", figure, sizes.SPREAD_CAPTION)
         return
     shows_one_size = even_one_size and not varies(rows, "case")
     cases = [own for own in grouped(rows, "case").values() if shows_one_size or varies(own, "n")]

@@ -15,16 +15,8 @@ import psutil
 from ... import solvers
 from ...problems import MatlabStream, make_problem
 from ...solvers.peers import PEERS
-from ..commands.bench import (
-    COMMAND,
-    Measured,
-    beside_busy_processes,
-    command,
-    help_screen,
-    seconds_of,
-    sweep,
-    timed_solve,
-)
+from ..commands import bench
+from ..commands.bench import Measured, seconds_of, timed_solve
 from ..config import bundled
 from ..records.folder import ResultsFolder
 from ..tables.titles import solver_title
@@ -52,7 +44,7 @@ def tables() -> Iterator[Measured]:
     whole, largest = {}, {}
     for oracle in ("fast", "dense"):
         with tempfile.TemporaryDirectory() as out:
-            whole[oracle] = seconds_of(command, "tables", "--oracle", oracle, "--out", out)
+            whole[oracle] = seconds_of(bench.command, "tables", "--oracle", oracle, "--out", out)
             rows = ResultsFolder(Path(out)).read().rows
         last_row = (row for row in rows if (row.problem, row.n) == ("energy_norm", 4096))
         largest[oracle] = {row.solver: row.cost("time_s") for row in last_row}
@@ -99,7 +91,8 @@ def _resident_peak(config: Path) -> tuple[float, bool]:
     """The most memory that the command and its worker hold together, and whether it succeeds."""
     peak = 0
     with tempfile.TemporaryDirectory() as out:
-        process = psutil.Popen([*COMMAND, "run", config, "--out", out], stdout=subprocess.DEVNULL)
+        command = [*bench.COMMAND, "run", config, "--out", out]
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
@@ -139,7 +132,7 @@ PARTS = {
     "products": products,
     "scipy": against_scipy,
     "large": large,
-    "sweep": lambda: sweep(SWEEP),
-    "noise": lambda: beside_busy_processes(REPEATED),
-    "help": help_screen,
+    "sweep": lambda: bench.sweep(SWEEP),
+    "noise": lambda: bench.beside_busy_processes(REPEATED),
+    "help": bench.help_screen,
 }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..analysis.scores import is_higher
 from ..analysis.summaries import Pair, pairs_of, win_tie_loss
 from ..records.rows import Row, grouped
-from ..tables.layout import Table, Value
+from ..tables.layout import Lines, Table, Value
 from ..tables.titles import solver_title
 from .comparison import Published, published_for
 from .experiments import EXTRAGRADIENT, HYBRID, paper_table
@@ -52,7 +52,7 @@ def gaps(rows: list[Row]) -> list[Gap]:
 
 def fallback_table(rows: list[Row]) -> Table | None:
     """How much of hybrid's gap to extragradient is due to the σ of Algorithm 1's line search."""
-    lines: list[list[Value]] = [
+    lines: Lines = [
         [gap.table, gap.n, *gap[3:], None if gap.closed is None else f"{gap.closed:.1%}"]
         for gap in gaps(rows)
     ]
@@ -94,7 +94,7 @@ def spreads(rows: list[Row]) -> list[Spread]:
 
 def rounding_table(rows: list[Row]) -> Table | None:
     """Whether last-bit changes of the start account for each cell classed as `rounding`."""
-    lines: list[list[Value]] = []
+    lines: Lines = []
     for spread in spreads(rows):
         (table, n, solver), counts = spread.paper.cell, spread.counts
         verdict = f"no: outside by {spread.outside_by}" if spread.outside_by else "yes"
@@ -121,7 +121,7 @@ def leads_table(rows: list[Row]) -> Table | None:
     columns = {name: _measured(pairs) for name, pairs in by_table.items() if pairs}
     if not columns:
         return None
-    lines: list[list[Value]] = [
+    lines: Lines = [
         [measure, *(column[measure] for column in columns.values())]
         for measure in next(iter(columns.values()))
     ]

@@ -9,7 +9,7 @@ from ..analysis.scores import Problem, Scores
 from ..analysis.significance import CostRatio, SignTest
 from ..records.provenance import with_caveats
 from ..records.rows import Row, grouped
-from ..tables.layout import Table, Value
+from ..tables.layout import Lines, Table, Value
 from ..tables.titles import solver_title
 from .ours import OURS
 from .tracks import BY_CONFIG
@@ -43,7 +43,7 @@ COST_LIMITS = {
 
 
 def targets_table(rows: list[Row]) -> Table | None:
-    lines: list[list[Value]] = []
+    lines: Lines = []
     for name, own in grouped(rows, "experiment").items():
         if name in COST_LIMITS and any(row.solver == OURS for row in own):
             for part, subset in _with_halves(name, own):

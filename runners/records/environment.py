@@ -10,13 +10,9 @@ from typing import Any
 
 ABSENT = "absent"
 LIBRARIES = ("extranewton", "numpy", "scipy")
-THREAD_VARIABLES = tuple(
-    f"{library}_THREADS"
-    for library in (
-        *("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "NUMBA_NUM", "NUMEXPR_NUM"),
-        "VECLIB_MAXIMUM",  # Apple's Accelerate, which threadpoolctl cannot reach
-    )
-)
+_POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
+THREAD_VARIABLES = (*(f"{pool}_NUM_THREADS" for pool in _POOLS), "VECLIB_MAXIMUM_THREADS")
+"""The last is for Apple's Accelerate, which threadpoolctl cannot reach."""
 
 
 @cache

@@ -11,6 +11,7 @@ from ..records.rows import INSTANCE, Row, grouped, measure_of, varies
 from .titles import ORACLE_WORDS, solver_title
 
 Value = str | int | float | None
+Lines = list[list[Value]]
 Place = tuple[int, int]
 """A line, and a place in that line."""
 _HEADINGS = {"time_s": "time (s)", "n": "N", "hessians": "Hessians"}
@@ -25,19 +26,14 @@ class Table:
     keys: list[str]
     solvers: list[str]
     measures: list[str]
-    lines: list[list[Value]]
+    lines: Lines
     note: str
     best: frozenset[Place] = frozenset()
     """The entries to set in bold."""
 
     @classmethod
     def plain(
-        cls,
-        name: str,
-        columns: list[str],
-        lines: list[list[Value]],
-        note: str,
-        best: Iterable[Place] = (),
+        cls, name: str, columns: list[str], lines: Lines, note: str, best: Iterable[Place] = ()
     ) -> Self:
         """A table without solvers, whose columns are all keys."""
         return cls(name, columns, [], [], lines, note, frozenset(best))
@@ -97,7 +93,7 @@ def results_table(rows: list[Row], count: Callable[[Row], Value] = count_or_stat
     """A line for each instance, with each solver's iterations and time, or the chosen columns."""
     solvers, measures = list(grouped(rows, "solver")), _measures(rows)
     keys = [key for key in INSTANCE if key == "n" or varies(rows, key)]
-    lines: list[list[Value]] = []
+    lines: Lines = []
     best: set[Place] = set()
     for i, own in enumerate(grouped(rows, "instance").values()):
         line: list[Value] = [getattr(own[0], key) for key in keys]
@@ -117,7 +113,7 @@ def transposed_table(rows: list[Row], count: Callable[[Row], Value] = count_or_s
     """For a single instance: a line for each measure."""
     measures = _measures(rows)
     columns = [_entries(row, measures, count) for row in rows]
-    lines: list[list[Value]] = [list(line) for line in zip(measures, *columns, strict=True)]
+    lines: Lines = [list(line) for line in zip(measures, *columns, strict=True)]
     best = frozenset(
         place
         for i, measure in enumerate(measures)

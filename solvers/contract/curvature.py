@@ -24,7 +24,7 @@ MAX_DENSE_SIZE = 200
 
 def newton_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
     if isinstance(hessian, np.ndarray) or gradient.size <= MAX_DENSE_SIZE:
-        return dense_direction(densify(hessian), gradient, zeta)
+        return dense_direction(hessian, gradient, zeta)
     if sparse.issparse(hessian):
         return sparse_direction(hessian, gradient, zeta)
     return krylov_direction(hessian, gradient, zeta)
@@ -36,11 +36,6 @@ def densify(hessian: Hessian) -> Vector:
     if sparse.issparse(hessian):
         return np.asarray(hessian.toarray())
     return np.array([hessian @ unit for unit in np.eye(hessian.shape[0])]).T
-
-
-def cholesky_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
-    """For the `dense` oracle."""
-    return dense_direction(densify(hessian), gradient, zeta)
 
 
 def spectral_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
@@ -61,8 +56,8 @@ def _shift(zeta: float) -> float:
     return math.nextafter(zeta, 0)
 
 
-def dense_direction(hessian: Vector, gradient: Vector, zeta: float) -> Vector | None:
-    if not np.isfinite(hessian).all():
+def dense_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
+    if not np.isfinite(hessian := densify(hessian)).all():
         return None
     if shifted_cholesky(hessian, -_shift(zeta)) is None:
         return None

@@ -2,11 +2,12 @@
 
 import dataclasses
 import difflib
+import inspect
 import math
 import re
 from collections.abc import Callable, Iterable
 from numbers import Real
-from typing import Any, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 Check = Callable[[Any], Any]
 """Returns the value in its canonical type, or raises ValueError("must be ...")."""
@@ -127,11 +128,21 @@ def fixed(default: Any = dataclasses.MISSING) -> Any:
 
 POSITIVE = number(0)
 FRACTION = number(0, 1)
+PAPER = 'Phat and Tran, "New Globalized Newton-Type Methods for Nonconvex Optimization Problems"'
 
 
 @dataclasses.dataclass(frozen=True)
 class Parameters:
     """Base of solvers and problem families."""
+
+    _returns: ClassVar[str]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Fills in the parts that the built-in ones' docstrings share."""
+        super().__init_subclass__(**options)
+        if cls.__doc__ and "{returns}" in cls.__doc__:
+            text = inspect.cleandoc(cls.__doc__).replace("{paper}", PAPER)
+            cls.__doc__ = text.replace("{returns}", f"Returns\n-------\n{cls._returns}")
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):

@@ -16,7 +16,6 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..contract import curvature
 from ..contract.oracle import (
-    LineValues,
     PointOracle,
     StructuredProblem,
     UncachedOracle,
@@ -29,15 +28,15 @@ from .differences import GradientByDifferences, ProductsByDifferences
 from .solver_guards import ProcessGuard, StopGuard
 from .user_functions import OutsideDomain, UserProblem, as_vector, require_symmetric
 
-ORACLES = ("fast", "dense", "plain")
+ORACLES = {  # each with its way to the Newton direction, where the problem offers none
+    "fast": curvature.newton_direction,
+    "dense": curvature.dense_direction,
+    "plain": curvature.spectral_direction,
+}
 
 
 def as_structured(problem: Any) -> StructuredProblem:
     return problem if isinstance(problem, StructuredProblem) else UserProblem(problem)
-
-
-def oracle_factory(problem: Any, oracle: str = "fast") -> Callable[[Vector], PointOracle]:
-    return as_structured(problem).for_oracle(oracle).at
 
 
 class Evaluator:
@@ -51,14 +50,9 @@ class Evaluator:
         adaptive: AdaptiveDifferences | None = None,
     ) -> None:
         limits = limits or Limits()
-        self._oracle_at = oracle_factory(problem, oracle)
-        self.newton_direction = curvature.newton_direction
-        if oracle != "fast":
-            self._oracle_at = partial(UncachedOracle, self._oracle_at)
-            is_plain = oracle == "plain"
-            self.newton_direction = (
-                curvature.spectral_direction if is_plain else curvature.cholesky_direction
-            )
+        at = as_structured(problem).for_oracle(oracle).at
+        self._oracle_at = at if oracle == "fast" else partial(UncachedOracle, at)
+        self.newton_direction = ORACLES[oracle]
         self.counts = dict.fromkeys(COUNTERS, 0)
         self.adaptive = adaptive
         self.gradients = adaptive or GradientByDifferences(limits.tolerance)
@@ -305,7 +299,7 @@ class Line:
         self._length, self._value = 0.0, math.nan
 
     @computed_once
-    def _shortcut(self) -> LineValues | None:
+    def _shortcut(self) -> Callable[[float], float] | None:
         return self._origin._oracle.line(self._direction)
 
     def value(self, length: float, low_enough: float = -math.inf) -> float:

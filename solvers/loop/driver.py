@@ -15,7 +15,7 @@ from .line_search import LineSearchResult
 from .progress import NO_DESCENT, ProgressMonitor
 from .stopping import StoppingTest, Verdict, gradient_test, passes_gradient_test
 
-HistoryOption = bool | Literal["full"]
+History = bool | Literal["full"]
 Callback = Callable[[Point], object]
 ITERATION_CLOCK: ContextVar[list[float] | None] = ContextVar("ITERATION_CLOCK", default=None)
 """A timer may set this to a list, which then gets the thread's CPU time at each iteration."""
@@ -29,11 +29,7 @@ class Driver:
     """
 
     def __init__(
-        self,
-        evaluator: Evaluator,
-        limits: Limits,
-        history: HistoryOption,
-        callback: Callback | None,
+        self, evaluator: Evaluator, limits: Limits, history: History, callback: Callback | None
     ) -> None:
         self.tolerance = limits.tolerance
         self.remark = ""  # a method may add to the result's message

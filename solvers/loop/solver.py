@@ -10,7 +10,7 @@ from ..contract.parameters import ParameterError, Parameters, checked, one_of
 from ..contract.result import MAX_ITERATIONS, TOLERANCE, Limits, Result
 from ..evaluation.evaluator import ORACLES, Evaluator, Point
 from ..evaluation.user_functions import as_start
-from .driver import Callback, Driver, HistoryOption
+from .driver import Callback, Driver, History
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,7 @@ class Solver(Parameters, ABC):
     """
 
     title = ""  # for tables and figures, in place of the name
+    _returns = "Result\n    From ``solve(problem)``. Under SciPy's `minimize`, an `OptimizeResult`."
 
     @abstractmethod
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
@@ -57,7 +58,7 @@ class Solver(Parameters, ABC):
         max_evaluations: int | None = None,
         time_limit: float | None = None,
         oracle: str = "fast",
-        history: HistoryOption = False,
+        history: History = False,
         callback: Callback | None = None,
     ) -> Result:
         """Minimise `problem` until the gradient is small.

@@ -18,6 +18,10 @@ from ..evaluation.evaluator import Point
 from .cholesky import has_negative_curvature
 from .subproblem import Subproblem
 
+NOISE = 1e-10
+"""Relative to |φ|. A smaller decrease is not read from φ, which may even rise by as much."""
+ROUNDING = 1e-14
+"""Relative to |φ|. A smaller change counts as none."""
 SubproblemSolver = Callable[[float], tuple[Vector, float]]
 """radius ↦ a step within it, and the decrease that the model predicts."""
 

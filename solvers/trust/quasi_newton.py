@@ -9,7 +9,7 @@ from scipy.linalg.blas import dnrm2
 
 from ..contract.result import Vector
 from ..evaluation.evaluator import Line, Point
-from .rounding import NOISE, ROUNDING
+from .models import NOISE, ROUNDING
 
 MIN_PAIRS, MAX_PAIRS, MAX_STORED_ENTRIES = 10, 100, 1_000_000
 MAX_SELF_SCALING = 10.0

@@ -8,9 +8,8 @@ import numpy as np
 from ..contract.parameters import FRACTION, POSITIVE, ParameterError, Parameters, number, parameter
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
-from .models import MatrixModel, Model
+from .models import NOISE, MatrixModel, Model
 from .quasi_newton import IsSolved
-from .rounding import NOISE
 
 MAX_REJECTIONS = 30
 MIN_RADIUS = 1e-8

@@ -11,8 +11,8 @@ from ..evaluation.evaluator import Evaluator, Point
 from ..loop.driver import Driver
 from ..loop.line_search import armijo
 from ..newton import NewtonMethod
+from .models import NOISE
 from .region import TrustRegionParameters
-from .rounding import NOISE
 from .steps import Steps
 
 
@@ -43,10 +43,7 @@ class TrustNewton(TrustRegionParameters, NewtonMethod):
     sigma, fallback_sigma, beta, zeta : float
         As for `hybrid_newton`, but in the scaled variables.
 
-    Returns
-    -------
-    Result
-        From ``solve(problem)``. As the `method` of `scipy.optimize.minimize`, an `OptimizeResult`.
+    {returns}
 
     References
     ----------

@@ -9,10 +9,9 @@ from ..evaluation.evaluator import Point
 from ..loop.stopping import GO_ON, Verdict, passes_gradient_test
 from .large_models import KrylovModel, probe_vector
 from .model_builder import ModelBuilder
-from .models import Model
+from .models import NOISE, ROUNDING, Model
 from .newton_error import MAX_NOISE, newton_error
 from .plateau import FLAT, changes_over_sizes, probe, widened
-from .rounding import NOISE, ROUNDING
 from .scaling import Scaling
 
 ZERO = 1e-9

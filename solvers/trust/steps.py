@@ -9,10 +9,9 @@ from ..contract.result import Vector
 from ..evaluation.evaluator import Point
 from ..loop.stopping import passes_gradient_test
 from .model_builder import ALWAYS_DIFFERENCED_SIZE, ModelBuilder
-from .models import MatrixModel, Model
+from .models import NOISE, MatrixModel, Model
 from .quasi_newton import InverseHessian, QuasiNewtonSteps
 from .region import TrustRegion, TrustRegionParameters
-from .rounding import NOISE
 from .scaling import Scaling
 from .step_test import StepTest
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...records.outcome import Finished
-from ...tables.layout import Table, Value
+from ...tables.layout import Lines, Table
 from . import descent, fixed_step, local, plk, quasiconvex
 from .evidence import TheoremCheck, TracedRun
 
@@ -30,5 +30,5 @@ def judge(finished: Finished) -> Iterator[tuple[str, list[TheoremCheck]]]:
 
 
 def as_table(checks: list[TheoremCheck]) -> Table:
-    lines: list[list[Value]] = [[getattr(check, column) for column in COLUMNS] for check in checks]
+    lines: Lines = [[getattr(check, column) for column in COLUMNS] for check in checks]
     return Table.plain("theory.summary", COLUMNS, lines, NO_PROOF)

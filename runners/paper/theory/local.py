@@ -6,16 +6,8 @@ import numpy as np
 
 from ....solvers.contract.curvature import densify
 from ...records.rows import grouped
-from .evidence import (
-    FALSE_AS_PRINTED,
-    Curve,
-    Panel,
-    TheoremCheck,
-    TracedRun,
-    listed,
-    slope,
-    verdict,
-)
+from . import evidence
+from .evidence import FALSE_AS_PRINTED, Curve, Panel, TheoremCheck, TracedRun, slope, verdict
 
 NEAR = 0.02
 ABOVE_ROUNDING = 1e-13
@@ -59,7 +51,7 @@ def orders(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
         yield TheoremCheck(
             statement,
             f"a {rate} rate on {function}",
-            f"order {listed(fitted, '.2f')}",
+            f"order {evidence.listed(fitted, '.2f')}",
             verdict(bool(fitted) and all(found >= least for found in fitted.values())),
             REGULAR + " The Hessian is not Lipschitz there." * (order == 1),
             rate,
