@@ -63,7 +63,7 @@ def _warn_of_kept_rows(rows: list[Row], finished: Finished) -> None:
     measured = {row.identity for row in rows if row.is_measurement}
     failed = (make_row(run, outcome) for run, outcome in finished if outcome.status != "converged")
     if kept := sum(not row.is_measurement and row.identity in measured for row in failed):
-        terminal.warn(f"{kept} runs gave no result, so their earlier measurements are kept")
+        terminal.warn(f"{kept} runs gave no result, so the tables show their earlier ones")
 
 
 def run(experiments: list[Experiment], out: Path, options: Options, study: Study) -> int:

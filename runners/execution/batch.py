@@ -78,7 +78,8 @@ def complete(
     keys = {id(run): identity.record(run, origin) for run in runs}
     distinct = {keys[id(run)]: run for run in runs}
     stored = _stored(distinct, store, rows) if store and not options.fresh else {}
-    outdated = reuse.outdated(stored, partial(_perform, options=options, verb="rechecking"))
+    recheck = partial(_perform, options=options, verb="rechecking")
+    outdated = reuse.outdated(stored, recheck)
     outcomes = {key: outcome for key, (_, outcome) in stored.items() if key not in outdated}
     for group in groups(runs):
         if _is_timed_side_by_side(group[0]) and any(keys[id(run)] not in outcomes for run in group):
@@ -99,7 +100,6 @@ def complete(
                     record=key,
                     parallel=options.jobs > 1 or options.scheduler is not None,
                     behaviour=outcome.behaviour and outcome.behaviour | command,
-                    replaces_outdated=key in outdated,
                 )
                 if store:
                     store.save(outcomes[key])
@@ -108,6 +108,10 @@ def complete(
             done = f"{len(outcomes)} of {len(distinct)} runs"
             terminal.note(f"{done} are stored in {results}; the same command goes on")
         raise
+    failed = {key: run for key, run in distinct.items() if not outcomes[key].is_measurement}
+    if store and options.fresh:  # an earlier measurement outlives an error only if it is still true
+        outdated = reuse.outdated(_stored(failed, store, ()), recheck)
+    outcomes |= {key: replace(outcomes[key], replaces_outdated=True) for key in outdated}
     for warning in dict.fromkeys(each for own in outcomes.values() for each in own.warnings):
         terminal.warn(warning)
     return [(run, outcomes[keys[id(run)]]) for run in runs]

@@ -12,7 +12,6 @@ from threadpoolctl import ThreadpoolController
 from ...solvers import Result, Status
 from ...solvers.contract.result import COUNTERS, IterationRecord
 from ...solvers.evaluation.evaluator import Evaluator
-from ...solvers.evaluation.user_functions import misnamed_methods
 from ..config.plan import Run
 from ..records import environment
 from ..records.outcome import Outcome, SolveTime, pack
@@ -46,6 +45,8 @@ def measure(run: Run, report: Report = lambda progress: None) -> Outcome:
         try:
             prepared = PreparedRun(run, report)
             if isinstance(run, rechecks.Recheck):
+                if run.of_solver:
+                    _warm_up(prepared)  # which shows whether it has state
                 return rechecks.repeat(run, prepared)
             _warm_up(prepared)
             before = rechecks.problem_at_start(prepared) if run.is_first_turn else {}
@@ -96,7 +97,6 @@ def _warm_up(prepared: PreparedRun) -> None:
 
 def _outcome(prepared: PreparedRun, result: Result, times: list[SolveTime]) -> Outcome:
     copied = ("iterations", "iterations_known", "f", "grad_norm", *COUNTERS, "newton_steps")
-    advice = misnamed_methods(prepared.users.problem) if prepared.users else ""
     outcome = Outcome(
         status=result.status.value,
         message="; ".join(filter(None, [result.message, prepared.remark]))[:MAX_MESSAGE_LENGTH],
@@ -104,7 +104,7 @@ def _outcome(prepared: PreparedRun, result: Result, times: list[SolveTime]) -> O
         packed_x=pack(result.x),
         solve_times=times,
         history=None if result.history is None else _columns(result.history),
-        warnings=list(filter(None, [advice, result.warning])),
+        warnings=list(filter(None, [*prepared.warnings, result.warning])),
         **{name: getattr(result, name) for name in copied},
     )
     error = result.exception

@@ -13,7 +13,7 @@ from ...solvers import Result
 from ...solvers.contract.oracle import StructuredProblem
 from ...solvers.contract.result import Vector
 from ...solvers.evaluation.evaluator import as_structured
-from ...solvers.evaluation.user_functions import as_start
+from ...solvers.evaluation.user_functions import as_start, misnamed_methods
 from ..config.components import family_of, solver_of
 from ..config.plan import Run
 from ..config.schema import RandomStarts
@@ -57,8 +57,13 @@ class PreparedRun:
     def announce(self, n: int | None) -> None:
         self.report(NotSolving() if n is None else Solving(n))
 
-    def problem(self) -> Any:
-        return self.users.reset(self.announce) if self.users else self._built_in
+    def problem(self, was_unloaded: bool = False) -> Any:
+        return self.users.reset(self.announce, was_unloaded) if self.users else self._built_in
+
+    @property
+    def warnings(self) -> list[str]:
+        advice = misnamed_methods(self.users.problem) if self.users else ""
+        return [advice, _solvers.timing_warning(self.run.solver, self.run.label)]
 
     def for_checks(self) -> StructuredProblem:
         """They may use a Hessian that the solver was not offered."""
@@ -73,14 +78,15 @@ class PreparedRun:
         options = settings.model_dump(include={"tolerance", "max_iterations", "time_limit"})
         options |= {"max_evaluations": self._budget} | limits
         while True:
-            problem = self.problem()
+            problem = self.problem(was_unloaded := _solvers.unload_used(run.solver, run.problem))
             if run.solver.folder:
                 self.announce(None)  # it may have to be imported again
-                solver = _solvers.get(run.solver, run.seed, run.problem)
+                solver = _solvers.get(run.solver, run.seed)
             else:
                 solver = solver_of(run.solver)
             if self.users:
                 self.users.rewind()
+            if self.users and not was_unloaded:  # or each new start would make first calls again
                 problem = self.users.for_timing(n, self.announce)
             problem = transformed(run, problem, n)
             if settings.stall_limit:

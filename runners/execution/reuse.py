@@ -1,5 +1,6 @@
 """Decides which stored runs are still true, and says why any of a user's are not."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -14,9 +15,12 @@ from ..user_code.objects import PREFIX
 from .rechecks import Recheck
 from .turns import needs_another_turn
 
-Stored = dict[str, tuple[Run, Outcome]]
+Pair = tuple[Run, Outcome]
+Stored = dict[str, Pair]
 """By record."""
-Perform = Callable[[list[Run]], Iterable[tuple[Run, Outcome]]]
+Perform = Callable[[list[Run]], Iterable[Pair]]
+CAUSES = "(something that it reads has changed, or it is random and has no seed)"
+MAX_SAMPLES = 20
 TELLING_ITERATIONS = 4
 """A run of fewer may end before the solver's settings matter."""
 
@@ -45,39 +49,39 @@ def outdated(stored: Stored, perform: Perform) -> set[str]:
             reasons[key] = f"{file} has changed"
     of_problems = [pair for pair in remaining().values() if pair[0].problem.folder]
     for run in _behaving_otherwise(of_problems, perform, of_solver=False):
-        reasons[run.stored.record] = _reason(run.problem.name, "gives other values")
+        name = run.problem.name.removeprefix(PREFIX)
+        reasons[run.stored.record] = f"{name} now gives other values {CAUSES}"
     of_solvers = [pair for pair in remaining().values() if pair[0].solver.folder]
     by_solver = grouped(of_solvers, _solver_and_command)
-    cheapest = [min(own, key=_cost) for own in by_solver.values()]
-    for run in _behaving_otherwise(cheapest, perform, of_solver=True):
+    samples = [pair for own in by_solver.values() for pair in _samples(own)]
+    for run in _behaving_otherwise(samples, perform, of_solver=True):
+        name = run.solver.name.removeprefix(PREFIX)
         for _, outcome in by_solver[_solver_and_command((run, run.stored))]:
-            reasons[outcome.record] = _reason(run.solver.name, "takes other steps")
+            reasons[outcome.record] = f"{name} now takes other steps {CAUSES}"
     for reason, count in Counter(reasons.values()).items():
         terminal.note(f"redoing {count} stored run{'s' * (count > 1)}, since {reason}")
     return set(reasons)
 
 
-def _reason(name: str, change: str) -> str:
-    causes = "something that it reads has changed, or it is random and has no seed"
-    return f"{name.removeprefix(PREFIX)} {change} than it did ({causes})"
+def _solver_and_command(pair: Pair) -> object:
+    """A sample vouches only for the runs that the same command made."""
+    return pair[0].solver.name, pair[0].solver.folder, pair[1].behaviour.get("command")
 
 
-def _solver_and_command(pair: tuple[Run, Outcome]) -> object:
-    """One run vouches for those that the same command made, also with other numbers as params."""
-    solver = pair[0].solver
-    choices = {name: own for name, own in solver.params.items() if type(own) not in (int, float)}
-    return solver.name, solver.folder, repr(choices), pair[1].behaviour.get("command")
+def _samples(pairs: list[Pair]) -> list[Pair]:
+    """For each set of params, the cheapest run that converged and the cheapest that did not."""
+    kinds = grouped(pairs, lambda p: (repr(p[0].solver.params), p[1].status == Status.CONVERGED))
+    cheapest = [min(own, key=_cost) for own in kinds.values()]
+    return cheapest[:: math.ceil(len(cheapest) / MAX_SAMPLES)]
 
 
-def _cost(pair: tuple[Run, Outcome]) -> tuple[bool, float]:
+def _cost(pair: Pair) -> tuple[bool, float]:
     outcome = pair[1]
     steps = (outcome.iterations if outcome.iterations_known else outcome.njev) or 0
     return steps < TELLING_ITERATIONS, outcome.net_time_s or 0.0
 
 
-def _behaving_otherwise(
-    pairs: list[tuple[Run, Outcome]], perform: Perform, of_solver: bool
-) -> list[Recheck]:
+def _behaving_otherwise(pairs: list[Pair], perform: Perform, of_solver: bool) -> list[Recheck]:
     """An error, a crash or a hang is other behaviour too."""
     rechecks: list[Run] = [
         Recheck(**vars(run), stored=replace(outcome, history=None), of_solver=of_solver)

@@ -53,7 +53,8 @@ def cpu_name() -> str:
     if {"model name", "cpu family", "model"} <= info.keys():
         return f"{info['model name']} (family {info['cpu family']}, model {info['model']})"
     if "CPU part" in info:
-        return f"ARM (maker {info.get('CPU implementer')}, part {info['CPU part']})"
+        maker = info.get("CPU implementer")
+        return f"{platform.machine()} (maker {maker}, part {info['CPU part']})"
     return platform.processor() or platform.machine()
 
 

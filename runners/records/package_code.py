@@ -24,7 +24,7 @@ Definition = tuple[str, str]
 
 
 def is_message(node: ast.AST) -> bool:
-    """Text of several words. No hashed code uses that as data, except in a regular expression."""
+    """Text of several words, unless a backslash marks it as a regular expression."""
     parts = node.values if isinstance(node, ast.JoinedStr) else [node]
     texts = (part.value if isinstance(part, ast.Constant) else "{}" for part in parts)
     text = "".join(each for each in texts if isinstance(each, str))

@@ -41,8 +41,8 @@ class Component:
             raise ValueError(f"write your own function as my_file.py:name, not {name!r}")
         loading.require_importable(name, folder)
         code = loading.load(name, folder)
-        named = cls(name, {}, folder, code.fingerprint, {}, code.legacy_fingerprint, code.files)
-        return replace(named, imports_us=code.imports_us)
+        shared = ("fingerprint", "legacy_fingerprint", "files", "imports_us")
+        return cls(name, folder=folder, **{key: getattr(code, key) for key in shared})
 
     @property
     def content(self) -> list[Any]:

@@ -9,9 +9,10 @@ import contextlib
 import copy
 import hashlib
 import importlib
+import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from ...problems.from_functions import jax_float64
 from ...solvers import Solver
@@ -25,6 +26,7 @@ from .first_calls import FirstCalls
 from .objects import stable_bytes
 from .solvers import as_solver
 
+COMPILERS = {"jax", "numba", "torch"}
 Announce = Callable[[int | None], object]
 """Gets the size before a problem is evaluated, and None before other work, for the time limits."""
 
@@ -40,8 +42,8 @@ def _unload(component: Component, keep: Collection[Path] = ()) -> None:
 class RepeatableProblem:
     """One instance of a user's problem."""
 
-    _imported_in_float64: ClassVar[bool | None] = False
-    """How the modules at hand were imported, or None if a stateful problem has changed them."""
+    _modules: ClassVar[Literal["float64", "plain", "changed"]] = "plain"
+    """How those at hand were imported, or that a stateful problem has changed them since."""
 
     def __init__(
         self,
@@ -55,7 +57,7 @@ class RepeatableProblem:
         self._first_answer: tuple[Vector, str] | None = None
         """A point and the new problem's answer there, as long as it may turn out to be stateful."""
         self.is_stateful = False
-        self._build(anew=self._imported_in_float64 != bool(component.autodiff))
+        self._build(anew=self._modules != ("float64" if component.autodiff else "plain"))
         if not isinstance(self.problem, StructuredProblem):
             x0 = start_of(self.problem)
             self._first_answer = x0, self._answer(x0, announce)
@@ -75,13 +77,14 @@ class RepeatableProblem:
                 self.mark_stateful()
 
     def mark_stateful(self) -> None:
-        self.is_stateful, RepeatableProblem._imported_in_float64 = True, None
+        self.is_stateful, RepeatableProblem._modules = True, "changed"
 
-    def reset(self, announce: Announce) -> Any:
+    def reset(self, announce: Announce, was_unloaded: bool = False) -> Any:
         """The problem, ready for a new solve."""
-        if self.is_stateful:
+        if self.is_stateful or was_unloaded:
             announce(None)
             self._build(anew=True)
+        if self.is_stateful:
             self.mark_stateful()
         self.rewind()
         return self.problem
@@ -99,7 +102,7 @@ class RepeatableProblem:
         component = self._component
         if anew:
             _unload(component)
-        RepeatableProblem._imported_in_float64 = bool(component.autodiff)
+        RepeatableProblem._modules = "float64" if component.autodiff else "plain"
         self.problem: Any = None  # two may not fit in memory
         # The import is part of it, since a file may make its data there.
         with jax_float64() if component.autodiff else contextlib.nullcontext():
@@ -158,11 +161,27 @@ class PristineSolvers:
         self._stateful: dict[object, set[str]] = {}
         """Those that have changed in a solve, each with the names of its late modules."""
 
-    def get(self, solver: Component, seed: int, problem: Component) -> Solver:
-        last, self._last = self._last, None
+    def unload_used(self, solver: Component, problem: Component) -> bool:
+        """Call it before each solve. If True, the problem shared a file and must be built again."""
+        last, self._last, used = self._last, None, []
         if last and last.may_have_changed():
             self._stateful.setdefault(_key(last.solver), set()).update(last.late_modules())
-            _unload(last.solver, keep=problem.all_files - last.solver.all_files)
+            used.append(last.solver)
+        if _key(solver) in self._stateful and solver.all_files & problem.all_files:
+            used.append(solver)  # our own evaluations of the problem may have changed it too
+        is_shared = any(each.all_files & problem.all_files for each in used)
+        for each in used:
+            _unload(each, keep=() if is_shared else problem.all_files)
+        return is_shared
+
+    def timing_warning(self, solver: Component, label: str) -> str:
+        warning = (
+            f"{label} changes variables that outlive its call, so its file is imported again for "
+            "each solve, and any compiling is timed. To avoid that, use local variables"
+        )
+        return warning if _key(solver) in self._stateful and COMPILERS & sys.modules.keys() else ""
+
+    def get(self, solver: Component, seed: int) -> Solver:
         generators.rewind_to_import(solver, seed)
         key, target = _key(solver), solver.user_object()
         if key not in self._first:

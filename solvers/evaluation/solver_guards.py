@@ -3,6 +3,7 @@
 import mmap
 import os
 import sys
+import threading
 from types import FrameType
 from typing import Any, NoReturn
 from weakref import WeakSet
@@ -22,21 +23,22 @@ MAX_SWALLOWED = 100
 class ProcessGuard:
     """Belongs to one solve's counts. It tells the parent if a forked copy of them is used."""
 
-    def __init__(self) -> None:
-        self.is_in_child = False
+    def __init__(self, is_in_child: bool = False) -> None:
+        self.is_in_child, self.is_solving = is_in_child, True
         self._shared: mmap.mmap | None = None
         _guards.add(self)
 
     def note_use_in_child(self) -> None:
-        assert self._shared is not None
+        if self._shared is None:  # it was pickled, and so cannot tell the parent
+            raise RuntimeError(UNCOUNTED)
         self._shared[0] = 1
 
     def check(self) -> None:
         if self._shared is not None and self._shared[0] and not self.is_in_child:
             raise RuntimeError(UNCOUNTED)
 
-    def __reduce__(self) -> NoReturn:
-        raise RuntimeError(UNCOUNTED)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ProcessGuard, (self.is_solving,)
 
 
 _guards: WeakSet[ProcessGuard] = WeakSet()
@@ -62,23 +64,25 @@ class StopGuard:
     def __init__(self) -> None:
         self.first: BaseException | None = None
         self._raised = 0
-        self._tracer = sys.gettrace()
+        self._tracer, self._thread = sys.gettrace(), threading.get_ident()
 
     @property
     def was_swallowed(self) -> bool:
         return self._raised > MAX_SWALLOWED
 
     def throw(self, error: BaseException) -> NoReturn:
-        self.first, self._raised = self.first or error, self._raised + 1
-        if self.was_swallowed:
-            # One line after another, until it is one that no `try` covers.
-            _raise_in_callers(self.first, lines_to_skip=self._raised % 101)
+        self.first = self.first or error
+        if threading.get_ident() == self._thread:  # a pool's threads are right to catch it
+            self._raised += 1
+            if self.was_swallowed:  # try one line after another, until no `try` covers it
+                _raise_in_callers(self.first, lines_to_skip=self._raised % (MAX_SWALLOWED + 1))
         raise self.first if isinstance(self.first, Exception) else self.first.with_traceback(None)
 
     def release(self) -> None:
         """Call it once the solver has ended."""
         if self.was_swallowed:
             sys.settrace(self._tracer)
+        self.first = self._tracer = None
 
 
 def _raise_in_callers(error: BaseException, lines_to_skip: int) -> None:

@@ -71,6 +71,7 @@ class Driver:
             return stop
         finally:
             guard.release()
+            self.evaluator.process_guard.is_solving = False
             self.evaluator.process_guard.check()
 
     def _remember_if_stationary(self) -> None:

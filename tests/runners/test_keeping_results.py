@@ -59,7 +59,7 @@ def test_a_rerun_that_errs_is_reported_once_and_loses_nothing(workspace, monkeyp
     before = workspace.read("results/runs.csv"), workspace.read("results/c.csv")
     monkeypatch.setenv("BROKEN", "1")
     output = workspace.run("run", config, "--fresh", expect=1)
-    assert output.count("KeyError: 'oops' (fit.py, line 14)") == 2 and "are kept" in output
+    assert output.count("KeyError: 'oops' (fit.py, line 14)") == 2 and "earlier ones" in output
     assert output.count('fit.py", line 11, in value') == output.count("in squared") == 1
     assert "evaluator.py" not in output
     assert (workspace.read("results/runs.csv"), workspace.read("results/c.csv")) == before

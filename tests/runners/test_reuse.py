@@ -32,6 +32,7 @@ def mine(fun, x0, jac, callback):
         callback(x0 := x0 - step * jac(x0))
 """
 UNWATCHED = "float(np.memmap(HERE / 'data.bin', 'u1')[0])"
+CAP = f"int({UNWATCHED})"
 
 
 def values(workspace, results="results"):
@@ -145,8 +146,29 @@ def test_a_solver_is_rechecked_for_each_command_that_stored_its_runs(workspace):
     workspace.run("run", config)
     assert "0 runs to do" in workspace.run("run", config)
     (workspace.path / "data.bin").write_bytes(bytes([2]))
-    assert "m.py:mine takes other steps" in workspace.run("run", config, "--max-size", 1)
+    assert "m.py:mine now takes other steps" in workspace.run("run", config, "--max-size", 1)
     assert "2 runs to do, 1 already stored" in workspace.run("run", config)
+
+
+def test_each_set_of_a_solvers_params_is_rechecked(workspace):
+    code = DESCENT.format("np.memmap(HERE / 'data.bin', 'u1') / 100")
+    workspace.write("m.py", code.replace("callback):", "callback, k):").replace("p *", "p[k] *"))
+    workspace.write("p.py", BOWL.format(0))
+    solvers = "[{name: 'm.py:mine', sweep: {k: [0, 1]}}]"
+    config = workspace.write("c.yaml", CONFIG.replace("gradient", solvers))
+    for slower_step in (1, 2):
+        (workspace.path / "data.bin").write_bytes(bytes([20, slower_step]))
+        assert "2 runs to do" in workspace.run("run", config)
+
+
+def test_a_limit_that_only_a_failed_run_reached_is_rechecked(workspace):
+    workspace.write("m.py", DESCENT.format(0.1).replace("while True", f"for _ in range({CAP})"))
+    workspace.write("p.py", BOWL.format(0))
+    text = "problem: {objective: p.py:f, starts: [0.001, 1000]}\nsolvers: m.py:mine"
+    config = workspace.write("c.yaml", text)
+    for cap, code in ((30, 1), (200, 0)):
+        (workspace.path / "data.bin").write_bytes(bytes([cap]))
+        workspace.run("run", config, expect=code)
 
 
 def test_a_long_run_is_rechecked_by_its_beginning(workspace):
@@ -170,12 +192,13 @@ def test_one_solvers_settings_do_not_outdate_another(workspace):
     assert "1 runs to do, 2 already stored" in workspace.run("run", config)
 
 
-def test_an_outdated_result_is_not_shown_when_its_rerun_fails(workspace):
+@pytest.mark.parametrize("flags", [[], ["--fresh"]])
+def test_an_outdated_result_is_not_shown_when_its_rerun_fails(workspace, flags):
     workspace.write("p.py", BOWL.format(0) + f"def f(x): return x @ x + {READ}")
     config = workspace.write("c.yaml", CONFIG)
     for data, code, status in (("1", 0, "converged"), ("oops", 1, "error"), ("1", 0, "converged")):
         workspace.write("data.txt", data)
-        workspace.run("run", config, expect=code)
+        workspace.run("run", config, *flags, expect=code)
         assert [row["status"] for row in workspace.current()] == [status]
 
 

@@ -274,6 +274,45 @@ def test_a_solver_with_state_has_the_counts_of_a_direct_call(workspace, monkeypa
     assert "0 runs to do" in workspace.run("run", config)
 
 
+SHARING = {
+    "the solver writes": """
+        S = {"mu": 1.0}
+        def f(x): return x @ x / 2 + S["mu"] * x.sum()
+        def g(x): return x + S["mu"]
+        def mine(fun, x0, jac, callback):
+            for k in range(200):
+                S["mu"] = 0.5**k
+                callback(x0 := x0 - jac(x0) / 2)
+    """,
+    "the problem writes": """
+        calls = 0
+        def f(x): return x @ x
+        def g(x):
+            global calls
+            calls += 1
+            return 2 * x
+        def mine(fun, x0, jac, callback):
+            while True:
+                callback(x0 := x0 - jac(x0) / (3 + calls / 10))
+    """,
+}
+
+
+@pytest.mark.parametrize("kind", SHARING)
+@pytest.mark.slow
+def test_a_solver_and_a_problem_in_one_file_still_share_its_variables(workspace, kind):
+    file = workspace.write("m.py", SHARING[kind])
+    problem = "{objective: m.py:f, gradient: m.py:g, starts: [1, 2]}"
+    config = workspace.write("c.yaml", f"problem: {problem}\nsolvers: m.py:mine")
+    workspace.run("run", config)
+    for x0, row in zip((1.0, 2.0), workspace.rows(), strict=True):
+        exec(file.read_text(), own := {})
+        problem = SimpleNamespace(value=own["f"], gradient=own["g"])
+        direct = FunctionSolver(own["mine"], {}).solve(problem, [x0])
+        assert (int(row["iterations"]), float(row["f"])) == (direct.iterations, direct.f)
+    assert "0 runs to do" in workspace.run("run", config)
+
+
 def test_a_notebooks_solver_object_is_pristine_too(tmp_path):
     exec(SOLVER.format(top="", change="self.step *= 0.99", divisor="(1 / self.step)"), cell := {})
     problem = {"objective": lambda x: x @ x, "gradient": lambda x: 2 * x, "starts": [1, -1]}
@@ -285,7 +324,7 @@ def test_a_notebooks_solver_object_is_pristine_too(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_solver_without_state_is_compiled_once(workspace):
+def test_a_solver_is_compiled_once_or_else_a_warning_says_so(workspace):
     code = """
         import jax, numpy as np
 
@@ -300,8 +339,12 @@ def test_a_solver_without_state_is_compiled_once(workspace):
     """
     workspace.write("s.py", code)
     text = "repeats: 3\nseeds: [1, 2]\nproblem: quasiconvex_1d\nsolvers: s.py:mine"
-    workspace.run("run", workspace.write("c.yaml", text))
+    config = workspace.write("c.yaml", text)
+    assert "warning" not in workspace.run("run", config)
     assert workspace.read("log.txt") == "traced\n"
+    with_a_log = code.replace("True:", "not log.append(x0):").replace("as np", "as np; log = []")
+    workspace.write("s.py", with_a_log)
+    assert "any compiling is timed" in workspace.run("run", config)
 
 
 @pytest.mark.parametrize("n", [300, 3000])

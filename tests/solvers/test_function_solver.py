@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import sys
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from types import SimpleNamespace
 
@@ -14,7 +15,7 @@ import numpy as np
 import pytest
 from scipy.optimize import OptimizeResult, minimize, rosen, rosen_der, rosen_hess
 
-from extranewton.solvers import Solver, Status, trust_newton
+from extranewton.solvers import Solver, Status, gradient, trust_newton
 from extranewton.solvers.peers import PEERS
 from extranewton.solvers.peers.function import FunctionSolver
 
@@ -255,3 +256,22 @@ def test_a_loop_around_a_bare_except_is_ended_and_told_so(solver, budget):
     assert result.status == expected.status and "swallows" in result.warning
     assert budget or (result.iterations, result.njev) == (expected.iterations, expected.njev)
     assert sys.gettrace() is tracer and not expected.warning
+
+
+def test_a_pool_of_threads_is_not_taken_to_swallow_the_stop():
+    def mine(fun, x0):
+        with ThreadPoolExecutor(2) as pool:
+            futures = [pool.submit(fun, x0 + k) for k in range(1, 400)]
+        return [future.result() for future in futures]
+
+    result = FunctionSolver(mine, {}).solve(BOWL, max_evaluations=50)
+    assert (result.status, result.warning) == ("evaluation_limit", "")
+
+
+def test_a_pickled_point_is_evaluated_only_after_its_solve():
+    def in_a_copy(point):
+        return cloudpickle.loads(cloudpickle.dumps(point)).at(point.x + 1).value
+
+    assert "another process" in gradient.solve(BOWL, callback=in_a_copy).message
+    gradient.solve(BOWL, callback=(points := []).append)
+    assert in_a_copy(points[0]) == BOWL.value(points[0].x + 1)
