@@ -5,7 +5,8 @@
 
 from typing import Any
 
-from ..solvers.contract.parameters import checked, integer, unknown_name
+from ..solvers.contract.names import unknown_name
+from ..solvers.contract.parameters import checked, integer
 from .base import DEFAULT_SEED, Family
 from .box2 import Box2
 from .broyden_banded import BroydenBanded

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..solvers.contract.curvature import Hessian
-from ..solvers.contract.oracle import PointOracle, StructuredProblem, computed_once, identical
+from ..solvers.contract.oracle import PointOracle, StructuredProblem, computed_once
 from ..solvers.contract.parameters import Parameters
-from ..solvers.contract.result import Vector
+from ..solvers.contract.result import Vector, identical
 from .matlab_stream import MatlabStream
 
 DEFAULT_SEED = 47

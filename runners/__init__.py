@@ -79,15 +79,8 @@ def run(
     from .commands import python
     from .execution.batch import Options
 
-    options = Options(
-        max_size=max_size,
-        oracle=oracle,
-        threads=threads,
-        jobs=jobs,
-        scheduler=scheduler,
-        fresh=fresh,
-        memory=memory,
-    )
+    options = Options(max_size=max_size, oracle=oracle, threads=threads, fresh=fresh)
+    options = options.replace(jobs=jobs, scheduler=scheduler, memory=memory)
     return python.run(config, out, options, history, study())
 
 

@@ -12,24 +12,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .cli_options import (
-    Configs,
-    ConfigsOrPaper,
-    Figures,
-    Folder,
-    JobsPerCore,
-    Out,
-    Results,
-    argument,
-    option,
-    running_command,
-)
+from .cli_options import argument, option, running_command
 from .errors import InputError
 
 if TYPE_CHECKING:
     from .commands.printing import Study
     from .config.plan import Experiment
     from .execution.batch import Options
+
+Configs = Annotated[list[Path], argument("CONFIG...", "YAML experiments.")]
+ConfigsOrPaper = Annotated[list[Path] | None, argument("[CONFIG]...", "The paper's by default.")]
+Folder = Annotated[Path, argument("DIR")]
+Results = Annotated[Path, argument("[RESULTS]", "A results folder.")]
+Out = Annotated[Path, option("DIR", "The folder to write to.")]
+Figures = Annotated[Path, option("DIR", "The folder of the figures.")]
+
 
 TOLERANCE_HELP = "With --baseline: 0.05 lets a count move 5%."
 SOLVER_HELP = "my_file.py:my_method, or a YAML file that lists `solvers`."
@@ -170,26 +167,17 @@ def theory(
     return theory(out, figures, options)
 
 
-@running_command(app, "oracle", "threads", "jobs")
+@running_command(app, "oracle", "threads", jobs=None)
 def cutest(
-    options: "Options",
-    out: Out = Path("results/cutest"),
-    figures: Figures = Path("figures"),
-    jobs: JobsPerCore = None,
+    options: "Options", out: Out = Path("results/cutest"), figures: Figures = Path("figures")
 ) -> int:
     """Rerun our own race on CUTEst: every solver on all six tracks."""
     from .race.command import cutest
 
-    return cutest(out, figures, _with_jobs(options, jobs))
+    return cutest(out, figures, options)
 
 
-def _with_jobs(options: "Options", jobs: int | None) -> "Options":
-    from .execution.resources import usable_cores
-
-    return options.replace(jobs=usable_cores() if jobs is None else jobs)
-
-
-@running_command(app, "oracle", "threads", "jobs", "scheduler", "memory")
+@running_command(app, "oracle", "threads", "scheduler", "memory", jobs=None)
 def race(
     options: "Options",
     solvers: Annotated[list[str], argument("SOLVER...", SOLVER_HELP)],
@@ -201,14 +189,13 @@ def race(
     cost: Annotated[str | None, option("NAME,...", COST_HELP)] = None,
     restart: Annotated[bool, option(None, RESTART_HELP, "--restart")] = False,
     rerun_rivals: Annotated[bool, option(None, RERUN_HELP, "--rerun-rivals")] = False,
-    jobs: JobsPerCore = None,
 ) -> int:
     """Race your own solver against IPOPT, GALAHAD, SciPy and ours on CUTEst."""
     from .race.command import race
     from .race.run import Request
 
     request = Request(solvers, track, out, rivals, reference, columns, cost, rerun_rivals, restart)
-    return race(request, _with_jobs(options, jobs))
+    return race(request, options)
 
 
 @app.command()
@@ -240,7 +227,7 @@ def report(
 
 @app.command()
 def outdated(results: Results = Path("results")) -> None:
-    """List the stored results whose code, config or libraries have since changed."""
+    """List the stored runs whose built-in code, built-in config or libraries have changed."""
     from .commands.outdated import list_outdated
 
     list_outdated(results)
@@ -269,7 +256,7 @@ def init(folder: Annotated[Path, argument("[FOLDER]")] = Path("configs")) -> Non
     from .config import bundled
 
     copied, kept = bundled.copy_to(folder)
-    print(f"copied {len(copied)} configs to {folder}; left {len(kept)} existing ones alone")
+    print(f"copied {copied} configs to {folder}; left {kept} existing ones alone")
     print(f"edit one, then: extranewton run {folder / 'table2.yaml'}")
 
 

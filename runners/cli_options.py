@@ -1,9 +1,8 @@
-"""The arguments and options that several commands share."""
+"""Declares options, among them those that every command that runs solvers shares."""
 
 import functools
 import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -19,20 +18,12 @@ def argument(placeholder: str, text: str | None = None) -> Any:
     return typer.Argument(metavar=placeholder, help=text)
 
 
-Configs = Annotated[list[Path], argument("CONFIG...", "YAML experiments.")]
-ConfigsOrPaper = Annotated[list[Path] | None, argument("[CONFIG]...", "The paper's by default.")]
-Folder = Annotated[Path, argument("DIR")]
-Results = Annotated[Path, argument("[RESULTS]", "A results folder.")]
-Out = Annotated[Path, option("DIR", "The folder to write to.")]
-Figures = Annotated[Path, option("DIR", "The folder of the figures.")]
-JobsPerCore = Annotated[int | None, option("N", "Runs at the same time; one per core by default.")]
-
 ORACLE_HELP = "fast uses each problem's structure; dense does not; plain also computes eigenvalues."
 RUN_OPTIONS: dict[str, tuple[Any, Any, str | None, str]] = {  # type, default, placeholder, help
     "max_size": (int | None, None, "N", "Leave out larger sizes."),
     "oracle": (str, "fast", "NAME", ORACLE_HELP),
     "threads": (int, 1, "N", "BLAS threads per run."),
-    "jobs": (int, 1, "N", "Runs at the same time."),
+    "jobs": (int, 1, "N", "Runs at the same time. A race has one per core by default."),
     "scheduler": (str | None, None, "ADDRESS", "Run on a Dask cluster."),
     "fresh": (bool, False, None, "Recompute the stored runs too."),
     "memory": (float | None, None, "GB", "Assume this much free memory."),

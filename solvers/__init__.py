@@ -23,19 +23,6 @@ nesterov = Nesterov()
 trust_newton = TrustNewton()
 secant_newton = SecantNewton()
 
-__all__ = [
-    "Driver",
-    "NewtonWith",
-    "Point",
-    "Result",
-    "Solver",
-    "Status",
-    "armijo",
-    "extragradient_newton",
-    "gradient",
-    "heavy_ball",
-    "hybrid_newton",
-    "nesterov",
-    "secant_newton",
-    "trust_newton",
-]
+__all__ = ["Driver", "NewtonWith", "Point", "Result", "Solver", "Status", "armijo"]
+__all__ += ["extragradient_newton", "gradient", "heavy_ball", "hybrid_newton", "nesterov"]
+__all__ += ["secant_newton", "trust_newton"]

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
-from ..records.provenance import with_caveats
-from ..records.rows import Row, measure_of
+from ..records import Row, measure_of, with_caveats
 from ..tables.layout import Lines, Table, Value, format_cell
 from ..tables.titles import short_names, solver_title
 from .scores import Scores

@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Callable
 
-from ..records.rows import Row, grouped
+from ..records import Row, grouped
 
 LOWEST_LEVELS = {"1e-3": 1e-3, "1e-6": 1e-6}
 """How near the best known value a run must end, relative to max(1, |f|)."""

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from scipy.special import stdtrit
 
-from ..records.rows import Row
+from ..records import Row
 
 SIGNIFICANCE = 0.05
 RESAMPLES = 4000

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from ..config.presentation import COSTS
-from ..records.provenance import with_caveats
-from ..records.rows import Row, measure_of
+from ..config import COSTS
+from ..records import Row, measure_of, with_caveats
 from ..tables.layout import Place, Table, Value, format_cell, lowest
 from ..tables.titles import solver_title
 from .scores import LOWEST_LEVELS, Scores

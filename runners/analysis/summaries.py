@@ -5,8 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..records.provenance import with_caveats
-from ..records.rows import Row, grouped, measure_of, varies
+from ..records import Row, grouped, measure_of, varies, with_caveats
 from ..tables.layout import Lines, Place, Table, Value, format_cell, lowest
 from ..tables.titles import solver_title
 from .standings import RELATIVE, References, problems_summary

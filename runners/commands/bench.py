@@ -14,14 +14,11 @@ from typing import Any, NamedTuple
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from ...solvers import Result, Solver
-from ...solvers.contract.parameters import unknown_name
+from ...solvers.contract.names import unknown_name
 from .. import terminal
 from ..errors import InputError
 from ..execution.stopwatch import net_time, timed
-from ..records import environment
-from ..records.folder import ResultsFolder
-from ..records.outcome import SolveTime
-from ..records.rows import grouped
+from ..records import ResultsFolder, SolveTime, environment, grouped
 from ..tables.formats import as_markdown
 from ..tables.layout import Lines, Table
 

@@ -12,8 +12,7 @@ from ...solvers.contract.result import Vector
 from ...solvers.evaluation.evaluator import Evaluator, Point, as_structured
 from ...solvers.evaluation.step_search import StepSearch
 from ...solvers.evaluation.user_functions import Asymmetric
-from ..config.loading import load_all
-from ..config.plan import Run
+from ..config import Run, load_all
 from ..execution import resources
 from ..execution.batch import Options, plan
 from ..execution.prepared import build_problem, start_of

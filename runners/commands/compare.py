@@ -2,34 +2,22 @@
 
 import math
 import statistics
-from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
-from typing import Any
 
 from ...solvers.contract.result import COUNTERS
-from ..config.plan import Experiment
+from ..analysis.summaries import Pair
+from ..config import Experiment
 from ..errors import InputError
 from ..execution.batch import Options, complete, plan
-from ..records.folder import ResultsFolder
-from ..records.provenance import machines, mixed_processors
-from ..records.rows import Row, current_rows, rows_of
+from ..records import ResultsFolder, Row, current_rows, machines, mixed_processors, rows_of
 from ..tables.formats import aligned
 from .printing import report_errors
 
 
-@dataclass(frozen=True)
-class Matched:
-    pairs: list[tuple[Row, Row]]
-    missing: list[Row]
-    added: list[Row]
-
-
-def match(before: list[Row], after: list[Row]) -> Matched:
-    """By name and not by definition, so that an edited parameter shows as a change."""
-
-    def name(row: Row) -> tuple[Any, ...]:
-        return row.experiment, row.instance, row.solver
-
+def match(before: list[Row], after: list[Row]) -> tuple[list[Pair], list[Row], list[Row]]:
+    """The pairs, the missing and the added. By name, so an edited parameter shows as a change."""
+    name = attrgetter("experiment", "instance", "solver")
     earlier = {name(row): row for row in current_rows(before)}
     by_oracle = {(name(row), row.oracle): row for row in before if row.current}
     pairs, added = [], []
@@ -38,7 +26,7 @@ def match(before: list[Row], after: list[Row]) -> Matched:
             added.append(row)
         else:
             pairs.append((by_oracle.get((name(row), row.oracle), old), row))
-    return Matched(pairs, list(earlier.values()), added)
+    return pairs, list(earlier.values()), added
 
 
 def moved(old: Row, new: Row, tolerance: float = 0.0) -> str:
@@ -65,19 +53,19 @@ def differences(old: Row, new: Row) -> list[str]:
 def compare(first: Path, second: Path) -> None:
     folders = [ResultsFolder.existing(path).read() for path in (first, second)]
     before, after = (folder.rows for folder in folders)
-    matched = match(before, after)
-    changed = [(new, found) for old, new in matched.pairs if (found := differences(old, new))]
-    for row in matched.missing:
+    pairs, missing, added = match(before, after)
+    changed = [(new, found) for old, new in pairs if (found := differences(old, new))]
+    for row in missing:
         print(f"missing {row}")
-    for row in matched.added:
+    for row in added:
         print(f"added   {row}")
     for row, found in changed:
         print(f"changed {row}: {'; '.join(found)}")
-    if lines := _time_ratios(matched.pairs):
+    if lines := _time_ratios(pairs):
         print(f"\nTime in {second} over time in {first}, where both converged:")
         header = ["experiment", "solver", "runs", "geometric mean", "least", "most"]
         print(aligned([header, *lines]))
-        if warning := mixed_processors(row for pair in matched.pairs for row in pair):
+        if warning := mixed_processors(row for pair in pairs for row in pair):
             print(warning)
 
     used = [set(machines(row for row in folder.rows if row.current)) for folder in folders]
@@ -85,12 +73,11 @@ def compare(first: Path, second: Path) -> None:
     for folder, own, other in zip(folders, used, used[::-1], strict=True):
         for machine in sorted(own - other):
             print(f"only in {folder.path}: {machine}")
-    same = len(matched.pairs) - len(changed)
-    added, missing = len(matched.added), len(matched.missing)
-    print(f"{same} unchanged, {len(changed)} changed, {added} added, {missing} missing")
+    same = len(pairs) - len(changed)
+    print(f"{same} unchanged, {len(changed)} changed, {len(added)} added, {len(missing)} missing")
 
 
-def _time_ratios(pairs: list[tuple[Row, Row]]) -> list[list[str]]:
+def _time_ratios(pairs: list[Pair]) -> list[list[str]]:
     ratios: dict[tuple[str, str], list[float]] = {}
     for old, new in pairs:
         if old.converged and new.converged and old.time_s and new.time_s:
@@ -116,17 +103,17 @@ def check_baseline(
     finished = complete(plan(experiments, options), options, results=None)
     names, largest = {experiment.name for experiment in experiments}, options.max_size or math.inf
     rows = rows_of(finished)
-    matched = match([row for row in stored if row.experiment in names], rows)
+    pairs, missing, added = match([row for row in stored if row.experiment in names], rows)
 
-    moves = ((new, moved(old, new, tolerance)) for old, new in matched.pairs)
+    moves = ((new, moved(old, new, tolerance)) for old, new in pairs)
     failures = [f"{row}: {how}" for row, how in moves if how]
     count = len(failures)
-    dropped = (row for row in matched.missing if (row.n or 0) <= largest)
+    dropped = (row for row in missing if (row.n or 0) <= largest)
     failures += (f"{row}: the config no longer runs it" for row in dropped)
     for failure in failures:
         print(f"FAILED {failure}")
-    for row in matched.added:
+    for row in added:
         print(f"new {row}: not in the baseline")
-    tally = f"{count} moved, {len(failures) - count} missing, {len(matched.added)} new"
-    print(f"{len(matched.pairs)} runs compared with {baseline}: {tally}")
+    tally = f"{count} moved, {len(failures) - count} missing, {len(added)} new"
+    print(f"{len(pairs)} runs compared with {baseline}: {tally}")
     return max(report_errors(finished), 1 if failures else 0)

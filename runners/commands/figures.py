@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .. import terminal
-from ..config.loading import load_all
+from ..config import load_all
 from ..execution.batch import Options, complete, plan
 from ..figures import catalogue
 from ..figures.drawing import CaptionedFigure, save_all
-from ..records.outcome import Finished
-from ..records.rows import Row, grouped, make_row, not_repeatable, varies
+from ..records import Finished, Row, grouped, make_row, varies
+from ..records.rows import not_repeatable
 from .printing import Study, report_failures
 from .run import run_and_store
 

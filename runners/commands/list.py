@@ -4,17 +4,14 @@ from collections.abc import Mapping
 
 from ...problems import FAMILIES
 from ...solvers.contract.parameters import Parameters
-from ..config import bundled
-from ..config.components import SOLVERS
+from ..config import SOLVERS, bundled
 from ..files import decode
-from ..records.params import format_params
+from ..records import format_params
 
 
 def everything() -> str:
-    configs = {
-        path.relative_to(bundled.FOLDER).as_posix(): _opening_comment(decode(path.read_bytes()))
-        for path in bundled.everything()
-    }
+    names = {path: path.relative_to(bundled.FOLDER).as_posix() for path in bundled.everything()}
+    configs = {name: _opening_comment(decode(path.read_bytes())) for path, name in names.items()}
     sections = {
         "Problems, with their default params": _defaults(FAMILIES),
         "Solvers, with their default params": _defaults(SOLVERS),

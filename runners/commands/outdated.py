@@ -4,14 +4,10 @@ import contextlib
 from collections import Counter
 from pathlib import Path
 
-from ..config import bundled
-from ..config.components import SOLVERS
-from ..config.loading import load
+from ..config import SOLVERS, bundled, load
 from ..errors import InputError
 from ..files import digest
-from ..records import environment, identity
-from ..records.folder import Contents, ResultsFolder, folders_in
-from ..records.rows import Row, grouped
+from ..records import Contents, ResultsFolder, Row, environment, folders_in, grouped, identity
 
 
 def list_outdated(results: Path) -> None:
@@ -23,13 +19,12 @@ def list_outdated(results: Path) -> None:
             f"the config {row.experiment} has changed" if row.experiment in edited else _reason(row)
             for row in ours
         )
-        current = reasons.pop("", 0)
-        summary = f"{reasons.total():,} of {len(ours):,} runs are outdated"
-        print(f"{folder.path}: {summary if reasons else f'all {current:,} runs are up to date'}")
+        del reasons[""]
+        print(f"{folder.path}: {reasons.total():,} outdated, of {len(ours):,} checked")
         for reason, count in reasons.most_common():
             print(f"  {count:,}: {reason}")
         if users := len(rows) - len(ours):
-            print(f"  not checked: {users:,} of your own code, which is checked when you run it")
+            print(f"  {users:,}: not checked, since they use your own code; `run` checks those")
 
 
 def _reason(row: Row) -> str:

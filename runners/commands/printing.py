@@ -5,9 +5,8 @@ from pathlib import Path
 from .. import terminal
 from ..analysis.standings import References
 from ..analysis.summaries import summarise
-from ..config.plan import RepeatBudget, Run
-from ..records.outcome import ERROR_STATUSES, Finished
-from ..records.rows import Row, grouped, varies
+from ..config import RepeatBudget, Run
+from ..records import ERROR_STATUSES, Finished, Row, grouped, varies
 from ..tables.formats import as_text
 from ..tables.layout import Table, long_form, results_table, shortened
 

@@ -11,10 +11,8 @@ import pandas as pd
 from ..config import loading
 from ..errors import InputError
 from ..execution.batch import Options, complete, plan
-from ..records import identity
-from ..records.folder import ResultsFolder
+from ..records import ResultsFolder, current_rows, identity
 from ..records.frame import as_frame
-from ..records.rows import current_rows
 from ..user_code.loading import session
 from .printing import Study, report_failures
 from .run import run_and_store

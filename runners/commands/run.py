@@ -4,15 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from .. import terminal
-from ..config import bundled
-from ..config.loading import load, load_all
-from ..config.plan import Experiment, Run
+from ..config import Experiment, Run, bundled, load, load_all
 from ..execution.batch import Options, complete, plan
 from ..files import decode, digest
-from ..records.folder import Contents, ResultsFolder
+from ..records import Contents, Finished, ResultsFolder, Row, current_rows, grouped, make_row
 from ..records.merging import displaced
-from ..records.outcome import Finished
-from ..records.rows import Row, current_rows, grouped, make_row
 from ..tables.formats import write_table
 from .printing import Study, print_tables, report_failures
 

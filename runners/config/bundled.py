@@ -21,17 +21,12 @@ def everything() -> list[Path]:
     return [*matching("*"), *matching("*/*")]
 
 
-def copy_to(destination: Path) -> tuple[list[Path], list[Path]]:
-    """The copies made, and the existing files that were left alone."""
+def copy_to(destination: Path) -> tuple[int, int]:
+    """How many were copied, and how many existing files were left alone."""
     if destination.exists() and not destination.is_dir():
         raise InputError(f"{destination} is not a folder")
-    copied: list[Path] = []
-    kept: list[Path] = []
-    for source in everything():
-        target = destination / source.relative_to(FOLDER)
-        if target.exists():
-            kept.append(target)
-        else:
-            write_atomically(target, source.read_bytes())
-            copied.append(target)
-    return copied, kept
+    targets = {source: destination / source.relative_to(FOLDER) for source in everything()}
+    new = [source for source, target in targets.items() if not target.exists()]
+    for source in new:
+        write_atomically(targets[source], source.read_bytes())
+    return len(new), len(targets) - len(new)

@@ -8,7 +8,8 @@ from ... import solvers
 from ...problems import FAMILIES
 from ...problems.base import Family
 from ...solvers import Solver
-from ...solvers.contract.parameters import canonical, configured, unknown_name
+from ...solvers.contract.names import canonical, unknown_name
+from ...solvers.contract.parameters import configured
 from ...solvers.peers import PEERS
 from ..user_code import objects
 from ..user_code.component import Component

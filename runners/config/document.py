@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ...solvers.contract.parameters import ParameterError, canonical
+from ...solvers.contract.names import ParameterError, canonical
 from ..errors import InputError
 
 MAX_DEPTH = 20

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...solvers.contract.parameters import unknown_name
+from ...solvers.contract.names import unknown_name
 from ..errors import InputError
 from ..files import file_name
 from ..user_code.component import Component

@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from ...problems import FAMILIES
-from ...solvers.contract.parameters import canonical
+from ...solvers.contract.names import canonical
 from ..files import digest
 from ..user_code.component import Component
 from ..user_code.problems import UserFamily
@@ -66,7 +66,8 @@ def _expand(document: Document, at: Location, section: ProblemSection) -> Iterat
         variant = sweeps.label(section.label, swept)
         with document.errors_at(*at, "params", swept=swept):
             problem = named.with_params(section.params | swept)
-            problems = [problem] if problem.folder else _selected(problem)
+            chosen = None if problem.folder else FAMILIES[problem.name].select(problem.params)
+        problems = [replace(problem, params=own) for own in chosen or [problem.params]]
         sized = [pair for each in problems for pair in _sized(document, at, section, each, swept)]
         for problem, n in sorted(sized, key=lambda pair: pair[1] or 0):
             yield SizedProblem(problem, n, variant, section)
@@ -94,10 +95,6 @@ def _functions(document: Document, at: Location, section: ProblemSection) -> Com
             parts[key] = None if name is True else Component.of_users(name, document.folder, among)
     objective: Component = parts.pop("objective")
     return replace(objective, derivatives=parts, autodiff=section.autodiff)
-
-
-def _selected(problem: Component) -> list[Component]:
-    return [replace(problem, params=own) for own in FAMILIES[problem.name].select(problem.params)]
 
 
 def _sized(

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers import Solver
-from ...solvers.contract.parameters import canonical
+from ...solvers.contract.names import canonical
 from ..errors import InputError
 from ..user_code.data_files import TAG, DataFile
 from ..user_code.objects import PREFIX

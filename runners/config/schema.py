@@ -7,15 +7,13 @@ import pydantic
 from pydantic import BeforeValidator, ValidationError, ValidationInfo, model_validator
 
 from ...problems.base import DEFAULT_SEED
+from ...solvers.contract.names import ParameterError, canonical, match_keys
 from ...solvers.contract.parameters import (
     POSITIVE,
-    ParameterError,
     as_number,
     boolean,
-    canonical,
     checked,
     integer,
-    match_keys,
     number,
     one_of,
 )

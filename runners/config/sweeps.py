@@ -8,15 +8,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from ...solvers.contract.parameters import (
-    ParameterError,
-    as_number,
-    checked,
-    integer,
-    match_keys,
-    number,
-    one_of,
-)
+from ...solvers.contract.names import ParameterError, match_keys
+from ...solvers.contract.parameters import as_number, checked, integer, number, one_of
 from ..files import storable
 
 DIGITS = 12  # so that the third of 0.1 … 0.9 is 0.3, as if it had been typed
@@ -58,10 +51,8 @@ def _range(given: dict[str, Any]) -> Range:
     if not ({"from", "to"} <= given.keys() and ("count" in given) != ("step" in given)):
         raise ValueError("write it as {from: 0.1, to: 0.9, count: 9}, or with step for count")
     is_log = checked("scale", given.get("scale", "linear"), one_of("linear", "log")) == "log"
-    first, last = (
-        checked(end, as_number(given[end]), number(0 if is_log else -math.inf))
-        for end in ("from", "to")
-    )
+    in_range = number(0 if is_log else -math.inf)
+    first, last = (checked(end, as_number(given[end]), in_range) for end in ("from", "to"))
     if "count" in given:
         return Range(first, last, checked("count", as_number(given["count"]), integer(1)), is_log)
     if is_log or last < first:

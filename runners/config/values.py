@@ -7,15 +7,8 @@ from typing import Any
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from ...solvers.contract.parameters import (
-    POSITIVE,
-    Check,
-    as_number,
-    checked,
-    match_keys,
-    number,
-    one_of,
-)
+from ...solvers.contract.names import match_keys
+from ...solvers.contract.parameters import POSITIVE, Check, as_number, checked, number, one_of
 from ..files import UNSAFE_IN_FILE_NAME
 
 MAX_RUNS = 20_000

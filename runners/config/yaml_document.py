@@ -6,7 +6,8 @@ from typing import Any
 
 import yaml
 
-from ...solvers.contract.parameters import as_number, canonical
+from ...solvers.contract.names import canonical
+from ...solvers.contract.parameters import as_number
 from ..errors import InputError
 from ..files import UNDECODABLE, decode
 from ..user_code.data_files import DataFile

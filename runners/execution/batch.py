@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ...solvers.contract.names import ParameterError
 from ...solvers.contract.parameters import (
     POSITIVE,
-    ParameterError,
     Parameters,
     boolean,
     integer,
@@ -19,11 +19,10 @@ from ...solvers.contract.parameters import (
 )
 from ...solvers.evaluation.evaluator import ORACLES
 from .. import terminal
-from ..config.plan import Experiment, Run
+from ..config import Experiment, Run
 from ..errors import InputError
-from ..records import identity
-from ..records.outcome import Finished, Outcome, Store
-from ..records.rows import Row, as_outcome
+from ..records import Finished, Outcome, Row, Store, identity
+from ..records.rows import as_outcome
 from . import resources, reuse
 from .cluster import perform_on_cluster
 from .local import perform_locally
@@ -47,6 +46,8 @@ class Options(Parameters):
     """Gigabytes, in place of what the machine reports as free."""
 
     def __post_init__(self) -> None:
+        if self.jobs is None:  # as in a race
+            object.__setattr__(self, "jobs", resources.usable_cores())
         try:
             super().__post_init__()
         except ParameterError as error:
@@ -91,16 +92,13 @@ def complete(
         resources.require_room(missing, options.jobs, options.memory)
     terminal.note(f"{len(missing)} runs to do, {len(outcomes)} already stored")
     command = {"command": uuid.uuid4().hex}
+    parallel = options.jobs > 1 or options.scheduler is not None
     try:
         with closing(_perform(missing, options)) as stream:
             for run, outcome in stream:
                 key = keys[id(run)]
-                outcomes[key] = replace(
-                    outcome,
-                    record=key,
-                    parallel=options.jobs > 1 or options.scheduler is not None,
-                    behaviour=outcome.behaviour and outcome.behaviour | command,
-                )
+                behaviour = outcome.behaviour and outcome.behaviour | command
+                outcomes[key] = replace(outcome, record=key, parallel=parallel, behaviour=behaviour)
                 if store:
                     store.save(outcomes[key])
     except (KeyboardInterrupt, InputError):

@@ -11,10 +11,9 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from ...solvers import Status
-from ..config.plan import Run
+from ..config import Run
 from ..errors import InputError
-from ..records import identity
-from ..records.outcome import CRASHED, Outcome
+from ..records import CRASHED, Outcome, identity
 from . import resources
 from .supervisor import Supervisor
 from .turns import groups, in_turns
@@ -34,10 +33,8 @@ def perform_on_cluster(
     with _connect(address) as client:
         _check_installations(client, address, runs)
         command = uuid.uuid4().hex
-        futures = {
-            client.submit(_Task(group, command, memory_gb), pure=False): group
-            for group in groups(runs)
-        }
+        tasks = ((_Task(group, command, memory_gb), group) for group in groups(runs))
+        futures = {client.submit(task, pure=False): group for task, group in tasks}
         done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         for future in futures:
             future.add_done_callback(done.put)

@@ -8,9 +8,8 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from typing import TypeVar
 
-from ..config.plan import Run
-from ..records import identity
-from ..records.outcome import Outcome
+from ..config import Run
+from ..records import Outcome, identity
 from .supervisor import Supervisor
 from .turns import groups, in_turns
 

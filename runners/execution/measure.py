@@ -12,9 +12,8 @@ from threadpoolctl import ThreadpoolController
 from ...solvers import Result, Status
 from ...solvers.contract.result import COUNTERS, IterationRecord
 from ...solvers.evaluation.evaluator import Evaluator
-from ..config.plan import Run
-from ..records import environment
-from ..records.outcome import Outcome, SolveTime, pack
+from ..config import Run
+from ..records import Outcome, SolveTime, environment, pack
 from ..user_code import user_files
 from . import rechecks
 from .prepared import PreparedRun

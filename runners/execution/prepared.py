@@ -14,11 +14,9 @@ from ...solvers.contract.oracle import StructuredProblem
 from ...solvers.contract.result import Vector
 from ...solvers.evaluation.evaluator import as_structured
 from ...solvers.evaluation.user_functions import as_start, misnamed_methods
-from ..config.components import family_of, solver_of
-from ..config.plan import Run
+from ..config import Run, family_of, solver_of
 from ..config.schema import RandomStarts
-from ..records import identity
-from ..records.outcome import SolveTime
+from ..records import SolveTime, identity
 from ..user_code import inputs
 from ..user_code.first_calls import FirstCallMade
 from ..user_code.state import PristineSolvers, RepeatableProblem

@@ -11,9 +11,9 @@ from typing import Any
 
 from ...solvers import Status
 from ...solvers.contract.result import COUNTERS, Vector
-from ..config.plan import Run
+from ..config import Run
 from ..files import digest
-from ..records.outcome import RESULT, Outcome, pack
+from ..records import RESULT, Outcome, pack
 from ..user_code import inputs
 from ..user_code.behaviour import answers
 from .prepared import PreparedRun

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..records.outcome import Outcome
+from ..records import Outcome
 
 HEARTBEAT_SECONDS = 0.2  # at most one message of a kind so often, however short the repeats are
 

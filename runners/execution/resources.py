@@ -9,8 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from ..config.components import family_of, solver_of
-from ..config.plan import Run
+from ..config import Run, family_of, solver_of
 from ..errors import InputError
 
 MAX_UNCHECKED_SIZE = 1000
@@ -73,25 +72,21 @@ def free_memory() -> int:
 def _groups(controller: str) -> Iterator[Path]:
     """This process's control group and all above it, under either version. Each may set a limit."""
     yield from (CGROUPS, CGROUPS / controller)
-    for line in _text(MEMBERSHIP).splitlines():
+    for line in _words(MEMBERSHIP, "\n"):
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
             own = Path(path.lstrip("/"))
             yield from (CGROUPS / controllers / part for part in (own, *own.parents))
 
 
-def _text(path: Path) -> str:
+def _words(path: Path, separator: str | None = None) -> list[str]:
     try:
-        return path.read_text()
+        return list(filter(None, path.read_text().split(separator)))
     except OSError:
-        return ""
-
-
-def _words(path: Path) -> list[str]:
-    return _text(path).split()
+        return []
 
 
 def _number(path: Path) -> int:
     """0 if it is missing or unlimited."""
-    text = _text(path).strip()
+    text = "".join(_words(path))
     return int(text) if text.isdigit() else 0

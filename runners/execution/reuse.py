@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from ...solvers import Status
+from ...solvers.contract.result import COUNTERS
 from .. import terminal
-from ..config.plan import Run
-from ..records.outcome import Outcome
-from ..records.rows import grouped
+from ..config import Run
+from ..records import Outcome, grouped
 from ..user_code import inputs
 from ..user_code.objects import PREFIX
 from .rechecks import Recheck
@@ -75,10 +75,11 @@ def _samples(pairs: list[Pair]) -> list[Pair]:
     return cheapest[:: math.ceil(len(cheapest) / MAX_SAMPLES)]
 
 
-def _cost(pair: Pair) -> tuple[bool, float]:
-    outcome = pair[1]
-    steps = (outcome.iterations if outcome.iterations_known else outcome.njev) or 0
-    return steps < TELLING_ITERATIONS, outcome.net_time_s or 0.0
+def _cost(pair: Pair) -> tuple[bool, int]:
+    """Not its time, so that the same runs are chosen whenever they are stored."""
+    own = pair[1]
+    steps = (own.iterations if own.iterations_known else own.njev) or 0
+    return steps < TELLING_ITERATIONS, (own.n or 1) * sum(getattr(own, each) for each in COUNTERS)
 
 
 def _behaving_otherwise(pairs: list[Pair], perform: Perform, of_solver: bool) -> list[Recheck]:
@@ -89,7 +90,7 @@ def _behaving_otherwise(pairs: list[Pair], perform: Perform, of_solver: bool) ->
     ]
     return [
         run
-        for run, now in (perform(rechecks) if rechecks else ())
+        for run, now in perform(rechecks)
         if isinstance(run, Recheck)
         and not (now.behaviour and now.behaviour.items() <= run.stored.behaviour.items())
     ]

@@ -21,11 +21,8 @@ def has_negative_curvature(point: Point, tolerance: float) -> bool:
         shift = max(tolerance, 1e-12 * largest)
         return bool(np.isfinite(largest)) and shifted_cholesky(matrix, shift) is None
     # From a random vector, conjugate gradients cannot converge without meeting such curvature.
+    b = np.random.default_rng(0).standard_normal(n)
     _, direction = conjugate_gradients(
-        lambda v: point.hessian_vector(v) + tolerance * v,
-        np.random.default_rng(0).standard_normal(n),
-        zeta=0.0,
-        accuracy=1e-6,
-        max_products=MAX_PRODUCTS,
+        lambda v: point.hessian_vector(v) + tolerance * v, b, 0.0, 1e-6, max_products=MAX_PRODUCTS
     )
     return direction is not None

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ...solvers.loop.driver import ITERATION_CLOCK
-from ..records.outcome import SolveTime
+from ..records import SolveTime
 
 if sys.platform != "win32":
     import resource

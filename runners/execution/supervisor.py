@@ -19,9 +19,8 @@ from typing import IO
 import psutil
 
 from ...solvers import Status
-from ..config.plan import Run
-from ..records.environment import THREAD_VARIABLES
-from ..records.outcome import CRASHED, Outcome
+from ..config import Run
+from ..records import CRASHED, THREAD_VARIABLES, Outcome
 from ..user_code.import_probe import describe_exit
 from .replies import HEARTBEAT_SECONDS, Evaluating, NotSolving, Progress, Solving
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...solvers import Status
-from ..config.plan import Run
-from ..records.outcome import Outcome, SolveTime
+from ..config import Run
+from ..records import Outcome, SolveTime
 from .stopwatch import net_time
 
 MAX_TURNS = 15

@@ -15,7 +15,7 @@ import warnings
 from typing import IO
 
 from ...solvers.evaluation.user_functions import IgnoredMethodWarning
-from ..config.plan import Run
+from ..config import Run
 from ..user_code import loading
 from .replies import HEARTBEAT_SECONDS, NotSolving, Progress
 

@@ -5,14 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..analysis.standings import References
-from ..analysis.sweeps import axes_of
-from ..config.components import SOLVERS
-from ..config.plan import Run
-from ..records.outcome import Finished
-from ..records.rows import Row, grouped, rows_of, varies
+from ..config import SOLVERS, Run
+from ..records import Finished, Row, grouped, rows_of, varies
 from ..tables.titles import case_title, problem_titles, short_names, solver_title
 from . import convergence, profiles, sizes, style, sweeps
 from .drawing import CaptionedFigure
+from .sweeps import axes_of
 
 MAX_VARIANTS = 6
 MAX_HEAT_MAPS = 6

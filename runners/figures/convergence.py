@@ -7,9 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator
 
-from ..records.outcome import Finished, Outcome
-from ..records.provenance import time_label
-from ..records.rows import rows_of
+from ..records import Finished, Outcome, rows_of, time_label
 from ..tables.titles import ORACLE_WORDS
 from . import style
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..files import file_name, write_atomically
-from ..records.rows import Row
+from ..records import Row
 
 METADATA_KEY = "extranewton"
 

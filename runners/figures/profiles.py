@@ -11,12 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, PercentFormatter
 
 from ..analysis.scores import median_run, problem_of
-from ..config.components import SOLVERS
-from ..records.provenance import time_label
-from ..records.rows import Row, grouped, measure_of, varies
+from ..config import SOLVERS
+from ..records import Row, grouped, measure_of, time_label, varies
 from ..tables.layout import format_cell
 from . import style
 
+AxisLabel = Callable[[str], str]
+Costs = Callable[[list[Row], str], pd.DataFrame]
 DEFAULT_PANELS = ("evaluations", "time")
 MIN_OTHERS = 3
 PERFORMANCE_CAPTION = (
@@ -102,12 +103,7 @@ def _shown(rows: list[Row]) -> list[Row]:
     return [row for row in rows if row.solver not in left_out]
 
 
-def _profiles(
-    all_rows: list[Row],
-    table_of: Callable[[list[Row], str], Any],
-    label: Callable[[str], str],
-    title: str,
-) -> Figure:
+def _profiles(all_rows: list[Row], table_of: Costs, label: AxisLabel, title: str) -> Figure:
     rows, costs = _shown(all_rows), all_rows[0].presentation.cost or DEFAULT_PANELS
     columns = min(len(costs), 2)
     lines = -(-len(costs) // columns)
@@ -135,7 +131,7 @@ def _profiles(
     return figure
 
 
-def _draw(axes: Axes, table: Any, styles: dict[str, dict[str, Any]]) -> None:
+def _draw(axes: Axes, table: Any, styles: style.Styles) -> None:
     """Each solver's markers stand at places of their own, so that tied curves all show."""
     finite = table.to_numpy()[np.isfinite(table.to_numpy())]
     left, right = (finite.min(), finite.max()) if finite.size else (1, 1)

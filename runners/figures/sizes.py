@@ -8,8 +8,7 @@ from matplotlib.ticker import NullLocator, PercentFormatter
 
 from ..analysis.standings import References
 from ..analysis.summaries import quantiles
-from ..records.provenance import time_label
-from ..records.rows import Row, grouped, varies
+from ..records import Row, grouped, time_label, varies
 from ..tables.titles import ORACLE_WORDS, case_title, solver_title
 from . import style
 

@@ -10,10 +10,11 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..config.components import SOLVERS
+from ..config import SOLVERS
 from ..tables.titles import solver_title
 
 Item = TypeVar("Item")
+Styles = dict[str, dict[str, Any]]
 
 WIDTH = 7.0  # inches: a journal's text width
 GREY = "#555555"
@@ -66,7 +67,7 @@ PALETTE: list[tuple[str, Any, str]] = [
 ]
 
 
-def styles(solvers: Iterable[str]) -> dict[str, dict[str, Any]]:
+def styles(solvers: Iterable[str]) -> Styles:
     """Keyword arguments for `plot`, by label.
 
     A built-in solver has the palette's entry at its place in the registry, so it looks the same in
@@ -107,13 +108,10 @@ def legend_key(**style: Any) -> Line2D:
 
 
 def legend_below(
-    figure: Figure,
-    solver_styles: dict[str, dict[str, Any]],
-    extra: Sequence[tuple[Artist, str]] = (),
-    columns: int = 4,
+    figure: Figure, solvers: Styles, extra: Sequence[tuple[Artist, str]] = (), columns: int = 4
 ) -> None:
     """Outside the axes, where it can cover no data. The figure grows to make room."""
-    entries = [(legend_key(**own), literal(solver_title(k))) for k, own in solver_styles.items()]
+    entries = [(legend_key(**own), literal(solver_title(k))) for k, own in solvers.items()]
     handles, labels = zip(*entries, *extra, strict=True)
     columns = min(columns, max(1, 125 // (max(map(len, labels)) + 9)))
     figure.legend(handles, labels, loc="outside lower center", ncols=columns)

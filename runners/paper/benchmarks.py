@@ -18,7 +18,7 @@ from ...solvers.peers import PEERS
 from ..commands import bench
 from ..commands.bench import Measured, seconds_of, timed_solve
 from ..config import bundled
-from ..records.folder import ResultsFolder
+from ..records import ResultsFolder
 from ..tables.titles import solver_title
 
 RIVALS = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..analysis.scores import is_higher
 from ..analysis.significance import TimeRatio
-from ..records.rows import Row
+from ..records import Row
 from .experiments import EXTRAGRADIENT, FIRST_ORDER, HYBRID
 
 OTHERS = (*FIRST_ORDER, HYBRID)

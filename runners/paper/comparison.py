@@ -9,9 +9,7 @@ from functools import cache
 
 from ...problems.base import DEFAULT_SEED
 from ..config import bundled
-from ..records.provenance import mixed_code
-from ..records.rows import Row
-from ..records.spreadsheet import to_csv
+from ..records import Row, mixed_code, to_csv
 from ..tables.titles import joined
 from .experiments import paper_table
 

@@ -5,21 +5,14 @@ from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
-from ..config import bundled
-from ..config.loading import load
-from ..records.outcome import Outcome
-from ..records.rows import Row, make_row
+from ..config import bundled, load
+from ..records import Outcome, Row, make_row
 
 EXTRAGRADIENT, HYBRID = "extragradient_newton", "hybrid_newton"
 FIRST_ORDER = ("gradient", "heavy_ball", "nesterov")
 PAPER_SOLVERS = (*FIRST_ORDER, EXTRAGRADIENT, HYBRID)
-PROBLEM_OF_TABLE = {
-    1: "quasiconvex_1d",
-    2: "energy_norm",
-    3: "broyden_banded",
-    4: "box2",
-    5: "student_t",
-}
+_PROBLEMS = ("quasiconvex_1d", "energy_norm", "broyden_banded", "box2", "student_t")
+PROBLEM_OF_TABLE = dict(enumerate(_PROBLEMS, 1))
 
 
 class Role(NamedTuple):

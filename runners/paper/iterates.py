@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files import write_atomically
-from ..records.spreadsheet import from_csv, read_text, to_csv
+from ..records import from_csv, read_text, to_csv
 
 FORMAT = 1
 Iterates = dict[str, list[float]]

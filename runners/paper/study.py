@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ..analysis.summaries import quantiles, spread_groups
 from ..commands.printing import Study
-from ..config.plan import RepeatBudget, Run
+from ..config import RepeatBudget, Run
 from ..files import write_atomically
 from ..race.tracks import REFERENCES
-from ..records.rows import Row, varies
+from ..records import Row, varies
 from ..tables.layout import Table, Value, count_or_status, results_table, transposed_table
 from . import comparison
 from .experiments import EXTRAGRADIENT, HYBRID, configs, is_ours, kind_of, paper_table

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..analysis.scores import is_higher
 from ..analysis.summaries import Pair, pairs_of, win_tie_loss
-from ..records.rows import Row, grouped
+from ..records import Row, grouped
 from ..tables.layout import Lines, Table, Value
 from ..tables.titles import solver_title
 from .comparison import Published, published_for

@@ -6,8 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from ...problems.base import DEFAULT_SEED
-from ..records.provenance import mixed_processors
-from ..records.rows import Row, grouped
+from ..records import Row, grouped, mixed_processors
 from ..tables.titles import joined
 from .claims import CLAIMS, Case, Claim
 from .experiments import EXTRAGRADIENT, HYBRID, paper_table

@@ -14,8 +14,7 @@ from scipy.optimize import minimize, rosen, rosen_der, rosen_hess, rosen_hess_pr
 from ...problems import make_problem
 from ...solvers import trust_newton
 from ..commands.bench import Measured
-from ..config import bundled
-from ..config.loading import load
+from ..config import bundled, load
 
 MAX_TERMS = 20_000
 """Above it S2MPJ needs minutes for a Hessian. The time of its value is then a lower bound."""

@@ -10,7 +10,7 @@ from ..config import bundled
 from ..execution.batch import Options, plan
 from ..figures import catalogue
 from ..figures.drawing import save_all
-from ..records.rows import grouped
+from ..records import grouped
 from ..tables.formats import as_text, write_table
 from .ours import RaceStudy, as_ours, pairwise_tables
 from .outputs import Outputs
@@ -38,9 +38,4 @@ def cutest(out: Path, figures: Path, options: Options) -> int:
 
 
 def race(request: Request, options: Options) -> int:
-    done = run_race(request, options)
-    code = report_errors(done.finished)
-    outputs = Outputs(done)
-    outputs.write()
-    outputs.print()
-    return code
+    return Outputs(run_race(request, options)).publish()

@@ -6,13 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ...solvers.contract.parameters import ParameterError, canonical
+from ...solvers.contract.names import ParameterError, canonical
 from ...solvers.peers.function import FunctionSolver
-from ..config.components import solver_of
-from ..config.document import Document, Location
-from ..config.loading import labelled_solvers
-from ..config.presentation import Label
-from ..config.python_document import PythonDocument
+from ..config import Document, Label, Location, PythonDocument, labelled_solvers, solver_of
 from ..config.schema import Config, SolverList, SolverSection, validate
 from ..config.yaml_document import YamlDocument
 from ..errors import InputError

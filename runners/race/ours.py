@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from ..analysis.pairwise import comparisons, costs_table, wins_table
 from ..commands.printing import Study
-from ..config.presentation import Label
-from ..records.rows import Row
+from ..config import Label
+from ..records import Row
 from ..tables.layout import Table
 from .tracks import REFERENCES
 

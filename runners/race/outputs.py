@@ -8,13 +8,11 @@ from .. import terminal
 from ..analysis.pairwise import Comparison, comparisons, costs_table, losses_table, wins_table
 from ..analysis.scores import Scores
 from ..analysis.standings import standings
+from ..commands.printing import report_errors
 from ..figures import catalogue
 from ..figures.drawing import save_all
 from ..files import write_atomically
-from ..records.environment import in_words
-from ..records.outcome import ERROR_STATUSES
-from ..records.provenance import machines
-from ..records.rows import grouped
+from ..records import ERROR_STATUSES, grouped, in_words, machines
 from ..report.page import render
 from ..report.pictures import drawn
 from ..tables.formats import as_text, write_table
@@ -77,7 +75,7 @@ class Outputs:
             )
         return " ".join(cautions)
 
-    def write(self) -> None:
+    def _write(self) -> None:
         race, folder = self._race, self._race.folder.path
         for table in (self.standings, self.wins, self.costs, self.losses):
             write_table(folder, table)
@@ -101,10 +99,14 @@ class Outputs:
         )
         write_atomically(self.page, html)
 
-    def print(self) -> None:
+    def publish(self) -> int:
+        """Writes and prints everything, and returns the exit code."""
+        code = report_errors(self._race.finished)
+        self._write()
         losses = [shortened(self.losses, MAX_LOSSES_PRINTED)] if self.losses.lines else []
         for table in (self.standings, self.wins, self.costs, *losses):
             print(as_text(table))
         for text in (*self._conclusions, *self._cautions):
             print(textwrap.fill(text, 100, break_on_hyphens=False))
         terminal.note(f"the page is {self.page}; its tables and plots are beside it")
+        return code

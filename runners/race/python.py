@@ -9,10 +9,8 @@ from typing import Any
 import pandas as pd
 
 from ..analysis.pairwise import Comparison
-from ..commands.printing import report_errors
 from ..commands.python import as_path
 from ..execution.batch import Options
-from ..execution.resources import usable_cores
 from ..records import identity
 from ..tables.layout import Table
 from ..user_code.loading import session
@@ -105,17 +103,14 @@ def race(
     >>> result.comparisons[["rival", "verdict"]].to_dict("records")
     [{'rival': 'scipy:CG', 'verdict': 'level'}]
     """
-    options = Options(max_size=max_size, jobs=usable_cores() if jobs is None else jobs, fresh=fresh)
+    options = Options(max_size=max_size, fresh=fresh).replace(jobs=jobs)
     folder = as_path("out", out)
     shown = rivals, reference, columns, cost
     request = Request(solvers, track, folder, *shown, bool(rerun_rivals), bool(restart))
     identity.forget()
     with session():
         done = run_race(request, options)
-    report_errors(done.finished)
-    outputs = Outputs(done)
-    outputs.write()
-    outputs.print()
+    (outputs := Outputs(done)).publish()
     runs = pd.DataFrame([{name: getattr(row, name) for name in RUN_COLUMNS} for row in done.rows])
     comparisons = pd.DataFrame(map(_record, outputs.comparisons))
     standings, losses = _frame(outputs.standings), _frame(outputs.losses)

@@ -10,7 +10,7 @@ from ...solvers.peers import PEERS
 from ..analysis.scores import Scores
 from ..analysis.standings import standings
 from ..figures import catalogue
-from ..records.rows import Row, grouped
+from ..records import Row, grouped
 from ..report.collection import Collection
 from ..report.page import ExperimentView, PageSection, render, write_page
 from ..report.pictures import FigureFolder, drawn

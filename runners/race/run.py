@@ -9,21 +9,16 @@ from typing import Any
 
 from ...solvers.contract.parameters import checked, one_of
 from .. import terminal
-from ..config.components import SOLVERS
-from ..config.loading import labelled_solvers
-from ..config.plan import Experiment, Run
+from ..config import SOLVERS, Experiment, Run, labelled_solvers
 from ..config.presentation import COSTS, SUMMARY_COLUMNS, Presentation
 from ..config.values import chosen
 from ..errors import InputError
 from ..execution.batch import Options, complete, plan
 from ..execution.local import perform_locally
-from ..records import environment, identity
-from ..records.folder import Contents, ResultsFolder
-from ..records.outcome import Finished
-from ..records.rows import Row, grouped, rows_of
+from ..records import Contents, Finished, ResultsFolder, Row, grouped, identity, rows_of, versions
 from . import stored
 from .entrants import entrants
-from .tracks import Track, track_named
+from .tracks import BY_NAME, Track
 
 DEFAULT_COLUMNS = ("solved", "lowest", "values", "gradients")
 TRIAL_PROBLEMS = 3
@@ -59,7 +54,7 @@ class Race:
 
 def run_race(request: Request, options: Options) -> Race:
     try:
-        track = track_named(request.track)
+        track = BY_NAME[checked("track", request.track, one_of(*BY_NAME))]
         problems = track.problems()
         known = stored.read(track, problems)
         labels = list(known.provenance["solvers"])
@@ -139,7 +134,7 @@ def _require_same_rules(track: Track, problems: Experiment, known: stored.Stored
             f"the problems or limits in {track.config}.yaml are not those on which the rivals' "
             f"counts were stored; {advice}"
         )
-    ours = environment.versions(("optiprofiler",))["optiprofiler"]
+    ours = versions(("optiprofiler",))["optiprofiler"]
     if ours != (theirs := known.provenance["environments"][0]["versions"]["optiprofiler"]):
         terminal.warn(f"the rivals had the problems of optiprofiler {theirs}, not {ours}; {advice}")
 

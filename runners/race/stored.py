@@ -12,15 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers.contract.result import COUNTERS
-from ..config import bundled
-from ..config.loading import load
-from ..config.plan import Experiment
+from ..config import Experiment, bundled, load
 from ..errors import InputError
 from ..files import decode, write_atomically
-from ..records import identity
-from ..records.folder import ResultsFolder
-from ..records.rows import Row, current_rows, grouped
-from ..records.spreadsheet import to_csv
+from ..records import ResultsFolder, Row, current_rows, grouped, identity, to_csv
 from .tracks import TRACKS, Track
 
 FORMAT = 1

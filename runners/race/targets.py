@@ -7,8 +7,7 @@ from ...problems import s2mpj
 from ...solvers.peers import PEERS
 from ..analysis.scores import Problem, Scores
 from ..analysis.significance import CostRatio, SignTest
-from ..records.provenance import with_caveats
-from ..records.rows import Row, grouped
+from ..records import Row, grouped, with_caveats
 from ..tables.layout import Lines, Table, Value
 from ..tables.titles import solver_title
 from .ours import OURS

@@ -2,14 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from ...solvers.contract.parameters import checked, one_of
 from ..analysis.standings import References
-from ..config import bundled
-from ..config.loading import without_solvers
-from ..config.plan import Experiment
+from ..config import Experiment, bundled, without_solvers
 from ..config.schema import Config, validate
 from ..config.yaml_document import YamlDocument
-from ..records.rows import Row
+from ..records import Row
 
 REFERENCES = References(costs="ipopt", hessians="scipy:trust-exact")
 NEVER_SOLVED = ("DIAMON", "DMN")
@@ -42,11 +39,7 @@ TRACKS = (
     Track("rescaled", "cutest_rescaled", "rescaled variables"),
 )
 BY_CONFIG = {track.config: track for track in TRACKS}
-
-
-def track_named(name: str) -> Track:
-    by_name = {track.name: track for track in TRACKS}
-    return by_name[checked("track", name, one_of(*by_name))]
+BY_NAME = {track.name: track for track in TRACKS}
 
 
 def is_track(rows: list[Row]) -> bool:

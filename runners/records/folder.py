@@ -10,9 +10,7 @@ from typing import Any
 from filelock import FileLock
 
 from ...solvers.evaluation.evaluator import ORACLES
-from ..config import bundled
-from ..config.plan import Experiment, Run
-from ..config.presentation import Presentation
+from ..config import Experiment, Presentation, Run, bundled
 from ..errors import InputError
 from ..files import decode, digest, relative_path, write_atomically
 from . import merging, runs_csv

@@ -13,8 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...problems import FAMILIES
-from ..config.components import SOLVERS
-from ..config.plan import Experiment, Run
+from ..config import SOLVERS, Experiment, Run
 from ..files import digest, relative_path
 from ..user_code.component import Component
 from . import environment, package_code

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..config.plan import Experiment
+from ..config import Experiment
 from .identity import Identity, definition, legacy_definition
 from .outcome import RESULT
 from .rows import Row, grouped, is_same_value

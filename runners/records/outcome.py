@@ -11,7 +11,7 @@ import numpy as np
 
 from ...solvers import Status
 from ...solvers.contract.result import COUNTERS, Vector
-from ..config.plan import Run
+from ..config import Run
 from ..files import digest, write_atomically
 from ..user_code.inputs import Input
 

@@ -84,7 +84,8 @@ def _resolved(module: str, name: str, attribute: str | None = None) -> list[Defi
     if name not in own.imports:  # a local variable or a builtin
         return []
     source, name = own.imports[name]
-    if not _path(submodule := f"{source}.{name}".lstrip(".")).is_file():
+    submodule = f"{source}.{name}".lstrip(".")
+    if not (name.islower() and _path(submodule).is_file()):  # some file systems ignore case
         return _resolved(source, name)
     return _resolved(submodule, attribute) if attribute else everything_in(submodule)
 

@@ -10,8 +10,7 @@ from ...problems import FAMILIES
 from ...problems.base import DEFAULT_SEED
 from ...solvers import Status
 from ...solvers.contract.result import COUNTERS
-from ..config.plan import Run, describe_case
-from ..config.presentation import Presentation
+from ..config import Presentation, Run, describe_case
 from ..files import storable
 from . import identity
 from .identity import Code, Identity

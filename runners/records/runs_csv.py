@@ -17,6 +17,7 @@ from .rows import FORMAT, Row
 from .spreadsheet import from_csv, read_text, to_csv, undecodable_line
 
 COLUMNS = {f.name: f.type for f in fields(Row) if f.compare}
+_KINDS = {column: typing.get_args(kind) or (kind,) for column, kind in COLUMNS.items()}
 NEW_IN_FORMAT = {
     2: {"variant": "", "start": "0", "time_low_s": "", "time_high_s": "", "saddle": ""},
     3: {"net_time_s": "", "turn_times_s": ""},
@@ -107,9 +108,6 @@ def _parse_row(header: list[str], line: list[str]) -> Row:
         if all(0 < each < math.inf for each in row.turn_times):
             return row
     raise ValueError(f"turn_times_s cannot be {row.turn_times_s!r}")
-
-
-_KINDS = {column: typing.get_args(kind) or (kind,) for column, kind in COLUMNS.items()}
 
 
 def _parse(column: str, cell: str) -> Any:

@@ -7,11 +7,9 @@ from typing import Any
 
 import yaml
 
-from ...solvers.contract.parameters import unknown_name
+from ...solvers.contract.names import unknown_name
 from ..errors import InputError
-from ..records.folder import Contents, ResultsFolder, folders_in
-from ..records.provenance import machines
-from ..records.rows import Row, current_rows, grouped
+from ..records import Contents, ResultsFolder, Row, current_rows, folders_in, grouped, machines
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,8 +13,7 @@ from ..analysis.standings import References
 from ..analysis.summaries import summarise
 from ..figures import catalogue
 from ..files import write_atomically
-from ..records.environment import versions
-from ..records.rows import Row, varies
+from ..records import Row, varies, versions
 from ..tables.formats import markdown_text
 from ..tables.layout import Table, format_cell, long_form, shortened
 from ..tables.titles import joined, solver_title
@@ -27,8 +26,6 @@ TEMPLATES = Path(__file__).parent / "templates"
 
 @dataclass(frozen=True)
 class ExperimentView:
-    """One experiment on the page."""
-
     title: str
     problem: str
     tables: list[Table]

@@ -12,7 +12,7 @@ from pathlib import Path
 from PIL import Image
 
 from ..figures.drawing import CaptionedFigure, SavedFigure, render, run_signature, saved_in
-from ..records.rows import Row, grouped
+from ..records import Row, grouped
 from .collection import StoredExperiment
 
 WIDTH, COLOURS = 1200, 96

@@ -5,7 +5,7 @@ import textwrap
 from pathlib import Path
 
 from ..files import write_atomically
-from ..records.spreadsheet import to_csv
+from ..records import to_csv
 from .latex import as_latex
 from .layout import Table, format_cell
 from .titles import solver_title

@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
-from ..config.presentation import Label
-from ..records.provenance import mixed_code, with_caveats
-from ..records.rows import INSTANCE, Row, grouped, measure_of, varies
+from ..config import Label
+from ..records import INSTANCE, Row, grouped, measure_of, mixed_code, varies, with_caveats
 from .titles import ORACLE_WORDS, solver_title
 
 Value = str | int | float | None

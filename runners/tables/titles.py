@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from ...problems import FAMILIES
-from ..config.components import SOLVERS
-from ..config.presentation import Label
-from ..records.rows import Row
+from ..config import SOLVERS, Label
+from ..records import Row
 
 ORACLE_WORDS = {
     "fast": "any structure exploited",

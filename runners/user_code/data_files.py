@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from ...solvers.contract.parameters import ParameterError
+from ...solvers.contract.names import ParameterError
 from ..files import content_hash
 
 TAG = "!file "

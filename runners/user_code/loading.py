@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ...solvers.contract.parameters import unknown_name
+from ...solvers.contract.names import unknown_name
 from ..source_hash import reads_docstrings, source_hash
 from . import objects, user_files
 from .import_probe import crash_on_import

@@ -9,7 +9,8 @@ from typing import Any
 
 from ...problems.base import Family
 from ...problems.from_functions import jax_derivatives, split_pair
-from ...solvers.contract.parameters import fixed, match_keys
+from ...solvers.contract.names import match_keys
+from ...solvers.contract.parameters import fixed
 from ...solvers.evaluation.user_functions import misnamed_methods
 from . import signatures
 from .component import Component

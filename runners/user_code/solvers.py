@@ -8,7 +8,8 @@ from typing import Any
 
 from ...problems.base import DEFAULT_SEED
 from ...solvers import NewtonWith, Solver
-from ...solvers.contract.parameters import ParameterError, canonical, configured, match_keys
+from ...solvers.contract.names import ParameterError, canonical, match_keys
+from ...solvers.contract.parameters import configured
 from ...solvers.evaluation.user_functions import OTHER_NAMES
 from ...solvers.peers.function import SUPPLIED, FunctionSolver
 from . import signatures

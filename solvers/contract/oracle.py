@@ -25,11 +25,6 @@ class computed_once(Generic[Value]):
         return value
 
 
-def identical(first: Vector, second: Vector) -> bool:
-    """Comparing the first entries is far quicker, and nearly always shows a difference."""
-    return bool(first[0] == second[0] and (first == second).all())
-
-
 class PointOracle(ABC):
     """The value and derivatives at one point `x`, which may share intermediate results.
 

@@ -19,6 +19,11 @@ COUNTERS = ("nfev", "njev", "nhev", "nhvp")
 """The counts of values, gradients, Hessians and Hessian-vector products."""
 
 
+def identical(first: Vector, second: Vector) -> bool:
+    """Comparing the first entries is far quicker, and nearly always shows a difference."""
+    return bool(first[0] == second[0] and (first == second).all())
+
+
 @dataclass(frozen=True)
 class Limits(Parameters):
     tolerance: float = parameter(TOLERANCE, number(0, low_allowed=True))

@@ -15,14 +15,8 @@ from scipy.linalg.blas import dnrm2
 from scipy.sparse.linalg import LinearOperator
 
 from ..contract import curvature
-from ..contract.oracle import (
-    PointOracle,
-    StructuredProblem,
-    UncachedOracle,
-    computed_once,
-    identical,
-)
-from ..contract.result import COUNTERS, Limits, Status, Stop, Vector
+from ..contract.oracle import PointOracle, StructuredProblem, UncachedOracle, computed_once
+from ..contract.result import COUNTERS, Limits, Status, Stop, Vector, identical
 from .adaptive_differences import AdaptiveDifferences
 from .differences import GradientByDifferences, ProductsByDifferences
 from .solver_guards import ProcessGuard, StopGuard
@@ -189,7 +183,6 @@ class Point:
 
     @property
     def has_gradient(self) -> bool:
-        """Whether the gradient has already been computed."""
         return "gradient" in self.__dict__
 
     @computed_once

@@ -33,11 +33,7 @@ class StepSearch:
     """
 
     def __init__(
-        self,
-        function: Callable[[Vector], Any],
-        centre: Any,
-        x: Vector,
-        direction: Vector,
+        self, function: Callable[[Vector], Any], centre: Any, x: Vector, direction: Vector
     ) -> None:
         self._function, self._centre = function, centre
         self._x, self._direction = x, direction

@@ -5,14 +5,15 @@ import itertools
 import warnings
 from collections.abc import Callable
 from types import SimpleNamespace
-from typing import Any, Protocol, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
-from ..contract.parameters import checked, integer, unknown_name
-from ..contract.result import MAX_ITERATIONS, TOLERANCE, XTOL, Result, Status
+from ..contract.names import unknown_name
+from ..contract.parameters import checked, integer
+from ..contract.result import MAX_ITERATIONS, TOLERANCE, XTOL, Status
 from ..evaluation.evaluator import Point
 from .driver import Callback
 from .scipy_result import ResultWithHessian
@@ -29,16 +30,7 @@ STATUS_CODES = {  # 0 to 3 and 99 mean what they mean for SciPy's BFGS
 }
 DIFFERENCE_SCHEMES = ("2-point", "3-point", "cs")
 COMMON_OPTIONS = ("tol", "gtol", "maxiter", "max_evaluations", "time_limit", "disp", "return_all")
-
-
-class Method(Protocol):
-    """What this module needs of a `Solver`, which imports it."""
-
-    @property
-    def parameters(self) -> dict[str, Any]: ...
-    def replace(self, /, **changes: Any) -> Self: ...
-    @property
-    def solve(self) -> Callable[..., Result]: ...
+Method = Any  # a `Solver`, whose module imports this one
 
 
 def minimize_with(

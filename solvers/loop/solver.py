@@ -6,7 +6,8 @@ from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
-from ..contract.parameters import ParameterError, Parameters, checked, one_of
+from ..contract.names import ParameterError
+from ..contract.parameters import Parameters, checked, one_of
 from ..contract.result import MAX_ITERATIONS, TOLERANCE, Limits, Result
 from ..evaluation.evaluator import ORACLES, Evaluator, Point
 from ..evaluation.user_functions import as_start

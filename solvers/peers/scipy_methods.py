@@ -7,16 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from ..contract.parameters import (
-    FRACTION,
-    POSITIVE,
-    ParameterError,
-    boolean,
-    integer,
-    number,
-    optional,
-    parameter,
-)
+from ..contract.names import ParameterError
+from ..contract.parameters import FRACTION, POSITIVE, boolean, integer, number, optional, parameter
 from ..contract.result import Vector
 from .base import NO_LIMIT, Attempt, Peer
 

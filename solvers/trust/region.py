@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..contract.parameters import FRACTION, POSITIVE, ParameterError, Parameters, number, parameter
+from ..contract.names import ParameterError
+from ..contract.parameters import FRACTION, POSITIVE, Parameters, number, parameter
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
 from .models import NOISE, MatrixModel, Model

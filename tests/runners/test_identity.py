@@ -196,7 +196,7 @@ def test_a_clone_renews_only_the_edited_solver_and_says_whose_times_are_whose(
     assert " 0 already stored" in workspace.run(*command)
     before = workspace.rows("results/cutest/runs.csv")
     shutil.rmtree(workspace.path / "results/cutest/records")
-    assert "are up to date" in workspace.run("outdated")
+    assert ": 0 outdated" in workspace.run("outdated")
 
     edit("solvers/trust/scaling.py", "MEMORY = 0.8", "MEMORY = 0.7")
     monkeypatch.setattr(environment, "cpu_name", lambda: "Another processor")
@@ -206,7 +206,7 @@ def test_a_clone_renews_only_the_edited_solver_and_says_whose_times_are_whose(
     assert f"{own} runs to do, {len(before) - own} already" in output and "mix" not in output
     after = workspace.rows("results/cutest/runs.csv")
     renewed = [new["solver"] for old, new in zip(before, after, strict=True) if old != new]
-    assert renewed == ["trust_newton"] * own and "are up to date" in workspace.run("outdated")
+    assert renewed == ["trust_newton"] * own and ": 0 outdated" in workspace.run("outdated")
     assert "different processors" in workspace.read("results/cutest/cutest.md")
     for name in ("cutest_costs", "targets"):
         assert "different processors" in workspace.read(f"results/cutest/{name}.summary.md")

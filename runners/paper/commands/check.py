@@ -1,10 +1,9 @@
 """`check`."""
 
-from ...config.plan import Experiment
+from ...config import Experiment
 from ...errors import InputError
 from ...execution.batch import Options, complete, plan
-from ...records.outcome import Outcome
-from ...records.rows import make_row, rows_of
+from ...records import Outcome, make_row, rows_of
 from .. import comparison
 from ..comparison import Verdict
 

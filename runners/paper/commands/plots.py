@@ -12,8 +12,7 @@ from ...execution.batch import Options, complete, plan, select
 from ...execution.prepared import build_problem, start_of
 from ...figures import catalogue
 from ...figures.drawing import CaptionedFigure, save_all
-from ...records.outcome import Finished
-from ...records.rows import grouped, make_row, rows_of
+from ...records import Finished, grouped, make_row, rows_of
 from ...tables.formats import as_text, write_table
 from .. import iterates
 from .. import theory as analysis

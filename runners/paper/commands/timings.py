@@ -6,7 +6,7 @@ from pathlib import Path
 from ...analysis.significance import MIN_TURNS
 from ...commands.printing import print_tables, report_errors
 from ...commands.run import load_bundled, run_and_store
-from ...config.plan import RepeatBudget
+from ...config import RepeatBudget
 from ...execution.batch import Options, plan
 from ..experiments import configs, kind_of
 from ..study import STUDY

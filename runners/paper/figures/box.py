@@ -9,8 +9,7 @@ from matplotlib.figure import Figure
 
 from ....problems import make_problem
 from ...figures import style
-from ...records.outcome import Finished
-from ...records.rows import Row
+from ...records import Finished, Row
 from ...tables.titles import solver_title
 
 START: dict[str, Any] = {"marker": "o", "color": "black", "mfc": "white", "markersize": 7}

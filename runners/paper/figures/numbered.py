@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...config.plan import Experiment, RepeatBudget, Run
+from ...config import Experiment, RepeatBudget, Run
 from ...errors import InputError
 from ...figures import convergence
 from ...figures.drawing import CaptionedFigure
-from ...records.outcome import Finished
-from ...records.rows import rows_of
+from ...records import Finished, rows_of
 from ..experiments import EXTRAGRADIENT, HYBRID
 from ..iterates import Iterates
 from . import box, geometry

@@ -42,7 +42,7 @@ def drawing(name: str, checks: list[TheoremCheck]) -> CaptionedFigure | None:
     return CaptionedFigure(name, figure, CAPTIONS[name])
 
 
-def _draw(axes: Axes, panel: Panel, styles: dict[str, dict[str, Any]]) -> None:
+def _draw(axes: Axes, panel: Panel, styles: style.Styles) -> None:
     for curve in panel.measured:
         x, y = np.asarray(curve.x, dtype=float), np.asarray(curve.y, dtype=float)
         line_style: dict[str, Any] = styles[curve.method] | {"markerfacecolor": "none"}

@@ -9,10 +9,8 @@ from typing import Any, NamedTuple
 
 from ....solvers.contract.result import LIMITS, TOLERANCE
 from ...analysis.scores import at_a_higher_minimum
-from ...config.components import SOLVERS
-from ...records.params import format_params, parse_params
-from ...records.rows import Row, grouped
-from ...records.spreadsheet import from_csv, read_text
+from ...config import SOLVERS
+from ...records import Row, format_params, from_csv, grouped, parse_params, read_text
 from ...report.collection import StoredExperiment
 from ...tables.layout import Table, timing_note
 from ...tables.titles import case_title, solver_title

@@ -6,7 +6,7 @@ from ...analysis.significance import TIE_FACTOR
 from ...analysis.summaries import summarise
 from ...figures import catalogue
 from ...files import write_atomically
-from ...records.rows import Row, varies
+from ...records import Row, varies
 from ...report.collection import Collection, StoredExperiment
 from ...report.page import ExperimentView, PageSection, render, shared_params
 from ...report.pictures import FigureFolder, Picture, command_line, drawn

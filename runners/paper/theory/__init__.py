@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...records.outcome import Finished
+from ...records import Finished
 from ...tables.layout import Lines, Table
 from . import descent, fixed_step, local, plk, quasiconvex
 from .evidence import TheoremCheck, TracedRun

@@ -9,8 +9,8 @@ import numpy as np
 
 from ....problems import make_problem
 from ....solvers.contract.result import Vector
-from ...config.plan import Run
-from ...records.outcome import Outcome
+from ...config import Run
+from ...records import Outcome
 
 ROUNDING_TOLERANCE = 1e-6
 """Relative. An inequality that can be tight is allowed this much for rounding."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....solvers.contract.curvature import densify
-from ...records.rows import grouped
+from ...records import grouped
 from . import evidence
 from .evidence import FALSE_AS_PRINTED, Curve, Panel, TheoremCheck, TracedRun, slope, verdict
 

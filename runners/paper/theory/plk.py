@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....solvers.contract.result import Vector
-from ...records.rows import grouped
+from ...records import grouped
 from .evidence import Curve, Panel, TheoremCheck, TracedRun, listed, slope, verdict
 
 HYPOTHESES = (
