@@ -79,8 +79,7 @@ def complete(
     keys = {id(run): identity.record(run, origin) for run in runs}
     distinct = {keys[id(run)]: run for run in runs}
     stored = _stored(distinct, store, rows) if store and not options.fresh else {}
-    recheck = partial(_perform, options=options, verb="rechecking")
-    outdated = reuse.outdated(stored, recheck)
+    outdated = reuse.outdated(stored, partial(_perform, options=options, verb="rechecking"))
     outcomes = {key: outcome for key, (_, outcome) in stored.items() if key not in outdated}
     for group in groups(runs):
         if _is_timed_side_by_side(group[0]) and any(keys[id(run)] not in outcomes for run in group):
@@ -107,8 +106,8 @@ def complete(
             terminal.note(f"{done} are stored in {results}; the same command goes on")
         raise
     failed = {key: run for key, run in distinct.items() if not outcomes[key].is_measurement}
-    if store and options.fresh:  # an earlier measurement outlives an error only if it is still true
-        outdated = reuse.outdated(_stored(failed, store, ()), recheck)
+    if store and options.fresh:  # an earlier measurement of other data must not outlive an error
+        outdated = set(reuse.changed_files(_stored(failed, store, ())))
     outcomes |= {key: replace(outcomes[key], replaces_outdated=True) for key in outdated}
     for warning in dict.fromkeys(each for own in outcomes.values() for each in own.warnings):
         terminal.warn(warning)

@@ -37,21 +37,23 @@ def is_complete(run: Run, outcome: Outcome) -> bool:
     )
 
 
+def changed_files(stored: Stored) -> dict[str, str]:
+    """For each run that read a file which has changed, the reason to redo it."""
+    return {
+        key: f"{file} has changed"
+        for key, (run, outcome) in stored.items()
+        if run.folder and (file := inputs.first_changed(outcome.inputs, run.folder))
+    }
+
+
 def outdated(stored: Stored, perform: Perform) -> set[str]:
     """Those whose data or behaviour has changed. The cheapest test comes first."""
-    reasons: dict[str, str] = {}
-
-    def remaining() -> Stored:
-        return {key: pair for key, pair in stored.items() if key not in reasons}
-
-    for key, (run, outcome) in stored.items():
-        if run.folder and (file := inputs.first_changed(outcome.inputs, run.folder)):
-            reasons[key] = f"{file} has changed"
-    of_problems = [pair for pair in remaining().values() if pair[0].problem.folder]
+    reasons = changed_files(stored)
+    of_problems = [p for key, p in stored.items() if key not in reasons and p[0].problem.folder]
     for run in _behaving_otherwise(of_problems, perform, of_solver=False):
         name = run.problem.name.removeprefix(PREFIX)
         reasons[run.stored.record] = f"{name} now gives other values {CAUSES}"
-    of_solvers = [pair for pair in remaining().values() if pair[0].solver.folder]
+    of_solvers = [p for key, p in stored.items() if key not in reasons and p[0].solver.folder]
     by_solver = grouped(of_solvers, _solver_and_command)
     samples = [pair for own in by_solver.values() for pair in _samples(own)]
     for run in _behaving_otherwise(samples, perform, of_solver=True):

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from extranewton.problems import make_problem, s2mpj
 from extranewton.problems.base import Problem
-from extranewton.problems.s2mpj import assembly, library, traced, tracing
+from extranewton.problems.s2mpj import assembly, cache, library, tracing
 from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load
 from extranewton.solvers import extragradient_newton
@@ -184,18 +184,18 @@ def test_the_cache_runs_nothing_and_trusts_only_its_owners_files(empty_cache, mo
     monkeypatch.setattr(library, "load", lambda *given: traced.append(given) or load(*given))
     assert traces() and not traces()
     (entry,) = empty_cache.iterdir()
-    arrays = traced.read(entry.name)
+    arrays = cache.read(entry.name)
 
     entry.chmod(0o666)
     assert traces() and not traces()
-    traced.write(entry.name, arrays | {"scales": np.zeros(3)})  # sound as a file, but unusable
+    cache.write(entry.name, arrays | {"scales": np.zeros(3)})  # sound as a file, but unusable
     assert traces() and not traces()
 
     class MakesAFolder:
         def __reduce__(self):
             return os.mkdir, (str(empty_cache / "ran"),)
 
-    traced.write(entry.name, arrays | {"terms": np.array(MakesAFolder())})
+    cache.write(entry.name, arrays | {"terms": np.array(MakesAFolder())})
     assert traces() and not (empty_cache / "ran").exists()
 
 
@@ -204,7 +204,7 @@ def test_old_cache_entries_go_and_other_files_stay(empty_cache):
         (empty_cache / name).touch()
     for name in ("a" * 64, "notes.txt"):
         os.utime(empty_cache / name, (0, 0))
-    traced.write("c" * 64, {})
+    cache.write("c" * 64, {})
     assert sorted(path.name[0] for path in empty_cache.iterdir()) == ["b", "c", "n"]
 
 

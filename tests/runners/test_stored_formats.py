@@ -223,3 +223,17 @@ def test_a_format_3_folder_opens_whole(tmp_path):
     assert [(row.iterations, len(row.turn_times)) for row in stored] == [(82, 3), (6, 3)]
     assert all(0 < row.cost("time_s") == row.net_time_s <= row.time_s for row in stored)
     assert [x.size for x in extranewton.load(tmp_path)["x"]] == [3, 3]
+
+
+def test_a_format_4_folder_opens_whole(tmp_path):
+    shutil.copytree(FORMAT_1.with_name("format_4"), tmp_path, dirs_exist_ok=True)
+    frame = extranewton.load(tmp_path)
+    assert frame.iterations_known.tolist() == [True, False]
+    assert [x.round(3).tolist() for x in frame["x"]] == [[2, 2]] * 2
+
+
+def test_a_format_3_row_says_in_its_message_that_it_has_no_iteration_count(tmp_path):
+    text = (FORMAT_1.with_name("format_3") / "runs.csv").read_text()
+    remark = "passed; it never called callback"
+    (tmp_path / "runs.csv").write_text(text.replace("passed", remark, 1))
+    assert [row.iterations_known for row in rows.read(tmp_path / "runs.csv")] == [False, True]
