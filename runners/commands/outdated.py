@@ -5,8 +5,8 @@ from collections import Counter
 from pathlib import Path
 
 from ..config import SOLVERS, bundled, load
+from ..config.schema import Config
 from ..errors import InputError
-from ..files import digest
 from ..records import Contents, ResultsFolder, Row, environment, folders_in, grouped, identity
 
 
@@ -50,5 +50,6 @@ def _has_new_config(name: str, folder: Contents) -> bool:
     for path in bundled.everything():
         if folder.provenance["source_ids"].get(name) == folder.source_id(path):
             with contextlib.suppress(InputError):  # one of its solvers is not installed
-                return digest(load(path).resolved) != digest(folder.provenance["configs"][name])
+                then, now = folder.provenance["configs"][name], load(path).resolved
+                return Config(**then) != Config(**now)  # with the defaults of any newer keys
     return False

@@ -147,7 +147,8 @@ class Experiment:
     def resolved(self) -> dict[str, Any]:
         """The config with its defaults filled in, sweeps apart. It is itself a valid config."""
         config = self.config
-        resolved = config.model_dump(exclude={"seed" if config.seeds else "seeds", "problems"})
+        unused = {"seed" if config.seeds else "seeds", "problems", "name"}
+        resolved = config.model_dump(exclude=unused)
         problems = []
         for _, entry in config.sections:
             components = [each.problem for each in self.problems if each.section is entry]
@@ -161,7 +162,7 @@ class Experiment:
             base = (section.label or section.math_label) if section.sweep else next(iter(own))
             label = {"label": str(base)} if base else {}
             resolved["solvers"].append(_filled(section, list(own.values()), True) | label)
-        return data_files.with_tags_as_text({"format": FORMAT} | resolved | {"name": self.name})
+        return data_files.with_tags_as_text({"format": FORMAT, "name": self.name} | resolved)
 
 
 def _filled(section: Named, components: list[Component], with_defaults: bool) -> dict[str, Any]:

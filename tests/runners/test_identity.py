@@ -218,6 +218,14 @@ def test_the_papers_tables_are_solved_anew_in_a_clone(workspace):
     assert "5 runs to do" in workspace.run("run", bundled.named("table4"))
 
 
+def test_a_config_key_that_is_newer_than_the_results_outdates_nothing(workspace):
+    workspace.run("tables", "--max-size", 1)
+    provenance = json.loads(workspace.read("results/provenance.json"))
+    del provenance["configs"]["table1"]["rescale"]
+    workspace.write("results/provenance.json", json.dumps(provenance))
+    assert ": 0 outdated, of 5" in workspace.run("outdated")
+
+
 def test_outdated_names_each_cause(workspace, edit):
     def causes():
         return workspace.run("outdated").splitlines()[1:]
