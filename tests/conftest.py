@@ -2,10 +2,12 @@ import contextlib
 import csv
 import io
 import os
+import re
 import signal
 import subprocess
 import sys
 import textwrap
+from collections import Counter
 from dataclasses import replace
 from html.parser import HTMLParser
 from importlib.util import find_spec
@@ -86,6 +88,8 @@ class Page(HTMLParser):
         super().__init__()
         self.html, self.tags, self.links, self.text = html, [], [], ""
         self.feed(html)
+        for tag, closed in Counter(re.findall(r"</(\w+)>", html)).items():
+            assert self.tags.count(tag) == closed, f"<{tag}> is not opened as often as it is closed"
 
     def handle_starttag(self, tag, attributes):
         self.tags.append(tag)
