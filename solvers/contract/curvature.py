@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import splu
 
 from .result import Vector
@@ -20,6 +20,10 @@ Solve = Callable[[Vector], Vector]
 
 MAX_DENSE_SIZE = 200
 """Up to this size a dense factorisation is as cheap as any other."""
+PROBE_STEPS = 12
+"""For each O(N²) test that may save a factorisation. They settle most Hessians of Tables 2 and 5."""
+CLEARLY_NEGATIVE = 1e-6
+"""Relative to Σ |Hᵢᵢ|vᵢ². Rounding moves vᵀHv by at most N²ε of that, if H is positive definite."""
 
 
 def newton_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
@@ -59,10 +63,38 @@ def _shift(zeta: float) -> float:
 def dense_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
     if not np.isfinite(hessian := densify(hessian)).all():
         return None
-    if shifted_cholesky(hessian, -_shift(zeta)) is None:
+    is_large = gradient.size > MAX_DENSE_SIZE
+    if is_large and _shows_negative_curvature(hessian, gradient):
         return None
-    _, direction, failed = lapack.dposv(hessian, -gradient, lower=True)
-    return None if failed else np.asarray(direction)
+    if (solve := shifted_cholesky(hessian, 0)) is None:
+        return None
+    is_safe = is_large and _is_far_above(zeta, solve, gradient.size)
+    return solve(-gradient) if is_safe or shifted_cholesky(hessian, -_shift(zeta)) else None
+
+
+def _shows_negative_curvature(matrix: Vector, gradient: Vector) -> bool:
+    """A few products often find a v with vᵀHv < 0, which saves a factorisation that would fail."""
+    is_by_rows = matrix.flags.c_contiguous  # BLAS would copy it, but takes its transpose as it is
+
+    def times(vector: Vector) -> Vector:
+        by_columns = matrix.T if is_by_rows else matrix
+        return np.asarray(blas.dsymv(1.0, by_columns, vector, lower=not is_by_rows))
+
+    _, v = conjugate_gradients(times, gradient, 0, 1e-8, max_products=PROBE_STEPS)
+    return v is not None and v @ times(v) < -CLEARLY_NEGATIVE * (abs(matrix.diagonal()) @ v**2)
+
+
+def _is_far_above(zeta: float, solve: Solve, n: int) -> bool:
+    """Whether inverse iteration shows that λmin > ζ, which saves factorising H − ζI.
+
+    If λmin ≤ ζ, then ζH⁻¹ never shrinks the part of v along that eigenvector. For a standard
+    normal v, that part is below 1e-15 with a probability below 1e-15 (Dixon, 1983).
+    """
+    v = np.random.default_rng(0).standard_normal(n)
+    for _ in range(PROBE_STEPS):
+        if np.linalg.norm(v := zeta * solve(v)) < 1e-15:
+            return True
+    return False
 
 
 def banded_direction(bands: Vector, gradient: Vector, zeta: float) -> Vector | None:

@@ -86,25 +86,27 @@ class StructuredProblem(ABC):
         return self
 
 
-class UncachedOracle(PointOracle):
-    """The `dense` and `plain` oracles: no structure, and nothing shared between answers."""
+class DenseOracle(PointOracle):
+    """The `dense` and `plain` oracles: a point's value and derivatives, with no shortcut.
+
+    They may share intermediate results, as any code that returns them together does.
+    """
 
     def __init__(self, oracle_at: Callable[[Vector], PointOracle], x: Vector) -> None:
         super().__init__(x)
-        self._oracle_at = oracle_at
-        offers = oracle_at(x)
-        self.offers_hessian = offers.offers_hessian
+        self._inner = inner = oracle_at(x)
+        self.offers_hessian = inner.offers_hessian
         # Products are kept only where the dense Hessian has to be built from them.
-        self.offers_hessian_vector = offers.offers_hessian_vector and not offers.offers_hessian
+        self.offers_hessian_vector = inner.offers_hessian_vector and not inner.offers_hessian
 
     def value(self) -> float:
-        return self._oracle_at(self.x).value()
+        return self._inner.value()
 
     def gradient(self) -> Vector | None:
-        return self._oracle_at(self.x).gradient()
+        return self._inner.gradient()
 
     def hessian(self) -> Vector:
-        return densify(self._oracle_at(self.x).hessian())
+        return densify(self._inner.hessian())
 
     def hessian_vector(self, vector: Vector) -> Vector:
-        return self._oracle_at(self.x).hessian_vector(vector)
+        return self._inner.hessian_vector(vector)

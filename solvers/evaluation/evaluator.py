@@ -15,7 +15,7 @@ from scipy.linalg.blas import dnrm2
 from scipy.sparse.linalg import LinearOperator
 
 from ..contract import curvature
-from ..contract.oracle import PointOracle, StructuredProblem, UncachedOracle, computed_once
+from ..contract.oracle import DenseOracle, PointOracle, StructuredProblem, computed_once
 from ..contract.result import COUNTERS, Limits, Status, Stop, Vector, identical
 from .adaptive_differences import AdaptiveDifferences
 from .differences import GradientByDifferences, ProductsByDifferences
@@ -45,7 +45,7 @@ class Evaluator:
     ) -> None:
         limits = limits or Limits()
         at = as_structured(problem).for_oracle(oracle).at
-        self._oracle_at = at if oracle == "fast" else partial(UncachedOracle, at)
+        self._oracle_at = at if oracle == "fast" else partial(DenseOracle, at)
         self.newton_direction = ORACLES[oracle]
         self.counts = dict.fromkeys(COUNTERS, 0)
         self.adaptive = adaptive

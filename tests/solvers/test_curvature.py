@@ -1,9 +1,12 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import sparse
+from scipy.linalg import lapack
 from scipy.sparse.linalg import aslinearoperator
 
 from extranewton.solvers.contract import curvature
@@ -70,3 +73,32 @@ def test_a_large_operator_is_solved_by_its_products():
     )
     indefinite = aslinearoperator(sparse.diags_array(eigenvalues - 2))
     assert curvature.newton_direction(indefinite, np.ones(1000), ZETA) is None
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("lowest", [-5, -1e-9, 0.999 * ZETA, 1.001 * ZETA, 20 * ZETA, 1])
+@pytest.mark.parametrize("gradient_sees_it", [True, False])
+def test_the_quick_tests_of_a_large_matrix_change_no_decision(lowest, order, gradient_sees_it):
+    rng, n = np.random.default_rng(1), 2 * curvature.MAX_DENSE_SIZE
+    vectors = np.linalg.qr(rng.standard_normal((n, n)))[0]
+    matrix = np.array((vectors * [lowest, *np.linspace(1, 9, n - 1)]) @ vectors.T, order=order)
+    gradient = vectors @ [gradient_sees_it, *rng.standard_normal(n - 1)]
+    direction = curvature.dense_direction(matrix, gradient, ZETA)
+    assert (direction is not None) == (lowest > ZETA)
+    if lowest > ZETA:
+        assert direction.tobytes() == lapack.dposv(matrix, -gradient, lower=True)[1].tobytes()
+
+
+@pytest.mark.parametrize(("lowest", "factorisations"), [(-5, 0), (1, 1), (1.5 * ZETA, 2)])
+def test_a_clear_case_needs_fewer_factorisations(lowest, factorisations):
+    matrix = np.diag([lowest, *np.linspace(1, 2, 300)])
+    with mock.patch.object(lapack, "dpotrf", wraps=lapack.dpotrf) as factorise:
+        curvature.dense_direction(matrix, np.ones(301), ZETA)
+    assert factorise.call_count == factorisations
+
+
+@pytest.mark.parametrize("scale", [1e-170, 1e170])
+def test_products_that_underflow_or_overflow_reject_no_hessian(scale):
+    with np.errstate(all="ignore"):
+        direction = curvature.dense_direction(2 * np.eye(300), np.full(300, scale), ZETA)
+    assert_allclose(direction, -scale / 2)
