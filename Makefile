@@ -1,7 +1,7 @@
 # A thin layer over the `extranewton` command, which it installs into .venv on first use.
 PYTHON ?= python3
-ORACLE ?= fast
 FLAGS = $(if $(JOBS),--jobs $(JOBS)) $(ARGS)
+ORACLE_FLAG = $(if $(ORACLE),--oracle $(ORACLE))
 RUN = .venv/bin/extranewton
 PIP = .venv/bin/python -m pip install --quiet --no-compile --constraint requirements.txt
 
@@ -50,15 +50,13 @@ $(EVERYTHING): $(CORE)
 	@touch $(PLOTS) && touch $(CUTEST) $(LINT) $@
 
 tables: $(CORE) $(CLUSTER)  ## Regenerate Tables 1-5 into results/, and compare them with the paper
-	$(RUN) tables --oracle $(ORACLE) $(FLAGS)
+	$(RUN) tables $(ORACLE_FLAG) $(FLAGS)
 
-check: $(CORE) $(CLUSTER)  ## Recompute all 120 iteration counts, and fail if one has moved
-	$(RUN) check --oracle $(ORACLE) $(FLAGS)
+check: $(CORE) $(CLUSTER)  ## Recompute the tables, and fail if a count is not the committed one
+	$(RUN) check $(ORACLE_FLAG) $(FLAGS)
 
-# The time panels are to be compared with the paper's.
-figures: ORACLE = dense
 figures: $(PLOTS) $(CLUSTER)  ## Draw Figures 1-7 into figures/
-	$(RUN) figures --oracle $(ORACLE) $(FLAGS)
+	$(RUN) figures $(ORACLE_FLAG) $(FLAGS)
 
 studies: $(PLOTS) $(CLUSTER)  ## Test the conclusions: as printed, the gaps, seeds, rounding (slow)
 	$(RUN) studies $(FLAGS)
@@ -66,7 +64,7 @@ studies: $(PLOTS) $(CLUSTER)  ## Test the conclusions: as printed, the gaps, see
 theory: $(PLOTS)  ## Measure what the lemmas and theorems predict, into figures/theory_*
 	$(RUN) theory $(FLAGS)
 
-timings: $(CORE)  ## Make the dense and plain runs on which claims about time are judged (slow)
+timings: $(CORE)  ## Repeat the timed solves, so that claims about time can be judged (slow)
 	$(RUN) timings --oracle dense $(ARGS)
 	$(RUN) timings --oracle plain $(ARGS)
 

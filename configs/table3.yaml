@@ -2,6 +2,8 @@
 name: table3
 seed: 47
 tolerance: 1e-4
+oracle: dense        # no shortcuts, so that the times compare with the paper's
+fixed_kernels: true  # the same rounding, and so the same counts, on other processors
 problem:
   name: broyden_banded
   params:

@@ -25,8 +25,9 @@ class EnergyNorm(Family):
     ----------
     mu : float, default 1e-4
         The weight μ, at least 0.
-    hessian : {"exact", "published"}, default "exact"
-        The true w is 4/(q + 1)². "published" has 4/(q² + 1), as Table 2 needs (inferred).
+    hessian : {"exact", "inferred"}, default "exact"
+        The true w is 4/(q + 1)². "inferred" has the incorrect 4/(q² + 1), which we inferred from
+        the counts of Table 2. "published" is an older name for it.
 
     {returns}
 
@@ -44,7 +45,7 @@ class EnergyNorm(Family):
 
     title = "Energy norm"
     mu: float = parameter(1e-4, number(0, low_allowed=True))
-    hessian: str = parameter("exact", one_of("exact", "published"))
+    hessian: str = parameter("exact", one_of("exact", "inferred", "published"))
 
     smallest_size = 2
     default_size = 1024
@@ -96,7 +97,7 @@ class _Oracle(LinearMapOracle):
     @property
     def _w(self) -> float:
         q = self._q
-        return 4 / (q * q + 1 if self._family.hessian == "published" else (q + 1) * (q + 1))
+        return 4 / ((q + 1) * (q + 1) if self._family.hessian == "exact" else q * q + 1)
 
     def _phi(self, q: float) -> float:
         q = max(q, 0.0)  # along a line, cancellation can take q below zero

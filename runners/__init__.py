@@ -20,7 +20,7 @@ def run(
     out: str | os.PathLike[str] = "results",
     *,
     max_size: int | None = None,
-    oracle: str = "fast",
+    oracle: str | None = None,
     threads: int = 1,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -42,8 +42,8 @@ def run(
         The folder for the runs and their tables.
     max_size : int, optional
         Leave out problems with more variables.
-    oracle : {"fast", "dense", "plain"}, default "fast"
-        How the problems are evaluated, as in `Solver.solve`.
+    oracle : {"fast", "dense", "plain"}, optional
+        How the problems are evaluated, as in `Solver.solve`. By default the config's, or "fast".
     threads, jobs : int, default 1
         The BLAS threads of each run, and the number of runs at the same time.
     scheduler : str, optional

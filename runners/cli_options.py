@@ -18,10 +18,13 @@ def argument(placeholder: str, text: str | None = None) -> Any:
     return typer.Argument(metavar=placeholder, help=text)
 
 
-ORACLE_HELP = "fast uses each problem's structure; dense does not; plain also computes eigenvalues."
+ORACLE_HELP = (
+    "In place of the config's. fast uses each problem's structure; dense does not; plain also "
+    "computes eigenvalues."
+)
 RUN_OPTIONS: dict[str, tuple[Any, Any, str | None, str]] = {  # type, default, placeholder, help
     "max_size": (int | None, None, "N", "Leave out larger sizes."),
-    "oracle": (str, "fast", "NAME", ORACLE_HELP),
+    "oracle": (str | None, None, "NAME", ORACLE_HELP),
     "threads": (int, 1, "N", "BLAS threads per run."),
     "jobs": (int, 1, "N", "Runs at the same time. A race has one per core by default."),
     "scheduler": (str | None, None, "ADDRESS", "Run on a Dask cluster."),

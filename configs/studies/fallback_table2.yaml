@@ -1,7 +1,7 @@
 # Table 2 with sigma = 0.3 in the line search of Algorithm 1, in place of 0.05.
 problem:
   name: energy_norm
-  params: {hessian: published}
+  params: {hessian: inferred}
   sizes: [16, 128, 1024]
 solvers:
   - extragradient_newton

@@ -2,6 +2,6 @@
 perturbations: 59
 problem:
   name: energy_norm
-  params: {hessian: published}
+  params: {hessian: inferred}
   sizes: [32, 128, 256, 512, 1024]
 solvers: [gradient, heavy_ball, nesterov]

@@ -2,6 +2,6 @@
 perturbations: 19
 problem:
   name: energy_norm
-  params: {hessian: published}
+  params: {hessian: inferred}
   sizes: [2048, 4096]
 solvers: [gradient, heavy_ball, nesterov]

@@ -2,6 +2,6 @@
 seeds: 1..30
 problem:
   name: energy_norm
-  params: {hessian: published}
+  params: {hessian: inferred}
   sizes: [2, 4, 8, 16, 32, 64, 128, 256, 512]
 solvers: [gradient, heavy_ball, nesterov, extragradient_newton, hybrid_newton]

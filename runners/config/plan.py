@@ -122,6 +122,7 @@ class Experiment:
                 perturbation=perturbation,
                 solver=solver,
                 settings=settings,
+                oracle=config.oracle,
                 **start,
             )
             for sized, starts in self._starts()
@@ -130,6 +131,10 @@ class Experiment:
             for perturbation in range(config.perturbations + 1)
             for label, solver in self.solvers.items()
         ]
+
+    @property
+    def largest_size(self) -> int:
+        return max(sized.n or 0 for sized in self.problems)
 
     def _starts(self) -> Iterator[tuple[SizedProblem, list[dict[str, Any]]]]:
         seen: Counter[str] = Counter()

@@ -18,6 +18,7 @@ from ...solvers.contract.parameters import (
     one_of,
 )
 from ...solvers.contract.result import MAX_ITERATIONS, TOLERANCE
+from ...solvers.evaluation.evaluator import ORACLES
 from ...solvers.evaluation.user_functions import OTHER_NAMES
 from . import sweeps, values
 from .document import Document, Location
@@ -119,8 +120,8 @@ def _gradient(value: Any, info: ValidationInfo) -> Any:
     return value if isinstance(value, bool) else text_line(value, info)
 
 
-def _autodiff(value: Any) -> Any:
-    return checked("autodiff", value, one_of("jax"))
+def _named_one_of(*valid: str) -> BeforeValidator:
+    return BeforeValidator(lambda value, info: checked(info.field_name, value, one_of(*valid)))
 
 
 class ProblemSection(Named, frozen=True):
@@ -129,7 +130,7 @@ class ProblemSection(Named, frozen=True):
     gradient: Annotated[str | bool | None, BeforeValidator(_gradient)] = None
     hessian: Reference = None
     hessian_vector: Reference = None
-    autodiff: Annotated[str | None, BeforeValidator(_autodiff)] = None
+    autodiff: Annotated[str | None, _named_one_of("jax")] = None
     sizes: Annotated[list[Size] | None, Listed] = None
     x0: Annotated[Start | None, numeric(start)] = None
     starts: Annotated[RandomStarts | list[Start] | None, BeforeValidator(_starts)] = None
@@ -203,6 +204,7 @@ class Settings(Section, frozen=True):
     stall_limit: Annotated[float | None, numeric(POSITIVE), NO_EFFECT_ON_RESULTS] = None
     hessians: Annotated[bool, numeric(boolean)] = True
     rescale: Annotated[float | None, numeric(number(1, 1e30))] = None
+    fixed_kernels: Annotated[bool, numeric(boolean)] = False
 
     def affecting_results(self) -> dict[str, Any]:
         """Those that are not at their defaults."""
@@ -220,6 +222,7 @@ class Config(Settings, frozen=True):
     seeds: Annotated[list[Seed] | None, Listed, BeforeValidator(values.seed_range)] = None
     perturbations: Annotated[int, numeric(integer(0, MAX_RUNS))] = 0
     columns: Annotated[list[str] | None, choices(COLUMNS)] = None
+    oracle: Annotated[str, _named_one_of(*ORACLES)] = "fast"
     reference: ShortText = None
     cost: Annotated[list[str] | None, choices(COSTS)] = None
     problem: ProblemSection | None = None

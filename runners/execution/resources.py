@@ -5,14 +5,18 @@ import math
 import os
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 
+from .. import terminal
 from ..config import Run, family_of, solver_of
 from ..errors import InputError
 
 MAX_UNCHECKED_SIZE = 1000
+MAX_QUICK_DENSE_SIZE = 4096
+"""Beyond it, one factorisation takes seconds."""
 CGROUPS, MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
@@ -32,10 +36,28 @@ def require_room(runs: list[Run], jobs: int = 1, limit_gb: float | None = None) 
     if amount > room:
         advice = "remove that size, or leave it out with --max-size"
         need = f"{run} would need about {_gigabytes(amount)} of memory"
+        if run.oracle != "fast":
+            need += f" under the {run.oracle} oracle"
+            advice = _with_fast_oracle(run, room, advice)
     else:
         advice = "use fewer --jobs"
         need = f"{jobs} runs like {run} would need about {_gigabytes(total)} of memory"
     raise InputError(f"{need}, and {_gigabytes(room)} is available; {advice}, or set --memory")
+
+
+def _with_fast_oracle(run: Run, room: float, advice: str) -> str:
+    if (amount := needed(replace(run, oracle="fast"))) > room:
+        return f"even the fast oracle would need {_gigabytes(amount)}, so {advice}"
+    return f"use --oracle fast (with make, ORACLE=fast), which needs less, or {advice}"
+
+
+def warn_if_slow(runs: list[Run]) -> None:
+    large = (run for run in runs if (run.n or 0) > MAX_QUICK_DENSE_SIZE and run.oracle != "fast")
+    if run := next((r for r in large if solver_of(r.solver).dense_matrices(r.oracle)), None):
+        terminal.warn(
+            f"{run} may take many minutes under the {run.oracle} oracle; "
+            "--oracle fast (with make, ORACLE=fast) gives the counts sooner"
+        )
 
 
 def _gigabytes(amount: float) -> str:

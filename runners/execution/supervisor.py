@@ -22,6 +22,7 @@ from ...solvers import Status
 from ..config import Run
 from ..records import CRASHED, THREAD_VARIABLES, Outcome
 from ..user_code.import_probe import describe_exit
+from .kernels import fixing_variables
 from .replies import HEARTBEAT_SECONDS, Evaluating, NotSolving, Progress, Solving
 
 GRACE_SECONDS = 3.0
@@ -64,11 +65,11 @@ class Supervisor:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._replies = Replies()
-        self._closed = False
+        self._closed = self._has_fixed_kernels = False
         self._starting = threading.Lock()
 
     def perform(self, run: Run) -> Outcome:
-        process = self._worker(run.threads)
+        process = self._worker(run.threads, run.settings.fixed_kernels)
         assert process.stdin is not None
         with contextlib.suppress(OSError):  # a dead worker shows in its replies
             process.stdin.write(pickle.dumps(run))
@@ -104,11 +105,15 @@ class Supervisor:
             if self._process is not None:
                 _kill(self._process)
 
-    def _worker(self, threads: int) -> subprocess.Popen[bytes]:
+    def _worker(self, threads: int, fixed_kernels: bool) -> subprocess.Popen[bytes]:
         with self._starting:
             if self._closed:
                 raise RuntimeError("this supervisor is closed")
+            if self._process is not None and fixed_kernels != self._has_fixed_kernels:
+                _kill(self._process)
             if self._process is None or self._process.poll() is not None:
+                self._has_fixed_kernels = fixed_kernels
+                defaults = SAME_SET_ORDER | (fixing_variables() if fixed_kernels else {})
                 # -P keeps the working folder, with its own random.py perhaps, off the path.
                 command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
                 # A library reads these as it loads, so they reach those that users' code brings.
@@ -117,7 +122,7 @@ class Supervisor:
                     command,
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env=SAME_SET_ORDER | os.environ | variables,
+                    env=defaults | os.environ | variables,
                     process_group=0 if os.name == "posix" else None,  # to end its children with it
                 )
                 self._replies = Replies()

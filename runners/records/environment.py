@@ -8,11 +8,14 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+from .arithmetic import fingerprint
+
 ABSENT = "absent"
 LIBRARIES = ("extranewton", "numpy", "scipy")
 _POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
 THREAD_VARIABLES = (*(f"{pool}_NUM_THREADS" for pool in _POOLS), "VECLIB_MAXIMUM_THREADS")
 """The last is for Apple's Accelerate, which threadpoolctl cannot reach."""
+KERNEL_VARIABLES = ("OPENBLAS_CORETYPE", "NPY_DISABLE_CPU_FEATURES", "NPY_ENABLE_CPU_FEATURES")
 
 
 @cache
@@ -37,6 +40,7 @@ def describe(
     return {
         "versions": versions(libraries),
         "blas": sorted(blas, key=str),
+        "arithmetic": fingerprint(threads),
         "threads": threads,
         "thread_variables": [name for name in THREAD_VARIABLES if os.getenv(name) == str(threads)],
         "cpu": cpu_name(),
@@ -58,9 +62,24 @@ def cpu_name() -> str:
     return platform.processor() or platform.machine()
 
 
-def in_words(machine: dict[str, Any]) -> str:
-    libraries = ", ".join(f"{name} {number}" for name, number in machine["versions"].items())
+def chosen_kernels() -> list[str]:
+    """Those that the user has asked for."""
+    return [f"{name}={os.environ[name]}" for name in KERNEL_VARIABLES if os.getenv(name)]
+
+
+def facts(machine: dict[str, Any]) -> dict[str, Any]:
+    """All that can change a count, by its name in a message."""
     pools = (f"{p['internal_api']} {p['version']} ({p['architecture']})" for p in machine["blas"])
-    blas = ", ".join(pools) or "unknown"
-    hardware = f"{machine['cpu']}, {machine['cores']} cores, {machine['system']}"
-    return f"{hardware}; BLAS: {blas}; BLAS threads: {machine['threads']}; {libraries}."
+    return {
+        "processor": machine["cpu"],
+        "system": machine["system"],
+        "BLAS": ", ".join(pools) or "unknown",
+        "BLAS threads": machine["threads"],
+        "arithmetic fingerprint": machine.get("arithmetic"),
+        **machine["versions"],
+    }
+
+
+def in_words(machine: dict[str, Any]) -> str:
+    known = {"cores": machine["cores"]} | facts(machine)
+    return "; ".join(f"{name}: {value}" for name, value in known.items() if value) + "."

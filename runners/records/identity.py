@@ -2,7 +2,7 @@
 
 - A run's *definition* is what its config asks for, including a user's own code and declared data.
 - Its *code* is the part of this package that it uses: its solver, its problem and the measuring.
-- Its *record* is both, with the oracle, the threads and the libraries. It names a stored result.
+- Its *record* is both, with the oracle, threads, kernels and libraries. It names a stored result.
 
 Ids begin with letters, since a spreadsheet might otherwise read them as numbers.
 """
@@ -29,6 +29,7 @@ NOT_MEASURING = (
     *("runners.user_code", "runners.execution.rechecks"),  # only runs of users' code use these
     *("runners.records.environment", "runners.records.identity"),
 )
+HISTORY = "-history"
 NOT_SOLVING = ("solvers.loop.scipy_call",)
 """A run calls `solve`, and not `scipy.optimize.minimize`."""
 
@@ -139,7 +140,7 @@ def record(run: Run, results: Path) -> str:
     folders = [_route(each.folder, results) for each in (run.problem, run.solver) if each.folder]
     versions = libraries(environment.versions(run.libraries))
     content = [definition(run), run.oracle, run.threads, code(run), versions, folders]
-    own = "rec" + digest(content)[:16]
+    own = "rec" + digest([*content, *environment.chosen_kernels()])[:16]
     return with_history(own) if run.history else own
 
 
@@ -147,7 +148,7 @@ _route = lru_cache(maxsize=64)(relative_path)
 
 
 def with_history(record: str) -> str:
-    return f"{record}-history"
+    return record + HISTORY
 
 
 def legacy_record(

@@ -21,7 +21,7 @@ Solve = Callable[[Vector], Vector]
 MAX_DENSE_SIZE = 200
 """Up to this size a dense factorisation is as cheap as any other."""
 PROBE_STEPS = 12
-"""For each O(N²) test that may save a factorisation. They settle most Hessians of Tables 2 and 5."""
+"""For each O(N²) test that may save a factorisation. Enough for most in Tables 2 and 5."""
 CLEARLY_NEGATIVE = 1e-6
 """Relative to Σ |Hᵢᵢ|vᵢ². Rounding moves vᵀHv by at most N²ε of that, if H is positive definite."""
 
@@ -81,7 +81,9 @@ def _shows_negative_curvature(matrix: Vector, gradient: Vector) -> bool:
         return np.asarray(blas.dsymv(1.0, by_columns, vector, lower=not is_by_rows))
 
     _, v = conjugate_gradients(times, gradient, 0, 1e-8, max_products=PROBE_STEPS)
-    return v is not None and v @ times(v) < -CLEARLY_NEGATIVE * (abs(matrix.diagonal()) @ v**2)
+    if v is None:
+        return False
+    return bool(v @ times(v) < -CLEARLY_NEGATIVE * (abs(matrix.diagonal()) @ v**2))
 
 
 def _is_far_above(zeta: float, solve: Solve, n: int) -> bool:
@@ -92,7 +94,8 @@ def _is_far_above(zeta: float, solve: Solve, n: int) -> bool:
     """
     v = np.random.default_rng(0).standard_normal(n)
     for _ in range(PROBE_STEPS):
-        if np.linalg.norm(v := zeta * solve(v)) < 1e-15:
+        v = zeta * solve(v)
+        if np.linalg.norm(v) < 1e-15:
             return True
     return False
 

@@ -1,13 +1,15 @@
 """Clusters, containers, notebooks and thread limits."""
 
 import json
+import sys
 
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
 from extranewton.runners.config.loading import load
 from extranewton.runners.errors import InputError
-from extranewton.runners.execution import cluster, resources
+from extranewton.runners.execution import cluster, kernels, resources, supervisor
 
 LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
 SLOW = """
@@ -115,3 +117,50 @@ def test_a_notebooks_matplotlib_backend_does_no_harm(workspace, monkeypatch):
     text = "problem: {name: s2mpj, params: {name: BEALE}}\nsolvers: hybrid_newton"
     workspace.run_process("figures", workspace.write("c.yaml", text))
     assert list(workspace.path.glob("figures/c_convergence_n2.png"))
+
+
+@pytest.mark.parametrize(
+    ("found", "expected"),
+    [
+        (["X86_V3", "X86_V4", "AVX512_ICL"], ["Haswell", "X86_V4 AVX512_ICL"]),
+        (["AVX", "FMA3", "AVX2", "AVX512F", "AVX512_SKX"], ["Haswell", "AVX512F AVX512_SKX"]),
+        (["X86_V3"], ["Haswell"]),
+        (["AVX"], []),
+        (["ASIMDHP", "SVE"], []),
+    ],
+)
+def test_kernels_are_fixed_only_where_they_can_run(monkeypatch, found, expected):
+    monkeypatch.setattr(sys, "platform", "linux")
+    monkeypatch.setattr(np, "show_config", lambda mode: {"SIMD Extensions": {"found": found}})
+    assert list(kernels.fixing_variables().values()) == expected
+
+
+@pytest.mark.slow
+def test_only_a_config_that_asks_gets_fixed_kernels(workspace, monkeypatch):
+    monkeypatch.setattr(supervisor, "fixing_variables", lambda: {"FIXED": "7"})
+    workspace.write("p.py", "import os\ndef f(x): return x @ x + int(os.getenv('FIXED', 0))")
+    text = "problem: {objective: p.py:f, x0: [1]}\nsolvers: gradient\nfixed_kernels: "
+    configs = {"a": "true", "b": "false", "c": "true\nseed: 1"}
+    workspace.run("run", *(workspace.write(f"{k}.yaml", text + v) for k, v in configs.items()))
+    assert [round(float(row["f"])) for row in workspace.rows()] == [7, 0, 7]
+
+
+@pytest.mark.parametrize(
+    ("family", "advice"), [("student_t", "use --oracle fast"), ("energy_norm", "even the fast")]
+)
+def test_a_size_too_large_for_dense_is_refused_with_the_way_out(workspace, family, advice):
+    text = f"oracle: dense\nproblem: {{name: {family}, sizes: 262144}}\nsolvers: hybrid_newton"
+    assert advice in workspace.run("run", workspace.write("c.yaml", text), "--memory=8", expect=2)
+
+
+def test_a_config_names_its_oracle_and_the_option_overrides_it(workspace):
+    text = "problem: box2\nsolvers: gradient\n"
+    for extra, options, expected in [
+        ("", [], "fast"),
+        ("oracle: Dense", [], "dense"),
+        ("oracle: dense", ["--oracle=fast"], "fast"),
+    ]:
+        workspace.run("run", workspace.write("c.yaml", text + extra), *options)
+        assert f"the {expected} oracle" in workspace.read("results/c.md")
+    output = workspace.run("run", workspace.write("c.yaml", text + "oracle: dens"), expect=2)
+    assert "line 3" in output and "dense" in output

@@ -1,0 +1,7 @@
+# The one count of the paper's that the 20 starts of rounding_table2_large miss, from 200 starts.
+perturbations: 199
+problem:
+  name: energy_norm
+  params: {hessian: inferred}
+  sizes: [2048]
+solvers: [heavy_ball]
