@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
-from ..records import Row, measure_of, with_caveats
+from ..records import Row, measure_of
 from ..tables.layout import Lines, Table, Value, format_cell
+from ..tables.notes import with_caveats
 from ..tables.titles import short_names, solver_title
 from .scores import Scores
 from .significance import SIGNIFICANCE, CostRatio, SignTest

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from ..config import COSTS
-from ..records import Row, measure_of, with_caveats
+from ..records import Row, measure_of
 from ..tables.layout import Place, Table, Value, format_cell, lowest
+from ..tables.notes import with_caveats
 from ..tables.titles import solver_title
 from .scores import LOWEST_LEVELS, Scores
 

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..records import Row, grouped, measure_of, varies, with_caveats
+from ..records import Row, grouped, measure_of, varies
 from ..tables.layout import Lines, Place, Table, Value, format_cell, lowest
+from ..tables.notes import with_caveats
 from ..tables.titles import solver_title
 from .standings import RELATIVE, References, problems_summary
 
@@ -46,13 +47,6 @@ def _count(value: float, measure: str = "iterations") -> Value:
     return value if measure == "time_s" else int(value)
 
 
-def _summary(
-    rows: list[Row], columns: list[str], lines: Lines, note: str, best: set[Place]
-) -> Table:
-    name = f"{rows[0].experiment}.summary"
-    return Table.plain(name, columns, lines, with_caveats(note, rows), best)
-
-
 def _cases(rows: list[Row]) -> list[str]:
     return ["variant", "n"] if varies(rows, "variant") else ["n"]
 
@@ -86,7 +80,8 @@ def _seed_summary(rows: list[Row], preferred: tuple[str, str] | None) -> Table:
         first, second = map(solver_title, pairs[0])
         which = "columns are each solver" if pairs[1:] else f"column is {first}"
         note += f" The last {which} against {second}, one instance at a time."
-    return _summary(rows, columns, lines, note, best)
+    note = with_caveats(note, rows, has_times=measure == "time_s")
+    return Table.plain(f"{rows[0].experiment}.summary", columns, lines, note, best)
 
 
 def _compared(
@@ -110,4 +105,5 @@ def spread_summary(rows: list[Row]) -> Table:
         counts = map(_count, quantiles(runs, 0, 0.5, 1))
         lines.append([*key[:-1], solver_title(runs[0].solver), len(runs), *counts])
     columns = [*_cases(rows), "solver", "starts", "least", "median", "most"]
-    return _summary(rows, columns, lines, "Iterations from starts changed in the last bit.", set())
+    note = with_caveats("Iterations from starts changed in the last bit.", rows, has_times=False)
+    return Table.plain(f"{rows[0].experiment}.summary", columns, lines, note)

@@ -100,6 +100,7 @@ def _outcome(prepared: PreparedRun, result: Result, times: list[SolveTime]) -> O
         status=result.status.value,
         message="; ".join(filter(None, [result.message, prepared.remark]))[:MAX_MESSAGE_LENGTH],
         n=result.x.size,
+        shortcuts=result.shortcuts,
         packed_x=pack(result.x),
         solve_times=times,
         history=None if result.history is None else _columns(result.history),

@@ -12,8 +12,9 @@ from matplotlib.ticker import LogFormatter, PercentFormatter
 
 from ..analysis.scores import median_run, problem_of
 from ..config import SOLVERS
-from ..records import Row, grouped, measure_of, time_label, varies
+from ..records import Row, grouped, measure_of, varies
 from ..tables.layout import format_cell
+from ..tables.notes import time_label
 from . import style
 
 AxisLabel = Callable[[str], str]

@@ -8,8 +8,9 @@ from matplotlib.ticker import NullLocator, PercentFormatter
 
 from ..analysis.standings import References
 from ..analysis.summaries import quantiles
-from ..records import Row, grouped, time_label, varies
-from ..tables.titles import ORACLE_WORDS, case_title, solver_title
+from ..records import Row, grouped, varies
+from ..tables.notes import time_label
+from ..tables.titles import case_title, joined, solver_title
 from . import style
 
 SCALING_CAPTION = (
@@ -40,7 +41,7 @@ def scaling(rows: list[Row], title: str) -> Figure:
         axes.xaxis.set_minor_locator(NullLocator())
         axes.grid()
     has_band = varies(rows, "seed", "start", "perturbation")
-    remarks = [ORACLE_WORDS.get(rows[0].oracle, "")]
+    remarks = [f"{joined(grouped(rows, 'oracle'))} oracle"]
     remarks += ["median, and 10th to 90th percentile"] * has_band
     remarks += ["failed runs leave gaps"] * (not all(row.converged for row in rows))
     figure.suptitle(f"{style.literal(title)}: {'; '.join(remarks)}", fontsize=10)

@@ -7,8 +7,9 @@ from ...problems import s2mpj
 from ...solvers.peers import PEERS
 from ..analysis.scores import Problem, Scores
 from ..analysis.significance import CostRatio, SignTest
-from ..records import Row, grouped, with_caveats
+from ..records import Row, grouped
 from ..tables.layout import Lines, Table, Value
+from ..tables.notes import with_caveats
 from ..tables.titles import solver_title
 from .ours import OURS
 from .tracks import BY_CONFIG

@@ -4,6 +4,6 @@ from .environment import THREAD_VARIABLES, in_words, versions
 from .folder import Contents, ResultsFolder, folders_in
 from .outcome import CRASHED, ERROR_STATUSES, RESULT, Finished, Outcome, SolveTime, Store, pack
 from .params import format_params, parse_params
-from .provenance import machines, mixed_code, mixed_processors, time_label, with_caveats
+from .provenance import machines, mixed_code, mixed_processors
 from .rows import INSTANCE, Row, current_rows, grouped, make_row, measure_of, rows_of, varies
 from .spreadsheet import from_csv, read_text, to_csv

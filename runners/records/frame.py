@@ -37,8 +37,10 @@ def as_frame(rows: list[Row], folder: Contents, history: bool) -> pd.DataFrame:
             columns[f"{owner}.{name}"] = _typed([own.get(name) for own in params])
 
     record = partial(_record, Store(folder.path, warnings.warn))
-    outcomes = [record(row, False) for row in rows]
-    columns["x"] = _objects([outcome and outcome.x for outcome in outcomes])
+    # A run that a figure draws may have only a record with a history.
+    outcomes = [record(row, False) or record(row, True) for row in rows]
+    pairs = zip(outcomes, rows, strict=True)
+    columns["x"] = _objects([own.x if own and _is_same(own, row) else None for own, row in pairs])
     if history:
         traced = [(row, record(row, True)) for row in rows]
         differing = {id(row): row for row, own in traced if own and not own.repeats_result_of(row)}
@@ -62,9 +64,12 @@ def _record(store: Store, row: Row, history: bool) -> Outcome | None:
     # After a change of data, a record may be another run's. The caller warns of other counts.
     if outcome is None or not row.is_measurement:
         return None
-    is_same = outcome.iterations == row.iterations and is_same_value(outcome.f, row.f)
     has_other_counts = history and row.current and not outcome.repeats_result_of(row)
-    return outcome if is_same or has_other_counts else None
+    return outcome if _is_same(outcome, row) or has_other_counts else None
+
+
+def _is_same(outcome: Outcome, row: Row) -> bool:
+    return outcome.iterations == row.iterations and is_same_value(outcome.f, row.f)
 
 
 def _history(outcome: Outcome | None) -> pd.DataFrame | None:

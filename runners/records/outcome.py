@@ -20,7 +20,7 @@ CRASHED = "crashed"
 ERROR_STATUSES = ("error", CRASHED)
 STATUSES = {*Status, CRASHED}
 RESULT = ("status", "iterations", *COUNTERS)
-FORMAT = 4
+FORMAT = 5
 """Earlier formats lack some fields of `Outcome`, which then take their defaults."""
 NOT_STORED = ("solve_times", "replaces_outdated")
 
@@ -57,6 +57,9 @@ class Outcome:
     turn_times_s: str = ""
     solve_times: list[SolveTime] = field(default_factory=list)
     """Those of one turn. They are not stored."""
+    turns: list[list[SolveTime]] = field(default_factory=list)
+    """Those of every turn, if a later command may want to add turns."""
+    shortcuts: str = ""
     saddle: bool | None = None
     parallel: bool = False
     environment: dict[str, Any] = field(default_factory=dict)

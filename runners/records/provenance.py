@@ -32,15 +32,6 @@ def mixed_processors(rows: Iterable[Row]) -> str:
     return warning if len(names) > 1 else ""
 
 
-def with_caveats(note: str, rows: list[Row]) -> str:
-    return " ".join(filter(None, [note, mixed_code(rows), mixed_processors(rows)]))
-
-
-def time_label(label: str, rows: list[Row]) -> str:
-    """For the axis of a plot."""
-    return f"{label}\n(on different processors)" if mixed_processors(rows) else label
-
-
 def machines(rows: Iterable[Row]) -> list[str]:
     """The environments behind these rows, in words."""
     described = {row.environment: row.machine for row in rows if row.machine}

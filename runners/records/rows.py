@@ -19,7 +19,7 @@ from .params import format_params
 
 Item = TypeVar("Item")
 
-FORMAT = 4
+FORMAT = 5
 INSTANCE = ("problem", "variant", "n", "seed", "start", "perturbation")
 
 
@@ -73,6 +73,8 @@ class Row:
     measuring_code: str = ""
     record: str = ""
     """These four are empty in a row from format 3 or earlier."""
+    shortcuts: str = ""
+    """Which of the problem's `line` and `newton_direction` the solver used."""
     format: int = FORMAT
     notes: dict[str, str] = field(default_factory=dict, compare=False)
     """Columns that a user added, kept as they are."""
@@ -173,6 +175,7 @@ def not_repeatable(rows: list[Row]) -> str:
 def make_row(run: Run, outcome: Outcome) -> Row:
     measured = {name: value for name, value in vars(outcome).items() if name in _MEASURED}
     measured["environment"] = identity.environment_id(outcome.environment)
+    measured["record"] = outcome.record.removesuffix(identity.HISTORY)
     measured["repeats"] = outcome.repeats or run.settings.repeats
     warnings = (f"warning: {each}" for each in outcome.warnings)
     measured["message"] = storable("; ".join([outcome.message, *warnings]))

@@ -22,6 +22,7 @@ NEW_IN_FORMAT = {
     2: {"variant": "", "start": "0", "time_low_s": "", "time_high_s": "", "saddle": ""},
     3: {"net_time_s": "", "turn_times_s": ""},
     4: dict.fromkeys([*Code._fields, "record"], "") | {"iterations_known": "True"},
+    5: {"shortcuts": ""},
 }
 """With the cell that a row of an earlier format stands for."""
 LATER_COLUMNS = {column: cell for new in NEW_IN_FORMAT.values() for column, cell in new.items()}

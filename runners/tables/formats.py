@@ -25,8 +25,7 @@ def as_markdown(table: Table) -> str:
     titles = [solver_title(solver) for solver in table.solvers]
     columns = [f"{title}: {format_cell(measure)}" for title in titles for measure in table.measures]
     header = [*map(format_cell, table.keys), *(columns or titles)]
-    body = [[format_cell(value) for value in line] for line in table.lines]
-    lines = ["| " + " | ".join(map(markdown_text, line)) + " |" for line in [header, *body]]
+    lines = ["| " + " | ".join(map(markdown_text, line)) + " |" for line in [header, *table.cells]]
     lines.insert(1, "|" + " ---: |" * len(header))
     return "\n".join([*lines, "", markdown_text(table.note), ""])
 
@@ -34,8 +33,7 @@ def as_markdown(table: Table) -> str:
 def as_text(table: Table) -> str:
     """For the terminal, with each solver's measures in one column."""
     keys, span, lines = len(table.keys), len(table.measures), []
-    for line in table.lines:
-        cells = [format_cell(value) for value in line]
+    for cells in map(list, table.cells):
         if span > 1:
             groups = (cells[i : i + span] for i in range(keys, len(cells), span))
             cells[keys:] = [f"{first} {_in_brackets(rest):>10}" for first, *rest in groups]
@@ -57,6 +55,8 @@ def aligned(lines: list[list[str]]) -> str:
     return "\n".join("  ".join(map(str.rjust, line, widths)) for line in ruled)
 
 
-def write_table(folder: Path, table: Table) -> None:
-    for suffix, writer in {"csv": as_csv, "md": as_markdown, "tex": as_latex}.items():
-        write_atomically(folder / f"{table.name}.{suffix}", writer(table))
+def write_table(folder: Path, table: Table, as_data: Table | None = None) -> None:
+    """`as_data` is for the CSV file, if that should hold more than a reader wants."""
+    texts = {"csv": as_csv(as_data or table), "md": as_markdown(table), "tex": as_latex(table)}
+    for suffix, text in texts.items():
+        write_atomically(folder / f"{table.name}.{suffix}", text)

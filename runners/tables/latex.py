@@ -25,7 +25,7 @@ class Style(NamedTuple):
     em: float
     """The width of an em, in points. The small fonts are wider for their size."""
     line_height: float
-    padding: int
+    padding: float
     widest_text: float
     """In ems. Longer text is wrapped."""
 
@@ -36,6 +36,8 @@ STYLES = (
     Style(r"\footnotesize", 8.5, 9.5, 3, 20),
     Style(r"\footnotesize", 8.5, 9.5, 3, 13),
 )
+CRAMPED_STYLES = (Style(r"\scriptsize", 8, 8.5, 2, 13), Style(r"\scriptsize", 8, 8.5, 1.5, 6))
+"""Only for a table that then needs no splitting."""
 
 
 class Piece(NamedTuple):
@@ -86,10 +88,9 @@ class Group:
 
 def as_latex(table: Table) -> str:
     """One `tabular` or several, to `\\input`."""
-    for style in STYLES:
-        groups = _groups(table, style)
-        if _width(groups, style) <= PAGE_WIDTH:
-            break
+    styles = (*STYLES, *(CRAMPED_STYLES if table.measures else ()))
+    fitting = (own for own in styles if _width(_groups(table, own), own) <= PAGE_WIDTH)
+    groups = _groups(table, style := next(fitting, STYLES[-1]))
     parts = list(_side_by_side(table, groups, style))
     tabulars = [_tabular(part, lines) for part in parts for lines in _pages(part, style)]
     body = "\\par\\vspace{2ex}\n".join(rf"\noindent{tabular}" for tabular in tabulars)
@@ -108,7 +109,7 @@ def _width(groups: list[Group], style: Style) -> float:
 
 def _groups(table: Table, style: Style) -> list[Group]:
     def column(i: int, heading: str) -> Column:
-        texts = [format_cell(line[i]) for line in table.lines]
+        texts = [line[i] for line in table.cells]
         cells = [_cell(own, style.widest_text, (k, i) in table.best) for k, own in enumerate(texts)]
         is_text = i < len(table.keys) and any(re.match(r"[^\W\d]|\$", text) for text in texts)
         room = max((cell.width for cell in cells), default=0)
@@ -167,6 +168,8 @@ def _pieces(text: str, room: float) -> Iterator[Piece | None]:
             end = len(token)
             while end > 1 and text_width(token[:end]) > room:
                 end -= 1
+            if end < len(token):  # if it can, a label is cut after one of its parts
+                end = max(map(token[:end].rfind, "_-:")) + 1 or end
             yield Piece(latex_text(token[:end]), text_width(token[:end]))
             token = token[end:]
 

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 from ..config import Label
-from ..records import INSTANCE, Row, grouped, measure_of, mixed_code, varies, with_caveats
-from .titles import ORACLE_WORDS, solver_title
+from ..records import INSTANCE, Row, grouped, measure_of, mixed_code, varies
+from .notes import timing_note
+from .titles import solver_title
 
 Value = str | int | float | None
 Lines = list[list[Value]]
@@ -37,6 +39,24 @@ class Table:
         """A table without solvers, whose columns are all keys."""
         return cls(name, columns, [], [], lines, note, frozenset(best))
 
+    def with_note(self, further: str) -> Self:
+        return replace(self, note=f"{self.note} {further}".strip())
+
+    @cached_property
+    def cells(self) -> list[list[str]]:
+        """For people to read. If one number of a measure needs an exponent, all have one."""
+
+        def measure(i: int, k: int) -> tuple[str, int]:
+            if (place := k - len(self.keys)) < 0:
+                return "key", k
+            return ("measure", place % len(self.measures)) if self.measures else ("line", i)
+
+        places = [
+            [(measure(i, k), v) for k, v in enumerate(own)] for i, own in enumerate(self.lines)
+        ]
+        extreme = {at for line in places for at, value in line if needs_exponent(value)}
+        return [[format_cell(value, at in extreme) for at, value in line] for line in places]
+
 
 def lowest(entries: Mapping[Place, float | None]) -> set[Place]:
     """The places of the lowest of several entries, with any that print the same."""
@@ -62,8 +82,8 @@ def long_form(rows: list[Row], *, in_full: bool = False) -> Table:
 def shortened(table: Table, most: int) -> Table:
     if len(table.lines) <= most:
         return table
-    note = f"{table.note} The CSV files have all {len(table.lines):,} lines."
-    return replace(table, lines=table.lines[:most], note=note)
+    note = f"These are the first {most} lines. The CSV files have all {len(table.lines):,} lines."
+    return replace(table, lines=table.lines[:most]).with_note(note)
 
 
 def count_or_status(row: Row) -> Value:
@@ -130,31 +150,20 @@ def counts_only(table: Table) -> Table:
     return Table(table.name, table.keys, table.solvers, [], lines, note)
 
 
-def timing_note(rows: list[Row]) -> str:
-    sizes = {oracle: {row.n or 0 for row in own} for oracle, own in grouped(rows, "oracle").items()}
-    parts = [
-        f"{ORACLE_WORDS.get(oracle, 'unknown')} ({oracle} oracle)"
-        + (f" for N in {sorted(covered)}" if len(sizes) > 1 else "")
-        for oracle, covered in sizes.items()
-    ]
-    parts.append(f"BLAS threads: {', '.join(map(str, sorted({row.threads for row in rows})))}")
-    if (most := max(row.repeats for row in rows)) > 1:
-        statistics = {"best" if row.net_time_s else "mean" for row in rows if row.repeats > 1}
-        count = f"{'up to ' * varies(rows, 'repeats')}{most}"
-        parts.append(f"{' or '.join(sorted(statistics))} of {count} solves")
-    if any(row.parallel for row in rows):
-        parts.append("taken in parallel")
-    return with_caveats(f"Times in seconds; {'; '.join(parts)}.", rows)
-
-
 def _note(rows: list[Row], measures: list[str]) -> str:
     return timing_note(rows) if "time_s" in measures else mixed_code(rows)
 
 
-def format_cell(value: Value) -> str:
+def needs_exponent(value: Value) -> bool:
+    return isinstance(value, float) and (0 < abs(value) < 1e-4 or 1e5 <= abs(value) < math.inf)
+
+
+def format_cell(value: Value, with_exponent: bool = False) -> str:
     """A cell for people to read."""
     if isinstance(value, float):
-        return f"{value:.3g}" if value == 0 or 1e-3 <= abs(value) < 1000 else f"{value:.2e}"
+        if value and (with_exponent or needs_exponent(value)):
+            return f"{value:.2e}"
+        return f"{value:.3g}" if abs(value) < 100 else f"{value:.0f}"
     if isinstance(value, Label):
         return value
     return "" if value is None else _HEADINGS.get(str(value), str(value))

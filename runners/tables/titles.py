@@ -7,12 +7,6 @@ from ...problems import FAMILIES
 from ..config import SOLVERS, Label
 from ..records import Row
 
-ORACLE_WORDS = {
-    "fast": "any structure exploited",
-    "dense": "dense linear algebra",
-    "plain": "dense, with eigenvalues",
-}
-
 
 def solver_title(label: str) -> str:
     """A built-in solver's title, followed by any swept values. Other labels stay as they are."""

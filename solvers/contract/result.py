@@ -113,7 +113,8 @@ class Result:
     history: list[IterationRecord] | None = None
     exception: Exception | None = None
     hessian: Any = field(default=None, repr=False, compare=False)
-    # These two concern a user's solver in a run, and are internal.
+    # The rest are for the record of a run, and are internal.
+    shortcuts: str = field(default="", repr=False)
     iterations_known: bool = field(default=True, repr=False)
     warning: str = field(default="", repr=False)
 

@@ -48,6 +48,8 @@ class Evaluator:
         self._oracle_at = at if oracle == "fast" else partial(DenseOracle, at)
         self.newton_direction = ORACLES[oracle]
         self.counts = dict.fromkeys(COUNTERS, 0)
+        self.shortcuts: set[str] = set()
+        """Those of the problem's that the solve has used."""
         self.adaptive = adaptive
         self.gradients = adaptive or GradientByDifferences(limits.tolerance)
         self.products = adaptive.products if adaptive else ProductsByDifferences()
@@ -247,6 +249,7 @@ class Point:
         """−H⁻¹g if λmin(H) ≥ ζ, else None."""
         if self._oracle.offers_newton_direction:
             self._evaluator.count("nhev")
+            self._evaluator.shortcuts.add("newton_direction")
             direction = self._oracle.newton_direction(self.gradient, zeta)
         else:
             is_small = self.x.size <= curvature.MAX_DENSE_SIZE
@@ -310,6 +313,7 @@ class Line:
                 self._trial = self._origin._near(x)
             return self._trial.value
         self._origin._evaluator.count("nfev")
+        self._origin._evaluator.shortcuts.add("line")
         self._trial, self._length, self._value = None, length, value
         return value
 

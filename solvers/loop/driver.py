@@ -203,6 +203,7 @@ class Driver:
             history=self._history,
             exception=exception,
             hessian=point.known_hessian if point else None,
+            shortcuts=" ".join(sorted(self.evaluator.shortcuts)),
             iterations_known=self.iterations_known,
             warning=SWALLOWED if self.evaluator.stop_guard.was_swallowed else "",
             **self.evaluator.counts,

@@ -4,11 +4,13 @@ import random
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 
 from extranewton.runners import InputError
 from extranewton.runners.config.loading import load
+from extranewton.runners.records import ResultsFolder
 from extranewton.runners.tables.latex import as_latex
 from extranewton.runners.tables.latex_text import latex_text
 from extranewton.runners.tables.layout import Table, results_table
@@ -108,3 +110,20 @@ def test_every_table_fits_an_article_page(tmp_path, repository, row):
     assert done.returncode == 0, done.stdout[-2000:]
     logs = re.split(r"TABLE \d+", done.stdout)[1:]
     assert {name: log for name, log in zip(tables, logs, strict=True) if "Overfull" in log} == {}
+
+
+@pytest.mark.parametrize("label", ["mine", "regularised_newton", "scipy:trust-exact", "W" * 30])
+def test_a_sixth_solver_stays_in_the_one_tabular(repository, label):
+    rows = [r for r in ResultsFolder(repository / "results").read().rows if r.current]
+    for name in ("table2", "table5"):
+        own = [row for row in rows if row.experiment == name and row.oracle == "dense"]
+        own += [replace(row, solver=label) for row in own if row.solver == "hybrid_newton"]
+        assert as_latex(results_table(own)).count("toprule") == 1
+
+
+def test_the_numbers_of_one_measure_have_one_format():
+    lines = [[1, 0.000825, 1e-9, 0.00287, 2.0], [2, 30.14, 0.5, 1234.5, 0.25]]
+    assert Table("t", ["n"], ["a", "b"], ["time_s", "f"], lines, "").cells == [
+        ["1", "0.000825", "1.00e-09", "0.00287", "2.00e+00"],
+        ["2", "30.1", "5.00e-01", "1234", "2.50e-01"],
+    ]

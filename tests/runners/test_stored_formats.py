@@ -48,7 +48,7 @@ def test_a_format_1_folder_opens_whole(workspace, stored):
     assert [row.iterations for row in stored] == [82, 6]
     before = csv.DictReader((FORMAT_1 / "runs.csv").read_text().splitlines())
     for old, new in zip(before, csv.DictReader(rows.dump(stored).splitlines()), strict=True):
-        assert new == old | {"format": "4"} | rows.LATER_COLUMNS
+        assert new == old | {"format": "5"} | rows.LATER_COLUMNS
     shutil.copytree(FORMAT_1, workspace.path / "results")
     workspace.run("report")
     workspace.run("run", "results/box.yaml")
@@ -105,7 +105,7 @@ FIRST_ROW = (FORMAT_1 / "runs.csv").read_text().splitlines(keepends=True)[1]
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",True,1\n", ",True,5\n", "line 2: format 5 needs a newer extranewton"),
+        (",True,1\n", ",True,6\n", "line 2: format 6 needs a newer extranewton"),
         (",82,0.", ",many,0.", "line 2: iterations cannot be 'many'"),
         (",82,0.", ",,0.", "line 2: iterations is empty"),
         (",47,gradient", ",,gradient", "line 2: seed is empty"),
@@ -225,8 +225,9 @@ def test_a_format_3_folder_opens_whole(tmp_path):
     assert [x.size for x in extranewton.load(tmp_path)["x"]] == [3, 3]
 
 
-def test_a_format_4_folder_opens_whole(tmp_path):
-    shutil.copytree(FORMAT_1.with_name("format_4"), tmp_path, dirs_exist_ok=True)
+@pytest.mark.parametrize("number", [4, 5])
+def test_a_later_formats_folder_opens_whole(tmp_path, number):
+    shutil.copytree(FORMAT_1.with_name(f"format_{number}"), tmp_path, dirs_exist_ok=True)
     frame = extranewton.load(tmp_path)
     assert frame.iterations_known.tolist() == [True, False]
     assert [x.round(3).tolist() for x in frame["x"]] == [[2, 2]] * 2

@@ -17,7 +17,9 @@ from extranewton.runners.config.plan import RepeatBudget
 from extranewton.runners.config.schema import Settings
 from extranewton.runners.execution import stopwatch
 from extranewton.runners.execution.turns import groups, in_turns
+from extranewton.runners.records import ResultsFolder
 from extranewton.runners.records.outcome import Outcome, SolveTime
+from extranewton.runners.tables.notes import time_label
 
 
 def runs(repeats=1, **changes):
@@ -151,3 +153,38 @@ def test_the_interval_is_scipys_for_a_trimmed_mean_and_includes_the_ratio_shown(
     assert ratio.low == ratio.estimate == min(times)
     high = mstats.trimmed_mean_ci(np.log(times), (0.2, 0.2))[1]
     assert np.log(ratio.high) == pytest.approx(high, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("problem", "solvers", "oracle", "favoured"),
+    [
+        ("energy_norm", "hybrid_newton, gradient, scipy:BFGS", "fast", "hybrid Newton,"),
+        ("energy_norm", "gradient, scipy:BFGS", "fast", "gradient,"),
+        ("energy_norm", "hybrid_newton, scipy:BFGS", "dense", None),
+        ("energy_norm", "hybrid_newton, extragradient_newton", "fast", None),
+        ("p.py:Bowl", "hybrid_newton, scipy:trust-exact", "fast", "hybrid Newton,"),
+        ("p.py:Plain", "hybrid_newton, scipy:trust-exact", "fast", None),
+    ],
+)
+def test_a_table_says_when_only_some_solvers_use_the_structure(
+    workspace, problem, solvers, oracle, favoured
+):
+    code = """
+        import numpy as np
+
+        class Plain:
+            def __init__(self, n): self.x0 = np.ones(n)
+            def value(self, x): return x @ x
+            def gradient(self, x): return 2 * x
+            def hessian(self, x): return 2 * np.eye(x.size)
+
+        class Bowl(Plain):
+            def newton_direction(self, x, gradient, zeta): return -x
+    """
+    workspace.write("p.py", code)
+    text = f"oracle: {oracle}\nproblem: {{name: '{problem}', sizes: 4}}\nsolvers: [{solvers}]"
+    workspace.run("run", workspace.write("c.yaml", text))
+    note = workspace.read("results/c.md")
+    assert f"The times favour {favoured} which" in note if favoured else "favour" not in note
+    rows = ResultsFolder(workspace.path / "results").read().rows
+    assert ("structure" in time_label("time", rows)) == bool(favoured)
