@@ -67,6 +67,13 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
+def write_index(folder: Path, text: str, command: str) -> None:
+    """`README.md`, unless the user has written their own, or another command has."""
+    path, mark = folder / "README.md", f"<!-- Written by `extranewton {command}`. -->"
+    if not path.exists() or decode(path.read_bytes()).startswith(mark):
+        write_atomically(path, f"{mark}\n{text}")
+
+
 def file_name(text: str) -> str:
     """`text` as a name that stays inside its folder."""
     return UNSAFE_IN_FILE_NAME.sub("_", storable(text))

@@ -22,7 +22,7 @@ class RunProgress:
     """A bar on a terminal, and a line every few seconds in a log."""
 
     def __init__(self, total: int, verb: str = "") -> None:
-        console = Console(stderr=True)
+        console = Console(stderr=True, soft_wrap=True)
         self._bar = Progress(
             BarColumn(),
             MofNCompleteColumn(),
@@ -30,6 +30,7 @@ class RunProgress:
             TextColumn("{task.description}", markup=False),
             console=console,
             transient=True,
+            redirect_stdout=sys.stdout.isatty(),  # so that a table is printed above the bar
             refresh_per_second=2,
             disable=not console.is_terminal,
         )

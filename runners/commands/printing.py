@@ -5,7 +5,7 @@ from pathlib import Path
 from .. import terminal
 from ..analysis.standings import References
 from ..analysis.summaries import summarise
-from ..config import RepeatBudget, Run
+from ..config import Run
 from ..records import ERROR_STATUSES, Finished, Row, grouped, varies
 from ..tables.formats import as_text
 from ..tables.layout import Table, long_form, results_table, shortened
@@ -25,9 +25,9 @@ class Study:
         """Those whose names have a meaning, so that a copy under the same name gets a warning."""
         return []
 
-    def repeat_budget(self, run: Run) -> RepeatBudget | None:
-        """For repeats that its config does not ask for."""
-        return None
+    def adapt(self, run: Run) -> Run:
+        """With any repeats or history that its config does not ask for."""
+        return run
 
     def table(self, rows: list[Row]) -> Table:
         return results_table(rows)
@@ -47,11 +47,19 @@ class Study:
 
 
 def print_tables(rows: list[Row], out: Path, study: Study) -> None:
-    """A wide sweep is printed with a line per run, and a long table is cut. The files hold all."""
     for own in grouped(rows, "experiment").values():
-        is_narrow = len(grouped(own, "solver")) <= MAX_COLUMNS or varies(own, "problem")
-        table = (study.summary(own) or study.terminal_table(own)) if is_narrow else long_form(own)
-        print(as_text(shortened(table, MAX_LINES)))
+        print_table(own, study)
+    print_remarks(rows, out, study)
+
+
+def print_table(rows: list[Row], study: Study) -> None:
+    """A wide sweep is printed with a line per run, and a long table is cut. The files hold all."""
+    is_narrow = len(grouped(rows, "solver")) <= MAX_COLUMNS or varies(rows, "problem")
+    table = (study.summary(rows) or study.terminal_table(rows)) if is_narrow else long_form(rows)
+    print(as_text(shortened(table, MAX_LINES)), flush=True)
+
+
+def print_remarks(rows: list[Row], out: Path, study: Study) -> None:
     for remark in study.remarks(rows):
         print(remark)
     terminal.note(f"results are in {out}")

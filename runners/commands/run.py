@@ -1,16 +1,16 @@
 """`run`: from checked configs to an updated results folder. Most other commands share it."""
 
-from dataclasses import replace
+from contextlib import closing
 from pathlib import Path
 
 from .. import terminal
 from ..config import Experiment, Run, bundled, load, load_all
-from ..execution.batch import Options, complete, plan
+from ..execution.batch import Options, by_experiment, complete, plan
 from ..files import decode, digest
 from ..records import Contents, Finished, ResultsFolder, Row, current_rows, grouped, make_row
 from ..records.merging import displaced
 from ..tables.formats import write_table
-from .printing import Study, print_tables, report_failures
+from .printing import Study, print_remarks, print_table, report_failures
 
 
 def load_bundled(paths: list[Path]) -> list[Experiment]:
@@ -35,16 +35,30 @@ def run_and_store(
     reuse_rows: bool = False,
 ) -> tuple[list[Row], Finished, Contents]:
     """The rows are the current ones. With `reuse_rows`, a row may stand in for a missing record."""
-    names = {run.experiment for run in runs}
-    experiments = [experiment for experiment in experiments if experiment.name in names]
-    folder = ResultsFolder(out)
-    stored = folder.prepare([*study.files, *names, *(f"{name}.summary" for name in names)])
-    for experiment in experiments:
-        warn_of_name_clash(experiment, stored, study.reserved_configs())
-    runs = [replace(r, repeat_budget=r.repeat_budget or study.repeat_budget(r)) for r in runs]
-    finished = complete(runs, options, out, stored.rows if reuse_rows else ())
+    stored = prepare(experiments, runs, out, study)
+    finished = complete(
+        list(map(study.adapt, runs)), options, out, stored.rows if reuse_rows else ()
+    )
+    rows, stored = store(experiments, finished, out, study)
+    return rows, finished, stored
 
-    with folder.updated(experiments, finished) as stored:
+
+def prepare(experiments: list[Experiment], runs: list[Run], out: Path, study: Study) -> Contents:
+    names = {run.experiment for run in runs}
+    stored = ResultsFolder(out).prepare([*study.files, *names, *(f"{k}.summary" for k in names)])
+    for experiment in experiments:
+        if experiment.name in names:
+            warn_of_name_clash(experiment, stored, study.reserved_configs())
+    return stored
+
+
+def store(
+    experiments: list[Experiment], finished: Finished, out: Path, study: Study
+) -> tuple[list[Row], Contents]:
+    """Writes the runs and their tables. The rows are the current ones of their experiments."""
+    names = {run.experiment for run, _ in finished}
+    experiments = [experiment for experiment in experiments if experiment.name in names]
+    with ResultsFolder(out).updated(experiments, finished) as stored:
         everything = current_rows(stored.rows)
         rows = [row for row in everything if row.experiment in names]
         for own in grouped(rows, "experiment").values():
@@ -52,7 +66,7 @@ def run_and_store(
                 write_table(out, table)
         study.write_files(out, everything)
     _warn_of_kept_rows(rows, finished)
-    return rows, finished, stored
+    return rows, stored
 
 
 def _warn_of_kept_rows(rows: list[Row], finished: Finished) -> None:
@@ -63,8 +77,18 @@ def _warn_of_kept_rows(rows: list[Row], finished: Finished) -> None:
 
 
 def run(experiments: list[Experiment], out: Path, options: Options, study: Study) -> int:
-    rows, finished, _ = run_and_store(experiments, plan(experiments, options), out, options, study)
-    print_tables(rows, out, study)
+    """Each table is written and printed as soon as it is complete."""
+    runs = list(map(study.adapt, plan(experiments, options)))
+    prepare(experiments, runs, out, study)
+    rows: list[Row] = []
+    finished: Finished = []
+    with closing(by_experiment(runs, options, out)) as batches:
+        for batch in batches:
+            own, _ = store(experiments, batch, out, study)
+            print_table(own, study)
+            rows += own
+            finished += batch
+    print_remarks(rows, out, study)
     return report_failures(finished)
 
 

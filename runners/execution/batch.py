@@ -1,7 +1,7 @@
 """Gets an outcome for every run: from the store where it can, by running it where it must."""
 
 import uuid
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,12 +21,12 @@ from ...solvers.evaluation.evaluator import ORACLES
 from .. import terminal
 from ..config import Experiment, Run
 from ..errors import InputError
-from ..records import Finished, Outcome, Row, Store, identity
+from ..records import Finished, Outcome, Row, Store, environment, grouped, identity
 from ..records.rows import as_outcome
 from . import resources, reuse
 from .cluster import perform_on_cluster
 from .local import perform_locally
-from .turns import groups
+from .turns import Resumed, groups, needs_another_turn
 
 MAX_PARALLEL = 1024
 """The limit on threads, and on jobs."""
@@ -37,7 +37,8 @@ class Options(Parameters):
     """How to run, as opposed to what to run."""
 
     max_size: int | None = parameter(None, optional(integer(1)))
-    oracle: str = parameter("fast", one_of(*ORACLES))
+    oracle: str | None = parameter(None, optional(one_of(*ORACLES)))
+    """In place of each config's."""
     threads: int = parameter(1, integer(1, MAX_PARALLEL))
     jobs: int = parameter(1, integer(1, MAX_PARALLEL))
     scheduler: str | None = parameter(None, optional(str))
@@ -61,7 +62,7 @@ def plan(experiments: Iterable[Experiment], options: Options) -> list[Run]:
 def select(runs: list[Run], options: Options) -> list[Run]:
     """The runs within the size limit, set to the chosen oracle and threads."""
     chosen = [
-        replace(run, oracle=options.oracle, threads=options.threads)
+        replace(run, oracle=options.oracle or run.oracle, threads=options.threads)
         for run in runs
         if options.max_size is None or (run.n or 0) <= options.max_size
     ]
@@ -74,44 +75,93 @@ def complete(
     runs: list[Run], options: Options, results: Path | None, rows: Iterable[Row] = ()
 ) -> Finished:
     """Uses and adds to the records in `results`, if given. `rows` stand in for missing records."""
+    finished = by_experiment(runs, options, results, rows)
+    outcomes = {id(run): outcome for own in finished for run, outcome in own}
+    return [(run, outcomes[id(run)]) for run in runs]
+
+
+def by_experiment(
+    runs: list[Run], options: Options, results: Path | None, rows: Iterable[Row] = ()
+) -> Generator[Finished, None, None]:
+    """As `complete`, but yields each experiment's runs as soon as it has them all."""
     store = Store(results, terminal.warn) if results else None
     origin = (results or Path()).resolve()
     keys = {id(run): identity.record(run, origin) for run in runs}
     distinct = {keys[id(run)]: run for run in runs}
     stored = _stored(distinct, store, rows) if store and not options.fresh else {}
     outdated = reuse.outdated(stored, partial(_perform, options=options, verb="rechecking"))
-    outcomes = {key: outcome for key, (_, outcome) in stored.items() if key not in outdated}
-    for group in groups(runs):
-        if _is_timed_side_by_side(group[0]) and any(keys[id(run)] not in outcomes for run in group):
-            for run in group:
-                outcomes.pop(keys[id(run)], None)
-
-    missing = [run for key, run in distinct.items() if key not in outcomes]
+    usable = {key: pair for key, pair in stored.items() if key not in outdated}
+    outcomes, resumed = _reusable(usable, runs, keys, options)
+    keys |= {id(run): key for key, run in resumed.items()}
+    missing = [resumed.get(key, run) for key, run in distinct.items() if key not in outcomes]
     if options.scheduler is None:
         resources.require_room(missing, options.jobs, options.memory)
-    terminal.note(f"{len(missing)} runs to do, {len(outcomes)} already stored")
+    resources.warn_if_slow(missing)
+    _announce(len(missing) - len(resumed), len(outcomes), len(resumed))
+
+    experiments, warnings = grouped(runs, "experiment"), set()
+    awaited = {k: {keys[id(run)] for run in own} - set(outcomes) for k, own in experiments.items()}
+
+    def those_complete(latest: str | None) -> Iterator[Finished]:
+        for name, own in list(awaited.items()):
+            own -= {latest}
+            if not own:
+                del awaited[name]
+                finished = [(run, outcomes[keys[id(run)]]) for run in experiments[name]]
+                for warning in (each for _, outcome in finished for each in outcome.warnings):
+                    if warning not in warnings:
+                        warnings.add(warning)
+                        terminal.warn(warning)
+                yield finished
+
+    yield from those_complete(None)
     command = {"command": uuid.uuid4().hex}
     parallel = options.jobs > 1 or options.scheduler is not None
     try:
         with closing(_perform(missing, options)) as stream:
             for run, outcome in stream:
                 key = keys[id(run)]
-                behaviour = outcome.behaviour and outcome.behaviour | command
-                outcomes[key] = replace(outcome, record=key, parallel=parallel, behaviour=behaviour)
+                if store and options.fresh and not outcome.is_measurement:
+                    # An earlier measurement of other data must not outlive an error.
+                    outdated |= set(reuse.changed_files(_stored({key: run}, store, ())))
+                behaviour = outcome.behaviour and command | outcome.behaviour
+                outcome = replace(outcome, record=key, parallel=parallel, behaviour=behaviour)
+                outcomes[key] = replace(outcome, replaces_outdated=key in outdated)
                 if store:
-                    store.save(outcomes[key])
+                    store.save(outcome)
+                yield from those_complete(key)
     except (KeyboardInterrupt, InputError):
         if store and outcomes:
             done = f"{len(outcomes)} of {len(distinct)} runs"
             terminal.note(f"{done} are stored in {results}; the same command goes on")
         raise
-    failed = {key: run for key, run in distinct.items() if not outcomes[key].is_measurement}
-    if store and options.fresh:  # an earlier measurement of other data must not outlive an error
-        outdated = set(reuse.changed_files(_stored(failed, store, ())))
-    outcomes |= {key: replace(outcomes[key], replaces_outdated=True) for key in outdated}
-    for warning in dict.fromkeys(each for own in outcomes.values() for each in own.warnings):
-        terminal.warn(warning)
-    return [(run, outcomes[keys[id(run)]]) for run in runs]
+
+
+def _reusable(
+    stored: reuse.Stored, runs: list[Run], keys: dict[int, str], options: Options
+) -> tuple[dict[str, Outcome], dict[str, Run]]:
+    """The stored outcomes that serve as they are, and the runs that only need further turns."""
+    outcomes: dict[str, Outcome] = {}
+    resumed: dict[str, Run] = {}
+    is_serial = options.jobs == 1 and options.scheduler is None
+    for key, (run, outcome) in stored.items():
+        is_here = outcome.environment.get("cpu") == environment.cpu_name()
+        if not needs_another_turn(run, outcome):
+            outcomes[key] = outcome
+        elif outcome.turns and is_here and is_serial and not outcome.parallel:
+            resumed[key] = Resumed(**vars(run), stored=outcome)
+    for group in groups(runs):
+        own = [keys[id(run)] for run in group]
+        if _is_timed_side_by_side(group[0]) and not all(k in outcomes or k in resumed for k in own):
+            for key in own:
+                outcomes.pop(key, None)
+                resumed.pop(key, None)
+    return outcomes, resumed
+
+
+def _announce(new: int, stored: int, resumed: int) -> None:
+    further = f", {resumed} to repeat for a more precise time" * bool(resumed)
+    terminal.note(f"{new} runs to do, {stored} already stored{further}")
 
 
 def _stored(runs: dict[str, Run], store: Store, rows: Iterable[Row]) -> reuse.Stored:

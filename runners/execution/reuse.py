@@ -13,7 +13,6 @@ from ..records import Outcome, grouped
 from ..user_code import inputs
 from ..user_code.objects import PREFIX
 from .rechecks import Recheck
-from .turns import needs_another_turn
 
 Pair = tuple[Run, Outcome]
 Stored = dict[str, Pair]
@@ -33,7 +32,6 @@ def is_complete(run: Run, outcome: Outcome) -> bool:
         and not (needs_saddle and outcome.saddle is None)
         and not (run.history and outcome.origin is None)
         and not (run.folder and not outcome.behaviour)
-        and not needs_another_turn(run, outcome)
     )
 
 

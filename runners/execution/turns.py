@@ -3,7 +3,7 @@
 import itertools
 import statistics
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,13 @@ CACHE_FACTOR, CACHE_SECONDS = 5, 0.005
 """A first solve that is slower than all its repeats by both of these is beyond noise."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Resumed(Run):
+    """A run that adds turns to those of a stored outcome."""
+
+    stored: Outcome
+
+
 def groups(runs: list[Run]) -> list[list[Run]]:
     """Those that take turns together. A run that is not repeated stands alone."""
 
@@ -36,7 +43,7 @@ def groups(runs: list[Run]) -> list[list[Run]]:
 
 def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tuple[Run, Outcome]]:
     """Yields each run as it finishes. A turn that does not converge is its run's outcome."""
-    waiting: list[tuple[Run, list[Outcome]]] = [(run, []) for run in group]
+    waiting = [(run, _turns_of(run.stored) if isinstance(run, Resumed) else []) for run in group]
     while waiting:
         run, turns = waiting.pop(0)
         outcome = perform(_next_turn(run, len(turns)))
@@ -48,16 +55,26 @@ def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tu
         if needs_another_turn(run, outcome):
             waiting.append((run, turns))
         else:
+            may_go_on = run.repeat_budget and (outcome.repeats or 0) < MAX_TURNS
+            outcome = replace(outcome, turns=[own.solve_times for own in turns if may_go_on])
             yield run, _with_steady_history(_with_cache_warning(run, outcome, turns), turns)
 
 
+def _turns_of(stored: Outcome) -> list[Outcome]:
+    """A record is JSON, in which each tuple has become a list."""
+    times = [[SolveTime(a, b, tuple(work)) for a, b, work in turn] for turn in stored.turns]
+    return [replace(stored, solve_times=turn) for turn in times]
+
+
 def _repeats(run: Run) -> int:
-    return min(run.settings.repeats, MAX_TURNS) if run.history else run.settings.repeats
+    is_only_for_history = run.history and not run.repeat_budget
+    return min(run.settings.repeats, MAX_TURNS) if is_only_for_history else run.settings.repeats
 
 
 def _next_turn(run: Run, done: int) -> Run:
+    """Every second turn records no history, so that the least time is free of that cost."""
     solves = max(1, len(range(done, _repeats(run), MAX_TURNS)))
-    return replace(run, solves=solves, is_first_turn=not done)
+    return replace(run, solves=solves, is_first_turn=not done, history=run.history and not done % 2)
 
 
 def needs_another_turn(run: Run, outcome: Outcome) -> bool:
@@ -103,7 +120,7 @@ def _with_cache_warning(run: Run, outcome: Outcome, turns: list[Outcome]) -> Out
         f"the first solve of {run.label} was far slower than its repeats. If your code caches its "
         "answers, the time shown leaves out their cost: switch the cache off, or use repeats: 1"
     )
-    return replace(outcome, warnings=[*outcome.warnings, warning])
+    return replace(outcome, warnings=list(dict.fromkeys([*outcome.warnings, warning])))
 
 
 def _with_steady_history(outcome: Outcome, turns: list[Outcome]) -> Outcome:

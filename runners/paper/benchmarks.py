@@ -7,19 +7,27 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import psutil
+from scipy.linalg import lapack
 
 from ... import solvers
 from ...problems import MatlabStream, make_problem
+from ...problems.base import Problem
+from ...solvers.contract.curvature import densify, shifted_cholesky
+from ...solvers.contract.oracle import PointOracle
+from ...solvers.contract.result import Vector
 from ...solvers.peers import PEERS
 from ..commands import bench
 from ..commands.bench import Measured, seconds_of, timed_solve
-from ..config import bundled
-from ..records import ResultsFolder
+from ..config import bundled, load_all, solver_of
+from ..execution.prepared import build_problem
+from ..records import grouped, identity
 from ..tables.titles import solver_title
+from .experiments import configs
 
 RIVALS = (
     "scipy:trust-exact",
@@ -35,33 +43,54 @@ solvers: [{name: gradient, sweep: {sigma: {from: 0.3, to: 0.5, count: %d}}}]
 """
 REPEATED = """
 repeats: 15
-problem: {name: energy_norm, params: {hessian: published}, sizes: [16, 256]}
+problem: {name: energy_norm, params: {hessian: inferred}, sizes: [16, 256]}
 solvers: [gradient, heavy_ball, nesterov, extragradient_newton, hybrid_newton]
 """
 
 
+class _Textbook(PointOracle):
+    """`dense` before it was tuned: no answers share work, and a Newton step factorises twice."""
+
+    offers_newton_direction = True
+
+    def __init__(self, problem: Problem, x: Vector) -> None:
+        super().__init__(x)
+        self._problem = problem
+
+    def value(self) -> float:
+        return self._problem.value(self.x)
+
+    def gradient(self) -> Vector:
+        return self._problem.gradient(self.x)
+
+    def newton_direction(self, gradient: Vector, zeta: float) -> Vector | None:
+        hessian = densify(self._problem.hessian(self.x))
+        if not np.isfinite(hessian).all() or shifted_cholesky(hessian, -zeta) is None:
+            return None
+        return np.asarray(lapack.dposv(hessian, -gradient, lower=True)[1])
+
+
 def tables() -> Iterator[Measured]:
-    whole, largest = {}, {}
-    for oracle in ("fast", "dense"):
-        with tempfile.TemporaryDirectory() as out:
-            whole[oracle] = seconds_of(bench.command, "tables", "--oracle", oracle, "--out", out)
-            rows = ResultsFolder(Path(out)).read().rows
-        last_row = (row for row in rows if (row.problem, row.n) == ("energy_norm", 4096))
-        largest[oracle] = {row.solver: row.cost("time_s") for row in last_row}
-
-    def speed_up(work: str, fast: float, dense: float, target: int) -> Measured:
-        text = f"{dense / fast:.1f}× ({fast:.3g} s against {dense:.3g} s)"
-        return Measured(work, f"≥ {target}× faster than dense", text, dense / fast >= target)
-
-    yield speed_up("all tables, cold", whole["fast"], whole["dense"], 4)
-    for solver in ("extragradient_newton", "hybrid_newton"):
-        work = f"{solver_title(solver)}, energy_norm, N = 4096"
-        yield speed_up(work, largest["fast"][solver], largest["dense"][solver], 50)
+    """Each solve is timed under both, one straight after the other."""
+    runs = [run for experiment in load_all(configs("table")) for run in experiment.runs]
+    tuned = textbook = 0.0
+    is_same = True
+    for own in grouped(runs, identity.instance).values():
+        problem = build_problem(own[0])
+        for solver in (solver_of(run.solver) for run in own):
+            before, expected = timed_solve(solver, Problem(problem.x0, partial(_Textbook, problem)))
+            after, result = timed_solve(solver, problem, oracle="dense")
+            textbook, tuned = textbook + before, tuned + after
+            is_same &= np.array_equal(result.x, expected.x)
+    text = f"{tuned / textbook:.2f} ({tuned:.0f} s against {textbook:.0f} s)"
+    text += "" if is_same else ", but to other points"
+    work, target = f"the tables' {len(runs)} dense solves", "≤ 0.7 of textbook code's time"
+    yield Measured(work, target, text, is_same and tuned <= 0.7 * textbook)
 
 
 def products() -> Iterator[Measured]:
     n = 4096
-    problem = make_problem("energy_norm", n, hessian="published")
+    problem = make_problem("energy_norm", n, hessian="inferred")
     matrix = np.random.default_rng(0).standard_normal((n, n))
     for name in ("gradient", "heavy_ball", "nesterov"):
         product = statistics.median(seconds_of(matrix.dot, problem.x0) for _ in range(200))
@@ -83,7 +112,7 @@ def against_scipy() -> Iterator[Measured]:
             finishers = [(seconds, name) for name, (seconds, r) in timed.items() if r.converged]
             best, name = min(finishers, default=(RIVAL_SECONDS, "none finished"))
             text = f"{best / ours:.2f}× ({1e3 * ours:.3g} ms against {1e3 * best:.4g} ms, {name})"
-            work = f"extragradient Newton, {family}, N = {n}"
+            work = f"extragradient Newton, using structure that SciPy cannot, {family}, N = {n}"
             yield Measured(work, "faster than SciPy's best", text, result.converged and ours < best)
 
 

@@ -9,15 +9,19 @@ from functools import cache
 
 from ...problems.base import DEFAULT_SEED
 from ..config import bundled
-from ..records import Row, mixed_code, to_csv
+from ..records import Row, grouped, mixed_code, to_csv
 from ..tables.titles import joined
-from .experiments import paper_table
+from .experiments import PAPER_SOLVERS, paper_table
 
 CellKey = tuple[int, int | None, str]
 """Table, size and solver."""
 
 OUR_UNEXPLAINED_COUNTS: dict[CellKey, int] = {(1, 1, "hybrid_newton"): 6}
 """Where no known protocol gives the paper's count, our own is held instead."""
+WITHIN_ROUNDING = (
+    "“Within rounding” means that rounding errors can change the count, and that ours is within a "
+    "set factor of the paper's. We chose that factor for each such count, from 1.02 to 2."
+)
 
 
 class Verdict(StrEnum):
@@ -38,13 +42,12 @@ class Published:
 
     def judge(self, count: int | None) -> Verdict:
         if self.agreement == "unexplained":
-            holds, verdict = count == OUR_UNEXPLAINED_COUNTS[self.cell], Verdict.UNEXPLAINED
-        elif self.agreement == "exact":
-            holds, verdict = count == self.iterations, Verdict.EXACT
-        else:
-            low, high = self.iterations / self.factor, self.iterations * self.factor
-            holds, verdict = count is not None and low <= count <= high, Verdict.ROUNDING
-        return verdict if holds else Verdict.DIFFERS
+            is_held = count == OUR_UNEXPLAINED_COUNTS[self.cell]
+            return Verdict.UNEXPLAINED if is_held else Verdict.DIFFERS
+        if count == self.iterations:
+            return Verdict.EXACT
+        low, high = self.iterations / self.factor, self.iterations * self.factor
+        return Verdict.ROUNDING if count is not None and low <= count <= high else Verdict.DIFFERS
 
     @property
     def expectation(self) -> str:
@@ -82,12 +85,6 @@ class Comparison:
             return Verdict.UNPUBLISHED
         return self.paper.judge(self.row.iterations if self.row.converged else None)
 
-    @property
-    def is_same(self) -> bool:
-        """Whether the count is the paper's, though it may be of a kind that rounding can move."""
-        row = self.row
-        return bool(self.paper and row.converged and row.iterations == self.paper.iterations)
-
     def describe(self) -> str:
         row = self.row
         ours = f"{row.iterations} iterations" if row.converged else row.status
@@ -105,7 +102,7 @@ def compare(rows: Iterable[Row]) -> list[Comparison]:
 
 def tally(comparisons: list[Comparison]) -> str:
     """The same words serve the terminal, the report and the README."""
-    count = Counter(Verdict.EXACT if each.is_same else each.verdict for each in comparisons)
+    count = Counter(each.verdict for each in comparisons)
     unpublished = count.pop(Verdict.UNPUBLISHED, 0)
 
     def part(verdict: Verdict, one: str, several: str) -> str:
@@ -122,6 +119,24 @@ def tally(comparisons: list[Comparison]) -> str:
     sentences = [f"Of the paper's {total} iteration counts, {ran}{joined(parts)}."]
     sentences += [f"Runs with no published count: {unpublished}."] * bool(unpublished)
     return " ".join(sentences + [mixed] * bool(mixed))
+
+
+def fastest(comparisons: list[Comparison]) -> dict[tuple[int, int | None], bool]:
+    """By table and size: whether our fastest of the five methods is the paper's, or one of its."""
+    found = {}
+    for key, own in grouped((c for c in comparisons if c.paper), "table", "row.n").items():
+        printed = {c.row.solver: c.paper.time_s for c in own if c.paper}
+        if len(printed) == len(PAPER_SOLVERS):
+            ours = min(own, key=lambda each: each.row.cost("time_s")).row
+            found[key] = ours.converged and printed[ours.solver] == min(printed.values())
+    return found
+
+
+def fastest_tally(comparisons: list[Comparison]) -> str:
+    """Empty under `fast`, whose times are not comparable with the paper's."""
+    if not (rows := fastest([each for each in comparisons if each.row.oracle != "fast"])):
+        return ""
+    return f"The paper's fastest method is also ours in {sum(rows.values())} of {len(rows)} rows."
 
 
 def dump(comparisons: list[Comparison]) -> str:

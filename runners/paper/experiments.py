@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 from ..config import bundled, load
 from ..records import Outcome, Row, make_row
+from ..tables.titles import joined, solver_title
 
 EXTRAGRADIENT, HYBRID = "extragradient_newton", "hybrid_newton"
 FIRST_ORDER = ("gradient", "heavy_ball", "nesterov")
 PAPER_SOLVERS = (*FIRST_ORDER, EXTRAGRADIENT, HYBRID)
 _PROBLEMS = ("quasiconvex_1d", "energy_norm", "broyden_banded", "box2", "student_t")
 PROBLEM_OF_TABLE = dict(enumerate(_PROBLEMS, 1))
+FIGURE_SIZES = {"figure1": 1, "table1": 1, "table2": 1024, "table3": 10, "table4": 3, "table5": 256}
+"""By config, the size whose runs Figures 1 to 7 draw."""
 
 
 class Role(NamedTuple):
@@ -31,7 +34,7 @@ ROLES = {
     "gaps_starts": Role("gaps"),
     **{f"seeds_table{k}": Role("seeds", k) for k in (2, 5)},
     **{f"rounding_table{k}": Role("rounding", k) for k in (2, 5)},
-    "rounding_table2_large": Role("rounding", 2),
+    **{f"rounding_table2_{part}": Role("rounding", 2) for part in ("large", "heavy_ball")},
     **{path.stem: Role("theory") for path in bundled.matching("theory/*")},
 }
 
@@ -65,7 +68,23 @@ def is_ours(rows: list[Row]) -> bool:
 def settings_of(rows: list[Row]) -> set[tuple[object, ...]]:
     """All but the sizes, seeds and starts, which people add to."""
     columns = attrgetter("problem", "variant", "solver", "solver_params", "tolerance")
-    return {(*columns(row), row.problem_params.partition("x0=")[0]) for row in rows}
+    return {(*columns(row), problem_params(row).partition("x0=")[0]) for row in rows}
+
+
+def problem_params(row: Row) -> str:
+    """With today's name for Table 2's Hessian, which nobody has published."""
+    return row.problem_params.replace("hessian=published", "hessian=inferred")
+
+
+def hessian_note(rows: list[Row]) -> str:
+    """If these runs were given Table 2's Hessian."""
+    inferred = [r for r in rows if r.family == _PROBLEMS[1] and "=inferred" in problem_params(r)]
+    if not (users := [row.solver for row in inferred if row.hessians]):
+        return ""
+    note = "The Hessian is the incorrect one that we inferred from the paper's Table 2."
+    if added := [solver_title(k) for k in dict.fromkeys(users) if k not in PAPER_SOLVERS]:
+        note += f" It was also given to {joined(added)}. For the true one, set hessian: exact."
+    return note
 
 
 @cache

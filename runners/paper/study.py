@@ -12,10 +12,19 @@ from ..race.tracks import REFERENCES
 from ..records import Row, varies
 from ..tables.layout import Table, Value, count_or_status, results_table, transposed_table
 from . import comparison
-from .experiments import EXTRAGRADIENT, HYBRID, configs, is_ours, kind_of, paper_table
+from .experiments import (
+    EXTRAGRADIENT,
+    FIGURE_SIZES,
+    HYBRID,
+    configs,
+    hessian_note,
+    is_ours,
+    kind_of,
+    paper_table,
+)
 
 TRANSPOSED_TABLES = (1, 3, 4)
-TABLE_REPEATS = RepeatBudget(seconds=0.05)
+TABLE_REPEATS = RepeatBudget(seconds=0.2)
 
 
 def _published_count(row: Row) -> int | None:
@@ -30,27 +39,34 @@ class PaperStudy(Study):
     def reserved_configs(self) -> list[Path]:
         return configs("table")
 
-    def repeat_budget(self, run: Run) -> RepeatBudget | None:
-        return TABLE_REPEATS if kind_of(run.experiment) == "table" else None
+    def adapt(self, run: Run) -> Run:
+        """The figures draw the tables' own runs, so those keep a history."""
+        if kind_of(run.experiment) != "table":
+            return run
+        is_drawn = run.n == FIGURE_SIZES[run.experiment] and not (run.start or run.perturbation)
+        budget = run.repeat_budget or TABLE_REPEATS
+        return replace(run, history=run.history or is_drawn, repeat_budget=budget)
 
     def table(self, rows: list[Row], count: Callable[[Row], Value] = count_or_status) -> Table:
         is_transposed = paper_table(rows[0]) in TRANSPOSED_TABLES and not varies(rows, "instance")
-        return (transposed_table if is_transposed else results_table)(rows, count)
+        table = (transposed_table if is_transposed else results_table)(rows, count)
+        return table.with_note(hessian_note(rows))
 
     def terminal_table(self, rows: list[Row]) -> Table:
         def count(row: Row) -> Value:
             ours, paper = count_or_status(row), comparison.published_for(row)
             return f"{ours} [{paper.iterations}]" if paper and paper.iterations != ours else ours
 
-        table = self.table(rows, count)
-        if any(map(comparison.published_for, rows)):
-            return replace(table, note=f"{table.note} [The paper's count, where ours is another.]")
-        return table
+        has_brackets = any(count(row) != count_or_status(row) for row in rows)
+        note = "The paper's count is in square brackets where ours is another."
+        return self.table(rows, count).with_note(note * has_brackets)
 
     def summary(self, rows: list[Row]) -> Table | None:
-        table = super().summary(rows)
+        if (table := super().summary(rows)) is None:
+            return None
+        table = table.with_note(hessian_note(rows))
         is_spread = kind_of(rows[0].experiment) == "rounding" and not varies(rows, "seed", "start")
-        if not (table and is_spread and is_ours(rows)):
+        if not (is_spread and is_ours(rows)):
             return table
         pairs = zip(table.lines, spread_groups(rows).values(), strict=True)
         lines = [[*line, *_beside_paper(runs)] for line, runs in pairs]
@@ -63,6 +79,7 @@ class PaperStudy(Study):
         comparisons = comparison.compare(rows)
         differing = [c for c in comparisons if c.verdict is comparison.Verdict.DIFFERS]
         tally = [comparison.tally(comparisons)] if comparisons else []
+        tally[:0] = filter(None, [comparison.fastest_tally(comparisons)])
         return [f"differs: {each.describe()}" for each in differing] + tally
 
 

@@ -67,12 +67,12 @@ class FigureFolder:
     def named(
         self, names: Iterable[str], rows: list[Row], what: str, command: str
     ) -> list[Picture]:
-        """These may show a run that `rows` lack, but none that they define in another way."""
-        current = {str(row): row.definition for row in rows}
+        """These may show a run that `rows` lack, but none that differs from theirs."""
+        current = {str(row): run_signature(row, with_time=True) for row in rows}
         pictures, left_out = [], []
         for name in names:
             saved = self._saved.get(name)
-            if saved and all(current.get(run[1], run[2]) == run[2] for run in saved.runs):
+            if saved and all(current.get(run[1], run)[: len(run)] == run for run in saved.runs):
                 pictures.append(_picture(saved))
             else:
                 left_out.append(name)

@@ -67,7 +67,7 @@ def test_the_report_shows_current_figures_only(workspace):
     def pictures(*options):
         workspace.run("report", *options)
         page = workspace.page()
-        return page.text.count("lower envelope"), page.text
+        return page.text.count("Each curve follows"), page.text
 
     text = "problem: {{name: energy_norm, sizes: {}}}\nsolvers: [hybrid_newton]\ntolerance: {}"
     workspace.run("figures", workspace.write("c.yaml", text.format([2, 4], 1e-4)))
@@ -75,8 +75,8 @@ def test_the_report_shows_current_figures_only(workspace):
     assert pictures()[0] == 1
     workspace.run("run", workspace.write("c.yaml", text.format([2], 1e-2)), bundled.named("table4"))
     workspace.write("results/README.md", "mine")
-    envelopes, page = pictures()
-    assert envelopes == 0 and "Section 6" in page and workspace.read("results/README.md") == "mine"
+    curves, page = pictures()
+    assert curves == 0 and "Section 6" in page and workspace.read("results/README.md") == "mine"
     assert "Section 6" not in pictures("--only", "c")[1]
 
 

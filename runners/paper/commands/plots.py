@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ... import terminal
 from ...commands.printing import print_tables, report_errors, report_failures
-from ...commands.run import load_bundled, run_and_store
+from ...commands.run import load_bundled, prepare, run_and_store, store
 from ...config import bundled
 from ...execution.batch import Options, complete, plan, select
 from ...execution.prepared import build_problem, start_of
@@ -16,7 +16,7 @@ from ...records import Finished, grouped, make_row, rows_of
 from ...tables.formats import as_text, write_table
 from .. import iterates
 from .. import theory as analysis
-from ..experiments import EXTRAGRADIENT, HYBRID, configs, kind_of
+from ..experiments import EXTRAGRADIENT, FIGURE_SIZES, HYBRID, configs, kind_of
 from ..figures import box, numbered
 from ..figures.theory import drawing
 from ..study import STUDY
@@ -24,12 +24,17 @@ from ..summaries import fallback_table, leads_table, rounding_table
 
 
 def figures(out: Path, results: Path, options: Options) -> int:
-    every_run = numbered.paper_runs(load_bundled([bundled.named(name) for name in numbered.SIZES]))
+    """Draws the tables' own runs, and stores any that they still lack."""
+    experiments = load_bundled([bundled.named(name) for name in FIGURE_SIZES])
+    every_run = numbered.paper_runs(experiments)
     runs = select(every_run, options)
     if len(runs) < len(every_run):
         terminal.note(f"leaving out the figures of sizes above {options.max_size}")
     out.mkdir(parents=True, exist_ok=True)
-    finished = complete(runs, options, results)
+    tables = [each for each in experiments if kind_of(each.name) == "table"]
+    prepare(tables, runs, results, STUDY)
+    finished = complete(list(map(STUDY.adapt, runs)), options, results)
+    store(tables, [pair for pair in finished if kind_of(pair[0].experiment)], results, STUDY)
     save_all(numbered.paper_figures(finished), out)
     iterates.write(results, numbered.figure2_iterates(finished))
     return report_failures(finished)
@@ -76,7 +81,7 @@ def theory(out: Path, figures: Path, options: Options) -> int:
     judged = dict(analysis.judge(traced))
     save_all(filter(None, (drawing(name, own) for name, own in judged.items())), figures)
     checks = [check for own in judged.values() for check in own]
-    write_table(out, analysis.as_table(checks))
+    analysis.write_summary(out, checks)
     for check in checks:
         print(f"{check.statement}: {check.prediction}\n    {check.verdict}: {check.measured}")
     print(analysis.NO_PROOF)

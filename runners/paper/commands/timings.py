@@ -3,11 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ... import terminal
 from ...analysis.significance import MIN_TURNS
 from ...commands.printing import print_tables, report_errors
-from ...commands.run import load_bundled, run_and_store
+from ...commands.run import load_bundled, prepare, run_and_store, store
 from ...config import RepeatBudget
 from ...execution.batch import Options, plan
+from ...records import Finished, Store
 from ..experiments import configs, kind_of
 from ..study import STUDY
 
@@ -17,7 +19,7 @@ SECONDS = {"table": 5.0, "printed": 1.0, "seeds": 0.05}
 """For the repeats of each run. The seeds are a form of repetition themselves."""
 
 
-def timings(out: Path, options: Options) -> int:
+def timings(out: Path | None, options: Options) -> int:
     """Verdicts rest on the `dense` runs. `plain` only checks those of the tables."""
     is_check = options.oracle == "plain"
     experiments = load_bundled(configs("table") if is_check else configs(*SECONDS))
@@ -27,6 +29,18 @@ def timings(out: Path, options: Options) -> int:
         if ((kind := kind_of(run.experiment)) == "table" and not is_check)
         or (run.n or 0) <= MAX_SIZE
     ]
-    rows, finished, _ = run_and_store(experiments, runs, out, options, STUDY)
-    print_tables(rows, out, STUDY)
-    return report_errors(finished)
+    folder = out or Path("results", str(options.oracle))
+    is_beside_tables = out is None or (out.name == "dense" and (out.parent / "runs.csv").exists())
+    shared: Finished = []
+    if options.oracle == "dense" and is_beside_tables:
+        # The tables' own runs get the further turns, so that a verdict rests on the times shown.
+        prepare(experiments, runs, folder, STUDY)
+        of_tables = [run for run in runs if kind_of(run.experiment) == "table"]
+        _, shared, _ = run_and_store(experiments, of_tables, folder.parent, options, STUDY)
+        for _, outcome in shared:
+            Store(folder, terminal.warn).save(outcome)
+        runs = [run for run in runs if kind_of(run.experiment) != "table"]
+    rows = store(experiments, shared, folder, STUDY)[0] if shared else []
+    own, finished, _ = run_and_store(experiments, runs, folder, options, STUDY)
+    print_tables(rows + own, folder, STUDY)
+    return report_errors(shared + finished)

@@ -3,40 +3,36 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...config import Experiment, RepeatBudget, Run
+from ...config import Experiment, Run
 from ...errors import InputError
 from ...figures import convergence
 from ...figures.drawing import CaptionedFigure
 from ...records import Finished, rows_of
-from ..experiments import EXTRAGRADIENT, HYBRID
+from ...tables.notes import timing_note
+from ..experiments import EXTRAGRADIENT, FIGURE_SIZES, HYBRID, hessian_note
 from ..iterates import Iterates
 from . import box, geometry
 
-CONVERGENCE_FIGURES = {  # config: size, file name, title
-    "table2": (1024, "figure3_energy_norm", "Energy norm, $N$ = 1024"),
-    "table3": (10, "figure4_broyden_banded", "Broyden banded, $N$ = 10"),
-    "table4": (3, "figure6_box2", "Box, with three free variables"),
-    "table5": (256, "figure7_student_t", "Student's $t$, $N$ = 256"),
+CONVERGENCE_FIGURES = {  # config: file name, title
+    "table2": ("figure3_energy_norm", "Table 2: energy norm, $N$ = 1024"),
+    "table3": ("figure4_broyden_banded", "Table 3: Broyden banded, $N$ = 10"),
+    "table4": ("figure6_box2", "Table 4: Box, with three free variables"),
+    "table5": ("figure7_student_t", "Table 5: Student's $t$, $N$ = 256"),
 }
-SIZES = {"figure1": 1, "table1": 1} | {name: n for name, (n, *_) in CONVERGENCE_FIGURES.items()}
-REPEATS = RepeatBudget(seconds=1.0, least=5)
-EVALUATION = {
-    "fast": "The times exploit each problem's structure, and are not comparable with the paper's.",
-    "dense": "To be comparable with the paper's, the times are for dense linear algebra.",
-    "plain": "The times are for dense linear algebra, with an eigenvalue test of the Hessian.",
-}
+FIRST_POINT = (
+    "At iteration 1 that is the start, except that extragradient Newton has already taken its "
+    "gradient step. A dot marks an iteration that follows a Newton step."
+)
 FIGURE2_SOLVERS = ("gradient", HYBRID, EXTRAGRADIENT)
 TANGENTS, ITERATES, CONTOURS = "figure1_tangents", "figure2_quasiconvex_1d", "figure5_box2_contours"
-NAMES = sorted(
-    [TANGENTS, ITERATES, CONTOURS, *(name for _, name, _ in CONVERGENCE_FIGURES.values())]
-)
+NAMES = sorted([TANGENTS, ITERATES, CONTOURS, *(name for name, _ in CONVERGENCE_FIGURES.values())])
 
 
 def paper_runs(experiments: list[Experiment]) -> list[Run]:
-    """`experiments` are the configs named in `SIZES`."""
+    """`experiments` are the configs named in `FIGURE_SIZES`."""
     runs = []
-    for (name, n), own in zip(SIZES.items(), experiments, strict=True):
-        first = replace(own.runs[0], experiment=name, n=n, history=True, repeat_budget=REPEATS)
+    for (name, n), own in zip(FIGURE_SIZES.items(), experiments, strict=True):
+        first = replace(own.runs[0], experiment=name, n=n, history=True)
         runs += [replace(first, label=label, solver=each) for label, each in own.solvers.items()]
     return runs
 
@@ -67,9 +63,10 @@ def paper_figures(finished: Finished) -> Iterator[CaptionedFigure]:
     rows = rows_of(of("table1"))
     yield CaptionedFigure(ITERATES, figure2, f"Figure 2. {geometry.ITERATES_CAPTION}", rows)
     yield CaptionedFigure(CONTOURS, box.contours(), f"Figure 5. {box.CONTOURS_CAPTION}")
-    for experiment, (_, name, title) in CONVERGENCE_FIGURES.items():
-        if own := of(experiment):
-            heading = f"Figure {name[6]}. {title.replace('$', '')}."
-            evaluation = EVALUATION[own[0][0].oracle]
-            caption = f"{heading} {convergence.CAPTION}{convergence.MARKS} {evaluation}"
-            yield CaptionedFigure(name, convergence.convergence(own, title), caption, rows_of(own))
+    for experiment, (name, title) in CONVERGENCE_FIGURES.items():
+        if rows := rows_of(own := of(experiment)):
+            heading = f"Figure {name[6]}. The runs of {title.replace('$', '')}."
+            notes = convergence.CAPTION, FIRST_POINT, hessian_note(rows), timing_note(rows)
+            caption = " ".join(filter(None, [heading, *notes]))
+            figure = convergence.convergence(own, title)
+            yield CaptionedFigure(name, figure, caption, rows, shows_their_times=True)

@@ -1,16 +1,25 @@
 """`tables`, `run` and `check`, through the real command."""
 
+import csv
 import json
 import re
 import shutil
 import sys
+from collections import Counter
 
 import pytest
 
-from extranewton.runners.config import bundled
-from extranewton.runners.paper.comparison import Verdict, published
+from extranewton.runners.config import RepeatBudget, bundled
+from extranewton.runners.execution import batch
+from extranewton.runners.execution.measure import measure
+from extranewton.runners.execution.turns import in_turns
+from extranewton.runners.paper import study
+from extranewton.runners.paper.commands import timings
+from extranewton.runners.paper.comparison import Verdict, compare, fastest, published
+from extranewton.runners.records import ResultsFolder
 
 PAPER_ORDER = ["gradient", "heavy_ball", "nesterov", "extragradient_newton", "hybrid_newton"]
+TWO = {"a": "gradient", "b": "nesterov"}
 
 
 def copy_of(workspace, table, old="", new=""):
@@ -30,6 +39,8 @@ def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
         "we ran 45: 44 match exactly, 0 are within rounding, 1 is unexplained and 0 differ"
         in output
     )
+    assert re.findall(r"^table(\d)", output, re.MULTILINE) == list("14352")
+    assert output.count("square brackets") == output.count("6 [8]") == 1
     table1 = workspace.read("results/table1.csv").splitlines()
     assert table1[:2] == [",".join(["measure", *PAPER_ORDER]), "iterations,5,17,7,3,6"]
     by_size = {row["n"]: row for row in workspace.rows("results/table2.csv")}
@@ -37,7 +48,7 @@ def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
     assert list(by_size["2"])[1::2] == [f"{solver}_iterations" for solver in PAPER_ORDER]
     assert list(by_size["2"].values())[1::2] == ["355", "110", "225", "24", "75"]
     assert {(r["status"], r["oracle"], r["parallel"]) for r in workspace.rows()} == {
-        ("converged", "fast", "False")
+        ("converged", "dense", "False")
     }
     assert len(workspace.rows("results/comparison.csv")) == len(workspace.rows())
 
@@ -87,11 +98,11 @@ def test_a_table_never_mixes_old_parameters_with_new(workspace):
 def test_both_oracles_are_kept_and_the_later_is_shown(workspace):
     workspace.run("run", bundled.named("table4"))
     workspace.run("run", bundled.named("table4"), "--oracle", "plain")
-    assert sorted(row["oracle"] for row in workspace.rows()) == ["fast"] * 5 + ["plain"] * 5
+    assert sorted(row["oracle"] for row in workspace.rows()) == ["dense"] * 5 + ["plain"] * 5
     assert {row["oracle"] for row in workspace.rows("results/comparison.csv")} == {"plain"}
 
 
-@pytest.mark.parametrize("oracle", ["dense", "plain"])
+@pytest.mark.parametrize("oracle", ["fast", "plain"])
 @pytest.mark.slow
 def test_check_passes_under_the_other_oracles_and_stores_nothing(workspace, oracle):
     output = workspace.run("check", "--oracle", oracle, "--max-size", 256)
@@ -106,6 +117,78 @@ def test_dense_timings_are_repeated_and_have_intervals(workspace):
         assert (row["oracle"], row["repeats"]) == ("dense", "1000")
         assert 0 < float(row["time_low_s"]) < float(row["time_high_s"])
         assert len(row["turn_times_s"].split()) == 15
+
+
+@pytest.mark.slow
+def test_timings_add_turns_to_the_tables_own_runs(workspace, monkeypatch):
+    monkeypatch.setattr(study, "TABLE_REPEATS", RepeatBudget(seconds=1e-9))
+    monkeypatch.setattr(timings, "configs", lambda *kinds: [bundled.named("table4")])
+    monkeypatch.setattr(timings, "SECONDS", {"table": 1e-9})
+    workspace.run("run", bundled.named("table4"))
+    first = [f"{float(row['net_time_s']):.3e}" for row in workspace.rows()]
+    assert "0 runs to do, 0 already stored, 5 to repeat" in workspace.run(
+        "timings", "--oracle=dense"
+    )
+    turns = [row["turn_times_s"].split() for row in workspace.rows()]
+    assert [(own[0], len(own)) for own in turns] == [(time, 3) for time in first]
+    assert workspace.rows("results/dense/runs.csv") == workspace.rows()
+    assert "0 runs to do, 5 already" in workspace.run("run", bundled.named("table4"))
+
+
+def test_a_table_is_written_before_the_next_one_is_solved(workspace, monkeypatch):
+    seen = []
+
+    def perform(run):
+        seen.append((run.experiment, (workspace.path / "results/a.md").exists()))
+        return measure(run)
+
+    def in_order(runs, jobs, on_start):
+        return (pair for run in runs for pair in in_turns([run], perform))
+
+    monkeypatch.setattr(batch, "perform_locally", in_order)
+    configs = [workspace.write(f"{k}.yaml", f"problem: box2\nsolvers: {v}") for k, v in TWO.items()]
+    workspace.run("run", *configs)
+    assert seen == [("a", False), ("b", True)]
+
+
+def test_the_committed_tables_are_the_dense_runs(repository):
+    rows = ResultsFolder(repository / "results").read().rows
+    assert {(row.oracle, row.current, row.parallel) for row in rows} >= {("dense", True, False)}
+    dense = compare(row for row in rows if row.oracle == "dense" and row.current)
+    assert {each.paper.cell for each in dense if each.paper} == published().keys()
+    assert all(each.row.machine["arithmetic"] for each in dense)
+    assert len(fastest(dense)) == 24
+
+
+def test_the_fastest_method_is_compared_row_by_row(row):
+    def runs(*times):
+        shared = {"experiment": "table5", "problem": "student_t", "n": 32}
+        pairs = zip(PAPER_ORDER, times, strict=False)
+        return compare(row(**shared, solver=name, time_s=time) for name, time in pairs)
+
+    # The paper has 0.001 s for both Newton methods.
+    assert fastest(runs(3, 3, 3, 1, 2)) == fastest(runs(3, 3, 3, 2, 1)) == {(5, 32): True}
+    assert fastest(runs(1, 3, 3, 2, 2)) == {(5, 32): False} and fastest(runs(3, 3, 3, 1)) == {}
+
+
+def test_the_file_of_comparisons_adds_up_to_the_headline(repository):
+    with (repository / "results/comparison.csv").open(encoding="utf-8") as file:
+        count = Counter(line["verdict"] for line in csv.DictReader(file))
+    headline = f"{count['exact']} match exactly, {count['within_rounding']} are within rounding"
+    assert headline in (repository / "results/README.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("hessian", ["inferred", "published", "exact"])
+def test_an_added_solver_is_told_of_the_incorrect_hessian(workspace, hessian):
+    problem = f"{{name: energy_norm, params: {{hessian: {hessian}}}, sizes: 2}}"
+    solvers = "[hybrid_newton, scipy:trust-exact, scipy:BFGS]"
+    output = workspace.run(
+        "run", workspace.write("c.yaml", f"problem: {problem}\nsolvers: {solvers}")
+    )
+    for text in (output, workspace.read("results/c.md"), workspace.read("results/c.tex")):
+        assert ("also given to scipy:trust-exact." in " ".join(text.split())) == (
+            hessian != "exact"
+        )
 
 
 def test_a_changed_sigma_fails_the_check(workspace):
