@@ -28,6 +28,8 @@ Out = Annotated[Path, option("DIR", "The folder to write to.")]
 Figures = Annotated[Path, option("DIR", "The folder of the figures.")]
 
 
+BASELINE_HELP = "Compare with this results folder, and not with the paper."
+STRICT_HELP = "With --baseline: also fail if evaluation counts or final values have changed."
 TOLERANCE_HELP = "With --baseline: 0.05 lets a count move 5%."
 SOLVER_HELP = "my_file.py:my_method, or a YAML file that lists `solvers`."
 TRACK_HELP = "standard, perturbed, large, gradient (no Hessians), tight or rescaled."
@@ -91,25 +93,27 @@ def tables(options: "Options", out: Out = Path("results")) -> int:
     """Regenerate Tables 1-5 and compare them with the paper."""
     from .commands.run import run
 
-    return run(_configs_or_tables(None), out, options, study())
+    quickest_first = sorted(_configs_or_tables(None), key=lambda table: table.largest_size)
+    return run(quickest_first, out, options, study())
 
 
 @running_command(app, "fresh")
 def check(
     options: "Options",
     configs: ConfigsOrPaper = None,
-    baseline: Annotated[Path | None, option("DIR", "Compare with these, not the paper.")] = None,
+    baseline: Annotated[Path | None, option("DIR", BASELINE_HELP)] = None,
     tolerance: Annotated[float, option("SHARE", TOLERANCE_HELP, min=0)] = 0.0,
+    strict: Annotated[bool, option(None, STRICT_HELP, "--strict")] = False,
 ) -> int:
-    """Recompute the paper's counts or your own, and fail if one has moved."""
-    from .commands.compare import check_baseline
-    from .paper.commands.check import check_counts
+    """Recompute the paper's tables or your own runs, and fail if a count has changed."""
+    from .commands.baseline import check_baseline
+    from .paper.commands.check import check_tables
 
     if baseline is not None:
-        return check_baseline(_configs_or_tables(configs), baseline, tolerance, options)
+        return check_baseline(_configs_or_tables(configs), baseline, tolerance, strict, options)
     if tolerance:
-        raise InputError("--tolerance goes with --baseline; the paper's cells have fixed factors")
-    return check_counts(_configs_or_tables(configs), options, every_table=not configs)
+        raise InputError("--tolerance goes with --baseline; the paper's tables are held exactly")
+    return check_tables(_configs_or_tables(configs), options, every_table=not configs)
 
 
 @app.command()
@@ -151,10 +155,10 @@ def timings(
     options: "Options",
     out: Annotated[Path | None, option("DIR", "By default results/ORACLE.")] = None,
 ) -> int:
-    """Time the tables and studies. The report judges on dense, and checks on plain."""
+    """Repeat the timed solves. The report judges time on dense, and checks that on plain."""
     from .paper.commands.timings import timings
 
-    return timings(out or Path("results", options.oracle), options)
+    return timings(out, options)
 
 
 @running_command(app, "max_size", "oracle", "threads", "scheduler", "memory")

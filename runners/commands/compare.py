@@ -1,4 +1,4 @@
-"""`compare` and `check --baseline`: what has changed between two sets of runs."""
+"""`compare`: what has changed between two sets of runs."""
 
 import math
 import statistics
@@ -7,12 +7,8 @@ from pathlib import Path
 
 from ...solvers.contract.result import COUNTERS
 from ..analysis.summaries import Pair
-from ..config import Experiment
-from ..errors import InputError
-from ..execution.batch import Options, complete, plan
-from ..records import ResultsFolder, Row, current_rows, machines, mixed_processors, rows_of
+from ..records import ResultsFolder, Row, current_rows, machines, mixed_processors
 from ..tables.formats import aligned
-from .printing import report_errors
 
 
 def match(before: list[Row], after: list[Row]) -> tuple[list[Pair], list[Row], list[Row]]:
@@ -27,17 +23,6 @@ def match(before: list[Row], after: list[Row]) -> tuple[list[Pair], list[Row], l
         else:
             pairs.append((by_oracle.get((name(row), row.oracle), old), row))
     return pairs, list(earlier.values()), added
-
-
-def moved(old: Row, new: Row, tolerance: float = 0.0) -> str:
-    """How the status or the iteration count has changed, if by more than a share `tolerance`."""
-    if old.status != new.status:
-        return f"status {old.status} -> {new.status}"
-    if old.status == "time_limit":  # its count is the clock's
-        return ""
-    before, after = old.iterations or 0, new.iterations or 0
-    is_within = abs(after - before) <= tolerance * before * (1 + 1e-12)
-    return "" if is_within else f"iterations {before} -> {after}"
 
 
 def differences(old: Row, new: Row) -> list[str]:
@@ -90,30 +75,3 @@ def _time_ratios(pairs: list[Pair]) -> list[list[str]]:
         [*names, str(len(own)), *(f"{of(own):.2f}" for of in summaries)]
         for names, own in ratios.items()
     ]
-
-
-def check_baseline(
-    experiments: list[Experiment], baseline: Path, tolerance: float, options: Options
-) -> int:
-    """Recompute every run, and compare it with a results folder. Nothing is written."""
-    stored = ResultsFolder.existing(baseline).read().rows
-    for experiment in experiments:
-        if not any(row.current and row.experiment == experiment.name for row in stored):
-            raise InputError(f"{baseline} holds no runs of an experiment named {experiment.name!r}")
-    finished = complete(plan(experiments, options), options, results=None)
-    names, largest = {experiment.name for experiment in experiments}, options.max_size or math.inf
-    rows = rows_of(finished)
-    pairs, missing, added = match([row for row in stored if row.experiment in names], rows)
-
-    moves = ((new, moved(old, new, tolerance)) for old, new in pairs)
-    failures = [f"{row}: {how}" for row, how in moves if how]
-    count = len(failures)
-    dropped = (row for row in missing if (row.n or 0) <= largest)
-    failures += (f"{row}: the config no longer runs it" for row in dropped)
-    for failure in failures:
-        print(f"FAILED {failure}")
-    for row in added:
-        print(f"new {row}: not in the baseline")
-    tally = f"{count} moved, {len(failures) - count} missing, {len(added)} new"
-    print(f"{len(pairs)} runs compared with {baseline}: {tally}")
-    return max(report_errors(finished), 1 if failures else 0)

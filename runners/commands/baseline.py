@@ -1,0 +1,102 @@
+"""`check --baseline`: recomputes runs, and holds them against stored ones."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from ...solvers.contract.result import COUNTERS
+from .. import terminal
+from ..analysis.summaries import Pair
+from ..config import Experiment
+from ..errors import InputError
+from ..execution.batch import Options, complete, plan
+from ..records import Contents, ResultsFolder, Row, environment, rows_of
+from ..records.rows import is_same_value
+from .compare import match
+from .printing import report_errors
+
+EVERYTHING = ("iterations", *COUNTERS, "f")
+MAX_WARNINGS = 20
+
+
+def check_baseline(
+    experiments: list[Experiment], baseline: Path, tolerance: float, strict: bool, options: Options
+) -> int:
+    """Nothing is written."""
+    folder = ResultsFolder.existing(baseline).read()
+    for experiment in experiments:
+        if not any(row.current and row.experiment == experiment.name for row in folder.rows):
+            raise InputError(f"{baseline} holds no runs of an experiment named {experiment.name!r}")
+    experiments = [_as_released(experiment, folder) for experiment in experiments]
+    finished = complete(plan(experiments, options), options, results=None)
+    pairs, missing, added = match(within(folder.rows, experiments, options), rows_of(finished))
+
+    failed, unheld = [], []
+    for old, new in pairs:
+        if how := changes(old, new, EVERYTHING if strict else _counts(old, new), tolerance):
+            print(f"FAILED {new}: {how}")
+            failed.append((old, new))
+        elif how := changes(old, new, EVERYTHING, tolerance):
+            unheld.append(f"{new}: {how}")
+    for row in missing:
+        print(f"FAILED {row}: the config no longer runs it")
+    for row in added:
+        print(f"new {row}: not in the baseline")
+    for warning in unheld[:MAX_WARNINGS]:
+        terminal.warn(warning)
+    if unheld:
+        what = "runs that kept their iterations, but not their evaluations or their final value"
+        terminal.warn(f"{what}: {len(unheld)}; with --strict, that fails the check")
+    print_environment_changes(failed)
+    tally = f"{len(failed)} moved, {len(missing)} missing, {len(added)} new"
+    print(f"{len(pairs)} runs compared with {baseline}: {tally}")
+    return max(report_errors(finished), int(bool(failed or missing)))
+
+
+def _as_released(experiment: Experiment, baseline: Contents) -> Experiment:
+    """A bundled config has gained keys that move counts. An older baseline was made without."""
+    is_bundled = baseline.source_id(experiment.path).startswith("bundled ")
+    if not is_bundled or "oracle" in baseline.provenance["configs"].get(experiment.name, {}):
+        return experiment
+    earlier = experiment.config.model_copy(update={"oracle": "fast", "fixed_kernels": False})
+    return replace(experiment, config=earlier)
+
+
+def within(rows: list[Row], experiments: list[Experiment], options: Options) -> list[Row]:
+    names, largest = {experiment.name for experiment in experiments}, options.max_size or math.inf
+    return [row for row in rows if row.experiment in names and (row.n or 0) <= largest]
+
+
+def _counts(old: Row, new: Row) -> Iterable[str]:
+    return ["iterations"] if old.iterations_known and new.iterations_known else COUNTERS
+
+
+def changes(old: Row, new: Row, columns: Iterable[str], tolerance: float = 0.0) -> str:
+    """How the status has changed, or else those `columns` that moved by more than that share."""
+    if old.status != new.status:
+        return f"status {old.status} -> {new.status}"
+    if old.status == "time_limit":  # its counts are the clock's
+        return ""
+    found = []
+    for name in (name for name in columns if old.is_known(name) and new.is_known(name)):
+        before, after = getattr(old, name) or 0, getattr(new, name) or 0
+        is_within = abs(after - before) <= tolerance * abs(before) * (1 + 1e-12)
+        if not (is_within or (name == "f" and is_same_value(before, after))):
+            found.append(f"{name} {before} -> {after}")
+    return "; ".join(found)
+
+
+def print_environment_changes(pairs: list[Pair]) -> None:
+    """These may be why the runs differ."""
+    found: dict[str, None] = {}
+    for old, new in pairs:
+        then, now = ({"oracle": row.oracle} for row in (old, new))
+        if old.machine and new.machine:
+            then |= environment.facts(old.machine)
+            now |= environment.facts(new.machine)
+        for name, before in then.items():
+            if before and now.get(name, before) != before:
+                found[f"  {name}: {before} -> {now[name]}"] = None
+    if found:
+        print("Since those runs were stored, these have changed:", *found, sep="\n")
