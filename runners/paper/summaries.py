@@ -5,6 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 from ..analysis.scores import is_higher
+from ..analysis.significance import SignTest
 from ..analysis.summaries import Pair, pairs_of, win_tie_loss
 from ..records import Row, grouped
 from ..tables.layout import Lines, Table, Value
@@ -85,10 +86,11 @@ class Spread:
 
 def spreads(rows: list[Row]) -> list[Spread]:
     found = []
-    converged = (row for row in rows if row.converged)
-    for runs in grouped(converged, "experiment", "n", "solver").values():
+    studied = (row for row in rows if row.converged and paper_table(row, "rounding"))
+    for runs in grouped(studied, "problem", "n", "solver").values():
         if (paper := published_for(runs[0], "rounding")) and paper.agreement == "rounding":
-            found.append(Spread(paper, [row.iterations or 0 for row in runs]))
+            by_start = {row.perturbation: row.iterations or 0 for row in runs}  # configs overlap
+            found.append(Spread(paper, list(by_start.values())))
     return sorted(found, key=lambda spread: spread.paper.cell[:2])
 
 
@@ -102,14 +104,32 @@ def rounding_table(rows: list[Row]) -> Table | None:
             verdict = "matches, and never moves"
         ours: list[Value] = [len(counts), min(counts), max(counts)]
         lines.append([table, n, solver_title(solver), verdict, spread.paper.iterations, *ours])
-    columns = ["table", "n", "solver", "explained", "paper", "starts", "least", "most"]
+    columns = ["table", "n", "solver", "paper in our range", "paper", "starts", "least", "most"]
     note = (
-        "Explained means that the paper's count lies within ours, from starts changed in the last "
-        "bit. If rounding alone explained it, it would miss the range of our m starts with a "
-        "probability of at most 2/(m + 1). Another linear algebra library changes every product "
-        "and not just the start, so a near miss is weak evidence against rounding."
+        "Our least and most iterations over starts that differ from the paper's in their last bit. "
+        "If rounding alone sets the paper's count apart, it still misses the range of m starts "
+        "with a probability of up to 2/(m + 1). Where 20 starts missed it, we ran 200."
     )
     return Table.plain("rounding.summary", columns, lines, note) if lines else None
+
+
+class SeedScore(NamedTuple):
+    """At one size: a win is a seed on which extragradient takes fewer iterations than hybrid."""
+
+    table: int | None
+    n: int | None
+    seeds: int
+    test: SignTest
+
+
+def seed_scores(rows: list[Row]) -> list[SeedScore]:
+    scores = []
+    for own in grouped((row for row in rows if paper_table(row, "seeds")), "problem", "n").values():
+        pairs = pairs_of(own, EXTRAGRADIENT, HYBRID)
+        counts = [(a.cost("iterations"), b.cost("iterations")) for a, b in pairs]
+        test = SignTest(sum(a < b for a, b in counts), sum(a > b for a, b in counts))
+        scores.append(SeedScore(paper_table(own[0], "seeds"), own[0].n, len(pairs), test))
+    return scores
 
 
 def leads_table(rows: list[Row]) -> Table | None:
@@ -125,7 +145,10 @@ def leads_table(rows: list[Row]) -> Table | None:
         [measure, *(column[measure] for column in columns.values())]
         for measure in next(iter(columns.values()))
     ]
-    note = "Over other seeds. A lead is hybrid's count over extragradient's, as a median."
+    note = (
+        "All seeds and sizes together. A lead is the median of hybrid Newton's count divided by "
+        "extragradient Newton's, so above 1 it favours extragradient Newton."
+    )
     return Table.plain("leads.summary", ["extragradient against hybrid", *columns], lines, note)
 
 

@@ -13,7 +13,7 @@ from ..analysis.standings import References
 from ..analysis.summaries import summarise
 from ..figures import catalogue
 from ..files import write_atomically
-from ..records import Row, varies, versions
+from ..records import varies, versions
 from ..tables.formats import markdown_text
 from ..tables.layout import Table, format_cell, long_form, shortened
 from ..tables.titles import joined, solver_title
@@ -73,10 +73,6 @@ def write_page(
         print(remark)
 
 
-def shared_params(rows: list[Row]) -> str:
-    return "" if varies(rows, "case") else rows[0].problem_params
-
-
 def _view(
     experiment: StoredExperiment, figures: FigureFolder, references: References
 ) -> ExperimentView:
@@ -84,7 +80,8 @@ def _view(
     tables = filter(None, (summarise(rows, references), long_form(rows, in_full=True)))
     pictures = drawn(catalogue.overview_figures(rows, references))
     pictures += figures.of_experiment(experiment)
-    problem = "" if varies(rows, "problem") else f"{rows[0].problem} {shared_params(rows)}"
+    params = "" if varies(rows, "case") else rows[0].problem_params
+    problem = "" if varies(rows, "problem") else f"{rows[0].problem} {params}"
     shown = [shortened(table, MAX_LINES) for table in tables]
     return ExperimentView(experiment.title, problem, shown, pictures)
 

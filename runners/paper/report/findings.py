@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
-from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,25 +11,26 @@ from ...analysis.scores import at_a_higher_minimum
 from ...config import SOLVERS
 from ...records import Row, format_params, from_csv, grouped, parse_params, read_text
 from ...report.collection import StoredExperiment
-from ...tables.layout import Table, timing_note
+from ...tables.layout import Table, Value, count_or_status, format_cell, needs_exponent
+from ...tables.notes import timing_note
 from ...tables.titles import case_title, solver_title
 from .. import comparison, iterates, verdicts
-from ..experiments import paper_table
-from ..summaries import fallback_table, gaps, leads_table, rounding_table, spreads
-from ..theory import COLUMNS
+from ..experiments import hessian_note, paper_table, problem_params
+from ..summaries import fallback_table, gaps, leads_table, rounding_table, seed_scores, spreads
+from ..theory import COLUMNS, numbered_notes
 from ..theory.evidence import FALSE_AS_PRINTED
 
 INFERRED = {
-    2: {"hessian": "published", "mu": 1e-4},
+    2: {"hessian": "inferred", "mu": 1e-4},
     3: {"form": "s2mpj"},
     4: {"form": "s2mpj"},
     5: {"nu": 0.25, "mu": 0.1, "noise_dof": 0.25},
 }
 DEPARTURES = {
-    2: "a Hessian that is not the true one",
-    3: "another version of Broyden's function",
-    4: "a third variable and ten residuals",
-    5: "heavier-tailed noise, and the true Hessian",
+    2: "Table 2 needs an incorrect Hessian",
+    3: "Table 3's function differs from the printed formula",
+    4: "Table 4's function has three variables and ten residuals, not the printed two of each",
+    5: "Table 5 needs noise with much heavier tails than the text states",
 }
 """How each inferred problem differs from the printed one."""
 FEW_ITERATIONS = 10
@@ -38,7 +38,7 @@ FEW_ITERATIONS = 10
 
 
 def has_inferred_problem(table: int, row: Row) -> bool:
-    return parse_params(row.problem_params) == INFERRED.get(table, {})
+    return parse_params(problem_params(row)) == INFERRED.get(table, {})
 
 
 def has_papers_parameters(row: Row) -> bool:
@@ -58,13 +58,35 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True)
 class TableEntry:
+    """A cell of Tables 1 to 5. Its count and its time are those of one run."""
+
     compared: comparison.Comparison
-    dense: Row | None
     is_higher: bool
+    is_fastest: bool
+    is_papers_fastest: bool
+    time: str
 
     @property
-    def row(self) -> Row:
-        return self.compared.row
+    def count(self) -> Value:
+        return count_or_status(self.compared.row)
+
+
+def _entries(
+    own: list[comparison.Comparison], higher: set[int], with_exponent: bool
+) -> dict[str, TableEntry]:
+    """Those of one line, by solver."""
+    ours = min(each.row.cost("time_s") for each in own)
+    printed = min((each.paper.time_s for each in own if each.paper), default=None)
+    return {
+        each.row.solver: TableEntry(
+            each,
+            id(each.row) in higher,
+            each.row.converged and each.row.cost("time_s") == ours,
+            bool(each.paper and each.paper.time_s == printed),
+            format_cell(each.row.shown("time_s"), with_exponent),
+        )
+        for each in own
+    }
 
 
 class Findings:
@@ -80,11 +102,9 @@ class Findings:
         self.published = [c for c in self.comparisons if c.paper]
         self.is_complete = len(self.published) == len(comparison.published())
         self.verdicts = Counter(c.verdict.value for c in self.published)
-        self.factors = sorted(
-            c.paper.factor
-            for c in self.published
-            if c.paper and c.verdict is comparison.Verdict.ROUNDING and not c.is_same
-        )
+        self.within_rounding = comparison.WITHIN_ROUNDING
+        self.fastest_tally = comparison.fastest_tally(self.comparisons)
+        self.seed_scores = seed_scores(self.rows)
         self.spreads = spreads(self.rows)
         self.gaps = gaps(self.rows)
 
@@ -143,28 +163,19 @@ class Findings:
 
     @cached_property
     def tables(self) -> list[dict[str, Any]]:
-        """The Newton methods stand first, where a narrow screen still shows them."""
-        run_of = attrgetter("experiment", "instance", "solver")
-        dense = {run_of(row): row for row in self._evidence if row.oracle == "dense"}
         higher = set(map(id, at_a_higher_minimum([c.row for c in self.comparisons])))
         tables = []
-        for number in sorted({compared.table for compared in self.comparisons}):
-            own = [compared for compared in self.comparisons if compared.table == number]
+        for number, own in sorted(grouped(self.comparisons, "table").items()):
             rows = [compared.row for compared in own]
-            cells = {
-                (row.instance, row.solver): TableEntry(c, dense.get(run_of(row)), id(row) in higher)
-                for c, row in zip(own, rows, strict=True)
-            }
-            timed = [cell.dense for cell in cells.values() if cell.dense]
+            with_exponent = any(needs_exponent(row.shown("time_s")) for row in rows)
+            lines = grouped(own, "row.instance").values()
             table = {
                 "number": number,
                 "title": case_title(rows[0]),
-                "params": rows[0].problem_params,
-                "solvers": sorted(grouped(rows, "solver"), key=lambda name: "newton" not in name),
-                "instances": list(grouped(rows, "instance")),
-                "cells": cells,
-                "is_timed": bool(timed),
-                "note": timing_note(timed or rows),
+                "solvers": list(grouped(rows, "solver")),
+                "lines": [(c[0].row.n, _entries(c, higher, with_exponent)) for c in lines],
+                "hessian_note": hessian_note(rows),
+                "timing_note": timing_note(rows),
             }
             tables.append(table)
         return tables
@@ -176,6 +187,10 @@ class Findings:
         lines = from_csv(read_text(path))[1:] if path.exists() else []
         whole = (cells for _, cells in lines if len(cells) == len(COLUMNS))
         return [dict(zip(COLUMNS, cells, strict=True)) for cells in whole]
+
+    @cached_property
+    def hypotheses(self) -> dict[str, tuple[int, str]]:
+        return numbered_notes(found["hypotheses"] for found in self.theory)
 
     def statements_judged(self, verdict: str = FALSE_AS_PRINTED) -> list[str]:
         names = (found["statement"] for found in self.theory if found["verdict"] == verdict)

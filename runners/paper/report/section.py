@@ -2,17 +2,24 @@
 
 from pathlib import Path
 
+from ... import files
 from ...analysis.significance import TIE_FACTOR
 from ...analysis.summaries import summarise
 from ...figures import catalogue
-from ...files import write_atomically
 from ...records import Row, varies
 from ...report.collection import Collection, StoredExperiment
-from ...report.page import ExperimentView, PageSection, render, shared_params
+from ...report.page import ExperimentView, PageSection, render
 from ...report.pictures import FigureFolder, Picture, command_line, drawn
 from ...tables.layout import counts_only, results_table
 from ...tables.titles import case_title
-from ..experiments import bundled_settings, is_ours, kind_of, settings_of
+from ..experiments import (
+    PROBLEM_OF_TABLE,
+    bundled_settings,
+    is_ours,
+    kind_of,
+    problem_params,
+    settings_of,
+)
 from ..figures import numbered, theory
 from ..study import STUDY
 from ..summaries import SIGMA
@@ -20,7 +27,6 @@ from ..verdicts import MOSTLY
 from .findings import FEW_ITERATIONS, Findings
 
 TEMPLATES = Path(__file__).parent / "templates"
-INDEX_MARK = "<!-- Written by `extranewton report`. -->"
 
 
 def section(collection: Collection, figures: FigureFolder) -> PageSection | None:
@@ -40,7 +46,9 @@ def section(collection: Collection, figures: FigureFolder) -> PageSection | None
         pictures=_saved_pictures(paper, collection.results, figures),
         sigma_pictures=drawn(catalogue.sweep_figures(sigma)) if sigma else [],
         studies=lambda kind: [
-            _view(own) for name, own in paper.experiments.items() if kind_of(name) == kind
+            view
+            for name, own in paper.experiments.items()
+            if kind_of(name) == kind and ((view := _view(own)).tables or view.pictures)
         ],
         sigma=SIGMA,
         mostly=MOSTLY,
@@ -55,10 +63,9 @@ def section(collection: Collection, figures: FigureFolder) -> PageSection | None
 def write_index(collection: Collection) -> None:
     """`README.md` in the results folder, unless the user has written their own."""
     results, paper = collection.results, Findings(collection.results, _our_experiments(collection))
-    index = results / "README.md"
-    if paper.tables and (not index.exists() or index.read_bytes().startswith(INDEX_MARK.encode())):
+    if paper.tables:
         text = render("index.md", TEMPLATES, paper=paper, has=lambda k: (results / k).exists())
-        write_atomically(index, f"{INDEX_MARK}\n{text}")
+        files.write_index(results, text, "report")
 
 
 def _our_experiments(collection: Collection) -> list[StoredExperiment]:
@@ -94,7 +101,10 @@ def _saved_pictures(
 
 def _view(rows: list[Row]) -> ExperimentView:
     is_printed = kind_of(rows[0].experiment) == "printed"
-    pictures = [] if is_printed else drawn(catalogue.size_figures(rows, STUDY.references))
+    is_plotted = not is_printed and varies(rows, "n")
+    pictures = drawn(catalogue.size_figures(rows, STUDY.references)) if is_plotted else []
     table = summarise(rows, STUDY.references) or counts_only(results_table(rows))
     tables = [] if varies(rows, "perturbation") else [table]
-    return ExperimentView(case_title(rows[0]), shared_params(rows), tables, pictures)
+    number = next(k for k, problem in PROBLEM_OF_TABLE.items() if problem == rows[0].problem)
+    title = f"Table {number}: {case_title(rows[0])}"
+    return ExperimentView(title, problem_params(rows[0]), tables, pictures)

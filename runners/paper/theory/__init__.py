@@ -1,8 +1,11 @@
 """The paper's lemmas and theorems, each set against what the runs measured."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
 
 from ...records import Finished
+from ...tables.formats import write_table
 from ...tables.layout import Lines, Table
 from . import descent, fixed_step, local, plk, quasiconvex
 from .evidence import TheoremCheck, TracedRun
@@ -29,6 +32,21 @@ def judge(finished: Finished) -> Iterator[tuple[str, list[TheoremCheck]]]:
             yield name, list(checks_of(traces))
 
 
-def as_table(checks: list[TheoremCheck]) -> Table:
+def numbered_notes(texts: Iterable[str]) -> dict[str, tuple[int, str]]:
+    """Each distinct text's number, and its wording without what an earlier one already says."""
+    notes: dict[str, tuple[int, str]] = {}
+    for text in dict.fromkeys(texts):
+        earlier = next((each for each in notes if text.startswith(each)), None)
+        wording = text.replace(earlier, f"As in note {notes[earlier][0]}.") if earlier else text
+        notes[text] = len(notes) + 1, wording
+    return notes
+
+
+def write_summary(folder: Path, checks: list[TheoremCheck]) -> None:
+    """The CSV file has each line's hypotheses. For reading, they are notes under the table."""
     lines: Lines = [[getattr(check, column) for column in COLUMNS] for check in checks]
-    return Table.plain("theory.summary", COLUMNS, lines, NO_PROOF)
+    notes = numbered_notes(check.hypotheses for check in checks)
+    short: Lines = [[*line[:-1], f"note {notes[str(line[-1])][0]}"] for line in lines]
+    below = [NO_PROOF, *(f"Note {number}. {wording}" for number, wording in notes.values())]
+    table = Table.plain("theory.summary", COLUMNS, short, "\n\n".join(below))
+    write_table(folder, table, as_data=replace(table, lines=lines))

@@ -8,6 +8,8 @@ from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load_all
 from extranewton.runners.execution.batch import Options
 from extranewton.runners.paper.commands import plots
+from extranewton.runners.paper.comparison import WITHIN_ROUNDING
+from extranewton.runners.tables.layout import format_cell
 
 
 @pytest.mark.slow
@@ -34,7 +36,12 @@ def test_the_report_on_the_committed_results_is_complete_and_offline(workspace, 
         "a further cond",
     ]
     assert sorted(first_screen, key=page.text.index) == first_screen
-    assert "changed settings" not in page.text and "Table 5 has heavier" in page.text
+    assert "changed settings" not in page.text and "Table 5 needs noise" in page.text
+    text = " ".join(page.text.split())
+    assert "N = 64 and 128, it takes fewer iterations" in text and "20 and 21 of 30 seeds" in text
+    assert WITHIN_ROUNDING in text and WITHIN_ROUNDING in readme and "=published" not in text
+    assert "have not shown that rounding" not in text and "too noisy to judge." not in tallies[1]
+    assert text.count("backtracked step is longer") == text.count("exponent is -0.499") == 1
     assert "not measured" not in page.text and "MISSED" not in page.text
     assert "make theory" not in page.text and "cost model" not in page.text
     assert len(html.encode()) < 5e6
@@ -63,6 +70,15 @@ def test_a_partial_report_speaks_only_of_what_was_run(workspace):
         "a further",
     ):
         assert absent not in text
+
+
+def test_a_cell_of_the_report_never_joins_two_runs(workspace):
+    config = "problem: {name: student_t, params: {noise_dof: 0.25}, sizes: 8}\nsolvers: gradient"
+    table = workspace.write("table5.yaml", config)
+    workspace.run("run", table, "--oracle", "dense", "--out", "results/dense")
+    text = report_on(workspace, "run", table)
+    time = format_cell(float(workspace.rows()[0]["net_time_s"]))
+    assert f"{time} / 0.019" in text and "(the fast oracle)" in text
 
 
 def test_a_report_on_a_changed_parameter_claims_no_match(workspace):
