@@ -93,7 +93,7 @@ def tables(options: "Options", out: Out = Path("results")) -> int:
     """Regenerate Tables 1-5 and compare them with the paper."""
     from .commands.run import run
 
-    quickest_first = sorted(_configs_or_tables(None), key=lambda table: table.largest_size)
+    quickest_first = sorted(_configs_or_tables(None), key=lambda table: table.effort)
     return run(quickest_first, out, options, study())
 
 

@@ -11,7 +11,7 @@ from ..analysis.summaries import Pair
 from ..config import Experiment
 from ..errors import InputError
 from ..execution.batch import Options, complete, plan
-from ..records import Contents, ResultsFolder, Row, environment, rows_of
+from ..records import Contents, ResultsFolder, Row, environment, grouped, rows_of
 from ..records.rows import is_same_value
 from .compare import match
 from .printing import report_errors
@@ -25,11 +25,11 @@ def check_baseline(
 ) -> int:
     """Nothing is written."""
     folder = ResultsFolder.existing(baseline).read()
-    for experiment in experiments:
-        if not any(row.current and row.experiment == experiment.name for row in folder.rows):
-            raise InputError(f"{baseline} holds no runs of an experiment named {experiment.name!r}")
-    experiments = [_as_released(experiment, folder) for experiment in experiments]
-    finished = complete(plan(experiments, options), options, results=None)
+    runs = plan([_as_released(experiment, folder) for experiment in experiments], options)
+    for name in grouped(runs, "experiment"):
+        if not any(row.current and row.experiment == name for row in folder.rows):
+            raise InputError(f"{baseline} holds no runs of an experiment named {name!r}")
+    finished = complete(runs, options, results=None)
     pairs, missing, added = match(within(folder.rows, experiments, options), rows_of(finished))
 
     failed, unheld = [], []

@@ -19,7 +19,7 @@ def load_bundled(paths: list[Path]) -> list[Experiment]:
         copy = Path("configs") / path.relative_to(bundled.FOLDER)
         if copy.is_file() and decode(copy.read_bytes()) != decode(path.read_bytes()):
             terminal.warn(
-                f"{copy} is edited, but is ignored: this command runs the bundled {path}; "
+                f"{copy} is edited or older, and is ignored: this runs the bundled {path}; "
                 f"for yours, use `extranewton run {copy}`"
             )
     return load_all(paths)
@@ -67,6 +67,15 @@ def store(
         study.write_files(out, everything)
     _warn_of_kept_rows(rows, finished)
     return rows, stored
+
+
+def can_extend(folder: Path, experiment: Experiment, options: Options) -> bool:
+    """Whether its runs would leave the stored table whole, and under one oracle."""
+    rows = [row for row in ResultsFolder(folder).read().rows if row.experiment == experiment.name]
+    oracles = {row.oracle for row in current_rows(rows)}
+    return oracles <= {options.oracle or experiment.config.oracle} and not displaced(
+        rows, experiment
+    )
 
 
 def _warn_of_kept_rows(rows: list[Row], finished: Finished) -> None:

@@ -1,6 +1,7 @@
 """A checked experiment, and the runs that it stands for."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -30,6 +31,8 @@ class RepeatBudget(NamedTuple):
 
     seconds: float
     least: int = 1
+    longest: float = math.inf
+    """A solve of more seconds than this is exempt from `least`."""
 
 
 @dataclass(frozen=True)
@@ -133,8 +136,9 @@ class Experiment:
         ]
 
     @property
-    def largest_size(self) -> int:
-        return max(sized.n or 0 for sized in self.problems)
+    def effort(self) -> int:
+        """A rough guide to which of two experiments takes longer."""
+        return self.config.repeats * max(sized.n or 0 for sized in self.problems)
 
     def _starts(self) -> Iterator[tuple[SizedProblem, list[dict[str, Any]]]]:
         seen: Counter[str] = Counter()

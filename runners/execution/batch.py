@@ -1,5 +1,6 @@
 """Gets an outcome for every run: from the store where it can, by running it where it must."""
 
+import math
 import uuid
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
@@ -7,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ...solvers import Status
 from ...solvers.contract.names import ParameterError
 from ...solvers.contract.parameters import (
     POSITIVE,
@@ -141,22 +143,32 @@ def _reusable(
     stored: reuse.Stored, runs: list[Run], keys: dict[int, str], options: Options
 ) -> tuple[dict[str, Outcome], dict[str, Run]]:
     """The stored outcomes that serve as they are, and the runs that only need further turns."""
-    outcomes: dict[str, Outcome] = {}
+    outcomes = {key: own for key, (run, own) in stored.items() if not needs_another_turn(run, own)}
     resumed: dict[str, Run] = {}
-    is_serial = options.jobs == 1 and options.scheduler is None
-    for key, (run, outcome) in stored.items():
-        is_here = outcome.environment.get("cpu") == environment.cpu_name()
-        if not needs_another_turn(run, outcome):
-            outcomes[key] = outcome
-        elif outcome.turns and is_here and is_serial and not outcome.parallel:
-            resumed[key] = Resumed(**vars(run), stored=outcome)
-    for group in groups(runs):
+    for group in filter(_is_timed_side_by_side, groups(runs)):
         own = [keys[id(run)] for run in group]
-        if _is_timed_side_by_side(group[0]) and not all(k in outcomes or k in resumed for k in own):
-            for key in own:
-                outcomes.pop(key, None)
-                resumed.pop(key, None)
+        if all(key in outcomes for key in own):
+            continue
+        own = [k for k in own if k not in outcomes or outcomes[k].status == Status.CONVERGED]
+        # Verdicts pair the solvers' turns, so all go on from the last turn that they all took.
+        shared = min(_turns_taken_here(stored[key][1]) if key in stored else 0 for key in own)
+        for key in own:
+            outcomes.pop(key, None)
+            if shared and options.jobs == 1 and options.scheduler is None:
+                run, outcome = stored[key]
+                earlier = replace(outcome, turns=outcome.turns[:shared])
+                resumed[key] = Resumed(**vars(run), stored=earlier)
     return outcomes, resumed
+
+
+def _is_timed_side_by_side(group: list[Run]) -> bool:
+    budget = group[0].repeat_budget
+    return budget is not None and budget.least > 1 and budget.longest == math.inf
+
+
+def _turns_taken_here(outcome: Outcome) -> int:
+    is_here = outcome.environment.get("cpu") == environment.cpu_name() and not outcome.parallel
+    return len(outcome.turns) * is_here
 
 
 def _announce(new: int, stored: int, resumed: int) -> None:
@@ -172,11 +184,6 @@ def _stored(runs: dict[str, Run], store: Store, rows: Iterable[Row]) -> reuse.St
         if outcome and reuse.is_complete(run, outcome):
             found[key] = run, outcome
     return found
-
-
-def _is_timed_side_by_side(run: Run) -> bool:
-    """Then verdicts pair its turns with the other solvers', so all are redone if one is."""
-    return run.repeat_budget is not None and run.repeat_budget.least > 1
 
 
 def _perform(

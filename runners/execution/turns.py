@@ -55,7 +55,7 @@ def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tu
         if needs_another_turn(run, outcome):
             waiting.append((run, turns))
         else:
-            may_go_on = run.repeat_budget and (outcome.repeats or 0) < MAX_TURNS
+            may_go_on = run.repeat_budget and run.settings.repeats < MAX_TURNS
             outcome = replace(outcome, turns=[own.solve_times for own in turns if may_go_on])
             yield run, _with_steady_history(_with_cache_warning(run, outcome, turns), turns)
 
@@ -82,8 +82,9 @@ def needs_another_turn(run: Run, outcome: Outcome) -> bool:
     if outcome.status != Status.CONVERGED:
         return False
     if budget and solves < MAX_TURNS:
-        spent = solves * (outcome.net_time_s or 0.0)
-        if solves < budget.least or spent + spent / solves <= budget.seconds:
+        each = outcome.net_time_s or 0.0
+        is_owed = solves < budget.least and each <= budget.longest
+        if is_owed or (solves + 1) * each <= budget.seconds:
             return True
     return solves < _repeats(run)
 

@@ -41,7 +41,7 @@ def convergence_figures(finished: Finished) -> Iterator[CaptionedFigure]:
     for (_, _, n), own in grouped(solved, "problem", "variant", "n").items():
         title = f"{style.literal(case_title(own[0], titles))}, $N$ = {n}"
         figure = convergence.convergence([pairs[id(row)] for row in own], title, in_full=True)
-        caption = convergence.CAPTION + convergence.BEST_VALUE
+        caption = convergence.caption(own, convergence.BEST_VALUE)
         yield CaptionedFigure(f"{stems[own[0].case]}_convergence_n{n}", figure, caption, own)
 
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from ..records import Finished, Outcome, rows_of
+from ..records import Finished, Outcome, Row, rows_of
 from ..tables.notes import time_label
 from . import style
 
@@ -17,7 +17,16 @@ QUANTITIES = {
     "f": r"$\varphi - \varphi_\mathrm{best}$",
 }
 CAPTION = "Each curve follows the point at which an iteration tests the gradient."
-BEST_VALUE = " φ_best is the lowest value that any of these runs reached."
+NO_CALLBACK = (
+    "A solver that never calls callback has no curve, and no known iterations: marks show "
+    "only where it started and ended."
+)
+BEST_VALUE = "φ_best is the lowest value that any of these runs reached."
+
+
+def caption(rows: list[Row], *further: str) -> str:
+    unknown = NO_CALLBACK * any(not row.iterations_known for row in rows)
+    return " ".join(filter(None, [CAPTION, *further, unknown]))
 
 
 def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Figure:
@@ -29,12 +38,13 @@ def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Fig
     drawn = {run.label: outcome for run, outcome in finished if (outcome.history or {}).get("f")}
     series = {label: _series(outcome) for label, outcome in drawn.items()}
     styles, run = style.styles(series), finished[0][0]
+    for label in (label for label in series if not drawn[label].iterations_known):
+        styles[label]["linestyle"] = "none"
     best = min((own["f"].min() for own in series.values()), default=0.0)
     for own in series.values():
         own["f"] = own["f"] - best
-    time = "time (s)" if in_full else f"time (s), {run.oracle} oracle"
     names = {cost: cost for cost in costs}
-    names["time_s"] = time_label(time, rows_of(finished))
+    names["time_s"] = time_label("time (s)", rows_of(finished))
 
     for quantity, row in zip(quantities, panels, strict=True):
         lowest = min((v for own in series.values() for v in own[quantity] if v > 0), default=1.0)
@@ -42,7 +52,10 @@ def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Fig
         for cost, axes in zip(costs, row, strict=True):
             for label, own in series.items():
                 y = np.maximum(own[quantity], floor)
-                _draw(axes, own[cost], y, own["newton"], styles[label], in_full)
+                if drawn[label].iterations_known:
+                    _draw(axes, own[cost], y, own["newton"], styles[label], in_full)
+                elif cost != "iteration":
+                    axes.plot(own[cost], y, **styles[label], zorder=4)
             axes.set_xscale("log")
             axes.xaxis.set_minor_formatter(NullFormatter())
             axes.set_xlim(right=max(axes.get_xlim()[1], 11 * axes.get_xlim()[0]))  # for one tick
@@ -54,7 +67,8 @@ def convergence(finished: Finished, title: str, *, in_full: bool = False) -> Fig
     figure.suptitle(title, fontsize=10)
     extra = [(style.legend_key(**TOLERANCE_LINE), f"tolerance {run.settings.tolerance:g}")]
     if not in_full:
-        styles = {label: line_style | {"marker": None} for label, line_style in styles.items()}
+        for label in (label for label in series if drawn[label].iterations_known):
+            styles[label]["marker"] = None
         extra.append((style.legend_key(marker="o", markersize=3.5), "after a Newton step"))
     style.legend_below(figure, styles, extra)
     return figure

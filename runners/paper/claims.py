@@ -90,7 +90,9 @@ MIDDLE = "In the middle regime 64 ≤ N ≤ 256 … our method outperforms all o
 # fmt: off
 CLAIMS = (
     Claim(1, OUTPERFORMS_ALL, FEWEST, [EXTRAGRADIENT], OTHERS),
-    Claim(1, OUTPERFORMS_ALL, FASTEST, [EXTRAGRADIENT], OTHERS, "time_s"),
+    Claim(1, OUTPERFORMS_ALL,
+          f"{FASTEST} On one variable, our times are mostly the cost of Python's function calls.",
+          [EXTRAGRADIENT], OTHERS, "time_s"),
     Claim(1, "halving the number of iterations of the hybrid gradient-Newton",
           "Hybrid takes at least twice extragradient's iterations.",
           [EXTRAGRADIENT], [HYBRID], factor=2),

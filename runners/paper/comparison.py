@@ -136,7 +136,9 @@ def fastest_tally(comparisons: list[Comparison]) -> str:
     """Empty under `fast`, whose times are not comparable with the paper's."""
     if not (rows := fastest([each for each in comparisons if each.row.oracle != "fast"])):
         return ""
-    return f"The paper's fastest method is also ours in {sum(rows.values())} of {len(rows)} rows."
+    is_partial = len(rows) * len(PAPER_SOLVERS) < len(published())
+    share = f"{sum(rows.values())} of {len(rows)} rows{' that we could compare' * is_partial}"
+    return f"The paper's fastest method is also ours in {share}."
 
 
 def dump(comparisons: list[Comparison]) -> str:

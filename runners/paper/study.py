@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from ..analysis.significance import MIN_TURNS
 from ..analysis.summaries import quantiles, spread_groups
 from ..commands.printing import Study
 from ..config import RepeatBudget, Run
@@ -24,7 +25,7 @@ from .experiments import (
 )
 
 TRANSPOSED_TABLES = (1, 3, 4)
-TABLE_REPEATS = RepeatBudget(seconds=0.2)
+TABLE_REPEATS = RepeatBudget(seconds=0.1, least=MIN_TURNS, longest=1.0)
 
 
 def _published_count(row: Row) -> int | None:

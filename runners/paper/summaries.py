@@ -61,7 +61,8 @@ def fallback_table(rows: list[Row]) -> Table | None:
     solvers = ["hybrid", f"hybrid{changed}", "extragradient", f"extragradient{changed}"]
     note = (
         f"Iterations with the paper's σ = 0.05 and with σ = {SIGMA}, for both kinds of direction. "
-        "Gap closed is the share of hybrid's excess over extragradient that the larger σ removes."
+        "Gap closed is the share of hybrid's excess over extragradient, both with the paper's σ, "
+        "that hybrid loses when it alone gets the larger σ."
     )
     columns = ["table", "n", *solvers, "gap closed"]
     return Table.plain("fallback.summary", columns, lines, note) if lines else None
@@ -147,7 +148,8 @@ def leads_table(rows: list[Row]) -> Table | None:
     ]
     note = (
         "All seeds and sizes together. A lead is the median of hybrid Newton's count divided by "
-        "extragradient Newton's, so above 1 it favours extragradient Newton."
+        "extragradient Newton's, so above 1 it favours extragradient Newton. Values are "
+        "evaluations of the objective."
     )
     return Table.plain("leads.summary", ["extragradient against hybrid", *columns], lines, note)
 

@@ -9,6 +9,7 @@ from ...problems.base import DEFAULT_SEED
 from ..records import Row, grouped, mixed_processors
 from ..tables.titles import joined
 from .claims import CLAIMS, Case, Claim
+from .comparison import published_for
 from .experiments import EXTRAGRADIENT, HYBRID, paper_table
 from .iterates import Iterates
 
@@ -88,6 +89,7 @@ def _evidence(rows: list[Row], table: int, kind: str) -> list[Row]:
         if paper_table(row, kind) == table
         and not (row.perturbation or row.start or row.variant)
         and (kind == "seeds" or row.seed == DEFAULT_SEED)
+        and (kind != "table" or published_for(row))  # the paper claims nothing of an added size
     ]
 
 

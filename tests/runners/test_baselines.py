@@ -120,3 +120,9 @@ def test_a_baseline_of_the_tables_from_before_they_named_an_oracle_still_passes(
     del provenance["configs"]["table5"]["oracle"]
     workspace.write("base/provenance.json", json.dumps(provenance))
     workspace.run("check", table, "--max-size=16", "--baseline=base", "--strict")
+
+
+def test_a_table_that_max_size_leaves_out_needs_no_baseline(workspace):
+    configs = bundled.named("table3"), bundled.named("table4"), "--max-size=3"
+    workspace.run("run", *configs, "--out=base")
+    assert "5 runs compared" in workspace.run("check", *configs, "--baseline=base", "--strict")

@@ -36,7 +36,7 @@ def check_tables(experiments: list[Experiment], options: Options, every_table: b
     }
     if not expected:
         raise InputError("nothing to check: only table1 to table5 have published counts")
-    stored = within(ResultsFolder(RESULTS).read().rows, experiments, options)
+    stored = _stored_runs(experiments, options)
     runs, new = _worth_solving(plan(experiments, options), stored)
     finished = complete(runs, options, results=None)
     rows = rows_of(finished)
@@ -63,6 +63,18 @@ def check_tables(experiments: list[Experiment], options: Options, every_table: b
         print_environment_changes(exact)
         print("If the change is intended, run `make tables` and commit the results.")
     return max(report_errors(finished), int(bool(changed or unlike_paper)))
+
+
+def _stored_runs(experiments: list[Experiment], options: Options) -> list[Row]:
+    """Not those that another config of the user's has stored under a table's name."""
+    folder, own = ResultsFolder(RESULTS).read(), []
+    for experiment in experiments:
+        source = folder.provenance["source_ids"].get(experiment.name)
+        if source in (None, f"bundled {experiment.name}.yaml", folder.source_id(experiment.path)):
+            own.append(experiment)
+        else:
+            print(f"The stored runs of {experiment.name} are another config's, and are not used.")
+    return within(folder.rows, own, options)
 
 
 def _worth_solving(runs: list[Run], stored: list[Row]) -> tuple[list[Run], list[Row]]:
@@ -128,7 +140,7 @@ def _say_what_was_held(exact: list[Pair], loose: list[Pair]) -> None:
         )
         for row, how in moved:
             if not _published(row):
-                print(f"not held {row}: {how}")
+                print(f"an added run, which is not held: {row}: {how}")
     if not (exact or loose):
         print(f"{source} holds none of these runs, so they were compared with the paper alone.")
     if loose or not exact:

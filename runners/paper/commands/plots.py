@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ... import terminal
 from ...commands.printing import print_tables, report_errors, report_failures
-from ...commands.run import load_bundled, prepare, run_and_store, store
+from ...commands.run import can_extend, load_bundled, prepare, run_and_store, store
 from ...config import bundled
 from ...execution.batch import Options, complete, plan, select
 from ...execution.prepared import build_problem, start_of
@@ -14,6 +14,7 @@ from ...figures import catalogue
 from ...figures.drawing import CaptionedFigure, save_all
 from ...records import Finished, grouped, make_row, rows_of
 from ...tables.formats import as_text, write_table
+from ...tables.titles import joined
 from .. import iterates
 from .. import theory as analysis
 from ..experiments import EXTRAGRADIENT, FIGURE_SIZES, HYBRID, configs, kind_of
@@ -31,10 +32,17 @@ def figures(out: Path, results: Path, options: Options) -> int:
     if len(runs) < len(every_run):
         terminal.note(f"leaving out the figures of sizes above {options.max_size}")
     out.mkdir(parents=True, exist_ok=True)
-    tables = [each for each in experiments if kind_of(each.name) == "table"]
-    prepare(tables, runs, results, STUDY)
+    tables = {each.name: each for each in experiments if kind_of(each.name) == "table"}
+    if others := [name for name, each in tables.items() if not can_extend(results, each, options)]:
+        terminal.warn(
+            f"{results} has {joined(others)} from another oracle, config or release. They stay as "
+            "they are, so the report will leave out their figures until you run `tables` again"
+        )
+    extended = [each for name, each in tables.items() if name not in others]
+    prepare(extended, runs, results, STUDY)
     finished = complete(list(map(STUDY.adapt, runs)), options, results)
-    store(tables, [pair for pair in finished if kind_of(pair[0].experiment)], results, STUDY)
+    if of_tables := [pair for pair in finished if pair[0].experiment in tables.keys() - others]:
+        store(extended, of_tables, results, STUDY)
     save_all(numbered.paper_figures(finished), out)
     iterates.write(results, numbered.figure2_iterates(finished))
     return report_failures(finished)

@@ -6,7 +6,7 @@ from pathlib import Path
 from ... import terminal
 from ...analysis.significance import MIN_TURNS
 from ...commands.printing import print_tables, report_errors
-from ...commands.run import load_bundled, prepare, run_and_store, store
+from ...commands.run import can_extend, load_bundled, prepare, run_and_store, store
 from ...config import RepeatBudget
 from ...execution.batch import Options, plan
 from ...records import Finished, Store
@@ -32,7 +32,9 @@ def timings(out: Path | None, options: Options) -> int:
     folder = out or Path("results", str(options.oracle))
     is_beside_tables = out is None or (out.name == "dense" and (out.parent / "runs.csv").exists())
     shared: Finished = []
-    if options.oracle == "dense" and is_beside_tables:
+    tables = [each for each in experiments if kind_of(each.name) == "table"]
+    may_share = options.oracle == "dense" and is_beside_tables
+    if may_share and all(can_extend(folder.parent, table, options) for table in tables):
         # The tables' own runs get the further turns, so that a verdict rests on the times shown.
         prepare(experiments, runs, folder, STUDY)
         of_tables = [run for run in runs if kind_of(run.experiment) == "table"]

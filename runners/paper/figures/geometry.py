@@ -18,7 +18,7 @@ HistoryColumns = dict[str, list[Any]]
 ZOOM = (-0.8, 1.1)
 TANGENTS_CAPTION = (
     "Two Newton steps of each method from 0.6, as tangents to φ′. Extragradient Newton draws each "
-    "tangent at x̂, after a gradient step of fixed length 0.04."
+    "tangent at x̂, after the gradient step x̂ = x − λφ′(x) with λ = 0.04."
 )
 ITERATES_CAPTION = "Iterates on Example 6.1 from 6, and below them the framed part enlarged."
 

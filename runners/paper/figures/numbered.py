@@ -15,13 +15,13 @@ from . import box, geometry
 
 CONVERGENCE_FIGURES = {  # config: file name, title
     "table2": ("figure3_energy_norm", "Table 2: energy norm, $N$ = 1024"),
-    "table3": ("figure4_broyden_banded", "Table 3: Broyden banded, $N$ = 10"),
+    "table3": ("figure4_broyden_banded", "Table 3: S2MPJ's Broyden banded, $N$ = 10"),
     "table4": ("figure6_box2", "Table 4: Box, with three free variables"),
-    "table5": ("figure7_student_t", "Table 5: Student's $t$, $N$ = 256"),
+    "table5": ("figure7_student_t", "Table 5: Student's $t$ with the inferred noise, $N$ = 256"),
 }
 FIRST_POINT = (
     "At iteration 1 that is the start, except that extragradient Newton has already taken its "
-    "gradient step. A dot marks an iteration that follows a Newton step."
+    "gradient step. For the built-in solvers, a dot marks an iteration that follows a Newton step."
 )
 FIGURE2_SOLVERS = ("gradient", HYBRID, EXTRAGRADIENT)
 TANGENTS, ITERATES, CONTOURS = "figure1_tangents", "figure2_quasiconvex_1d", "figure5_box2_contours"
@@ -66,7 +66,7 @@ def paper_figures(finished: Finished) -> Iterator[CaptionedFigure]:
     for experiment, (name, title) in CONVERGENCE_FIGURES.items():
         if rows := rows_of(own := of(experiment)):
             heading = f"Figure {name[6]}. The runs of {title.replace('$', '')}."
-            notes = convergence.CAPTION, FIRST_POINT, hessian_note(rows), timing_note(rows)
-            caption = " ".join(filter(None, [heading, *notes]))
+            notes = FIRST_POINT, hessian_note(rows), timing_note(rows)
+            caption = f"{heading} {convergence.caption(rows, *notes)}"
             figure = convergence.convergence(own, title)
             yield CaptionedFigure(name, figure, caption, rows, shows_their_times=True)

@@ -27,7 +27,7 @@ INFERRED = {
     5: {"nu": 0.25, "mu": 0.1, "noise_dof": 0.25},
 }
 DEPARTURES = {
-    2: "Table 2 needs an incorrect Hessian",
+    2: "Table 2's counts match only if its Hessian, which is not printed, has an error",
     3: "Table 3's function differs from the printed formula",
     4: "Table 4's function has three variables and ten residuals, not the printed two of each",
     5: "Table 5 needs noise with much heavier tails than the text states",
@@ -160,6 +160,13 @@ class Findings:
 
     def claims_tally(self, column: str = "inferred") -> str:
         return verdicts.tally([getattr(claim, column) for claim in self.claims])
+
+    def tables_with(self, verdict: str) -> list[int]:
+        """Those about which some claim has this verdict."""
+        return sorted({claim.table for claim in self.claims if claim.inferred.verdict == verdict})
+
+    def holds_as_printed(self, table: int) -> bool:
+        return {claim.printed.verdict for claim in self.claims if claim.table == table} == {"holds"}
 
     @cached_property
     def tables(self) -> list[dict[str, Any]]:

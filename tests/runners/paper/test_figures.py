@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from extranewton.problems import make_problem
 from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load
 from extranewton.runners.execution.measure import measure
+from extranewton.runners.figures.convergence import convergence
 from extranewton.runners.figures.drawing import CaptionedFigure, save_all
 from extranewton.runners.paper.experiments import FIGURE_SIZES
 from extranewton.runners.paper.figures import numbered
@@ -102,3 +104,22 @@ def test_no_legend_covers_an_axes(paper_figures):
         box = legend.get_window_extent()
         assert box.x0 >= 0 and box.x1 <= figure.bbox.x1
         assert not any(box.overlaps(axes.get_tightbbox()) for axes in figure.axes)
+
+
+@pytest.mark.slow
+def test_figures_leave_a_table_of_another_oracle_or_config_alone(workspace):
+    workspace.run("run", bundled.named("table4"), "--oracle=fast")
+    workspace.run(
+        "run", workspace.write("table1.yaml", "problem: quasiconvex_1d\nsolvers: scipy:CG")
+    )
+    before = workspace.read("results/runs.csv")
+    assert "table1 and table4 from another" in workspace.run("figures", "--max-size", 3)
+    assert workspace.read("results/runs.csv") == before
+
+
+def test_a_solver_without_a_callback_gets_no_curve():
+    (run,) = load({"problem": "box2", "solvers": "hybrid_newton"}).runs
+    outcome = measure(run := replace(run, history=True))
+    figure = convergence([(run, replace(outcome, iterations_known=False))], "")
+    by_iteration, by_time = ([line.get_linestyle() for line in own.lines] for own in figure.axes)
+    assert (by_iteration, by_time) == (["-"], ["None", "-"])  # the solid one is the tolerance

@@ -66,6 +66,12 @@ def test_verdicts_follow_the_records(spoiled, expected):
     assert verdict(rows, "dominant", "iterations").verdict == expected
 
 
+def test_an_added_size_changes_no_verdict():
+    rows = papers_own_rows()
+    added = [replace(r, n=100, iterations=7) for r in rows if r.n == 64]
+    assert judge_all(rows + added, {}) == judge_all(rows, {})
+
+
 def test_time_is_judged_on_dense_runs_alone_and_names_their_sizes():
     assert verdict(papers_own_rows("fast"), "dominant", "time").verdict == "not measured"
     rows = papers_own_rows("fast") + [r for r in papers_own_rows() if r.n <= 8]

@@ -38,7 +38,10 @@ def test_the_report_on_the_committed_results_is_complete_and_offline(workspace, 
     assert sorted(first_screen, key=page.text.index) == first_screen
     assert "changed settings" not in page.text and "Table 5 needs noise" in page.text
     text = " ".join(page.text.split())
-    assert "N = 64 and 128, it takes fewer iterations" in text and "20 and 21 of 30 seeds" in text
+    assert (
+        "N = 64 and 128, hybrid Newton takes fewer iterations" in text
+        and "20 and 21 of 30 seeds" in text
+    )
     assert WITHIN_ROUNDING in text and WITHIN_ROUNDING in readme and "=published" not in text
     assert "have not shown that rounding" not in text and "too noisy to judge." not in tallies[1]
     assert text.count("backtracked step is longer") == text.count("exponent is -0.499") == 1

@@ -39,7 +39,7 @@ def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
         "we ran 45: 44 match exactly, 0 are within rounding, 1 is unexplained and 0 differ"
         in output
     )
-    assert re.findall(r"^table(\d)", output, re.MULTILINE) == list("14352")
+    assert re.findall(r"^table(\d)", output, re.MULTILINE) == list("43152")
     assert output.count("square brackets") == output.count("6 [8]") == 1
     table1 = workspace.read("results/table1.csv").splitlines()
     assert table1[:2] == [",".join(["measure", *PAPER_ORDER]), "iterations,5,17,7,3,6"]
@@ -121,18 +121,19 @@ def test_dense_timings_are_repeated_and_have_intervals(workspace):
 
 @pytest.mark.slow
 def test_timings_add_turns_to_the_tables_own_runs(workspace, monkeypatch):
-    monkeypatch.setattr(study, "TABLE_REPEATS", RepeatBudget(seconds=1e-9))
+    monkeypatch.setattr(study, "TABLE_REPEATS", RepeatBudget(seconds=0.02))
     monkeypatch.setattr(timings, "configs", lambda *kinds: [bundled.named("table4")])
     monkeypatch.setattr(timings, "SECONDS", {"table": 1e-9})
     workspace.run("run", bundled.named("table4"))
-    first = [f"{float(row['net_time_s']):.3e}" for row in workspace.rows()]
+    first = [float((r["turn_times_s"] or r["net_time_s"]).split()[0]) for r in workspace.rows()]
     assert "0 runs to do, 0 already stored, 5 to repeat" in workspace.run(
         "timings", "--oracle=dense"
     )
     turns = [row["turn_times_s"].split() for row in workspace.rows()]
-    assert [(own[0], len(own)) for own in turns] == [(time, 3) for time in first]
+    # Hybrid Newton had one turn, and a later turn of a quicker solver would have no partner.
+    assert [(float(own[0]), len(own)) for own in turns] == [(time, 3) for time in first]
     assert workspace.rows("results/dense/runs.csv") == workspace.rows()
-    assert "0 runs to do, 5 already" in workspace.run("run", bundled.named("table4"))
+    assert "0 runs to do, 5 already" in workspace.run("timings", "--oracle=dense")
 
 
 def test_a_table_is_written_before_the_next_one_is_solved(workspace, monkeypatch):
@@ -196,6 +197,12 @@ def test_a_changed_sigma_fails_the_check(workspace):
     failures = re.findall("FAILED (.*)", workspace.run("check", changed, expect=1))
     assert len(failures) == 1
     assert re.fullmatch(r"table4 n=3 gradient: \d+ iterations, expected 82", failures[0])
+
+
+def test_check_is_not_held_to_another_configs_runs(workspace):
+    workspace.run("run", copy_of(workspace, "table4", "form: s2mpj", "form: fixed"))
+    output = workspace.run("check", bundled.named("table4"))
+    assert "another config's" in output and "compared with the paper alone" in output
 
 
 def test_a_dropped_cell_fails_the_check(workspace):
