@@ -1,6 +1,5 @@
 """Gets an outcome for every run: from the store where it can, by running it where it must."""
 
-import math
 import uuid
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
@@ -8,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from ...solvers import Status
 from ...solvers.contract.names import ParameterError
 from ...solvers.contract.parameters import (
     POSITIVE,
@@ -23,12 +21,11 @@ from ...solvers.evaluation.evaluator import ORACLES
 from .. import terminal
 from ..config import Experiment, Run
 from ..errors import InputError
-from ..records import Finished, Outcome, Row, Store, environment, grouped, identity
+from ..records import Finished, Outcome, Row, Store, grouped, identity
 from ..records.rows import as_outcome
 from . import resources, reuse
 from .cluster import perform_on_cluster
 from .local import perform_locally
-from .turns import Resumed, groups, needs_another_turn
 
 MAX_PARALLEL = 1024
 """The limit on threads, and on jobs."""
@@ -93,13 +90,15 @@ def by_experiment(
     stored = _stored(distinct, store, rows) if store and not options.fresh else {}
     outdated = reuse.outdated(stored, partial(_perform, options=options, verb="rechecking"))
     usable = {key: pair for key, pair in stored.items() if key not in outdated}
-    outcomes, resumed = _reusable(usable, runs, keys, options)
+    parallel = options.jobs > 1 or options.scheduler is not None
+    outcomes, resumed = reuse.with_enough_turns(usable, runs, keys, is_serial=not parallel)
     keys |= {id(run): key for key, run in resumed.items()}
     missing = [resumed.get(key, run) for key, run in distinct.items() if key not in outcomes]
     if options.scheduler is None:
         resources.require_room(missing, options.jobs, options.memory)
     resources.warn_if_slow(missing)
-    _announce(len(missing) - len(resumed), len(outcomes), len(resumed))
+    more = f", {len(resumed)} to repeat for a more precise time" * bool(resumed)
+    terminal.note(f"{len(missing) - len(resumed)} runs to do, {len(outcomes)} already stored{more}")
 
     experiments, warnings = grouped(runs, "experiment"), set()
     awaited = {k: {keys[id(run)] for run in own} - set(outcomes) for k, own in experiments.items()}
@@ -118,7 +117,6 @@ def by_experiment(
 
     yield from those_complete(None)
     command = {"command": uuid.uuid4().hex}
-    parallel = options.jobs > 1 or options.scheduler is not None
     try:
         with closing(_perform(missing, options)) as stream:
             for run, outcome in stream:
@@ -137,43 +135,6 @@ def by_experiment(
             done = f"{len(outcomes)} of {len(distinct)} runs"
             terminal.note(f"{done} are stored in {results}; the same command goes on")
         raise
-
-
-def _reusable(
-    stored: reuse.Stored, runs: list[Run], keys: dict[int, str], options: Options
-) -> tuple[dict[str, Outcome], dict[str, Run]]:
-    """The stored outcomes that serve as they are, and the runs that only need further turns."""
-    outcomes = {key: own for key, (run, own) in stored.items() if not needs_another_turn(run, own)}
-    resumed: dict[str, Run] = {}
-    for group in filter(_is_timed_side_by_side, groups(runs)):
-        own = [keys[id(run)] for run in group]
-        if all(key in outcomes for key in own):
-            continue
-        own = [k for k in own if k not in outcomes or outcomes[k].status == Status.CONVERGED]
-        # Verdicts pair the solvers' turns, so all go on from the last turn that they all took.
-        shared = min(_turns_taken_here(stored[key][1]) if key in stored else 0 for key in own)
-        for key in own:
-            outcomes.pop(key, None)
-            if shared and options.jobs == 1 and options.scheduler is None:
-                run, outcome = stored[key]
-                earlier = replace(outcome, turns=outcome.turns[:shared])
-                resumed[key] = Resumed(**vars(run), stored=earlier)
-    return outcomes, resumed
-
-
-def _is_timed_side_by_side(group: list[Run]) -> bool:
-    budget = group[0].repeat_budget
-    return budget is not None and budget.least > 1 and budget.longest == math.inf
-
-
-def _turns_taken_here(outcome: Outcome) -> int:
-    is_here = outcome.environment.get("cpu") == environment.cpu_name() and not outcome.parallel
-    return len(outcome.turns) * is_here
-
-
-def _announce(new: int, stored: int, resumed: int) -> None:
-    further = f", {resumed} to repeat for a more precise time" * bool(resumed)
-    terminal.note(f"{new} runs to do, {stored} already stored{further}")
 
 
 def _stored(runs: dict[str, Run], store: Store, rows: Iterable[Row]) -> reuse.Stored:

@@ -9,10 +9,11 @@ from ...solvers import Status
 from ...solvers.contract.result import COUNTERS
 from .. import terminal
 from ..config import Run
-from ..records import Outcome, grouped
+from ..records import Outcome, environment, grouped
 from ..user_code import inputs
 from ..user_code.objects import PREFIX
 from .rechecks import Recheck
+from .turns import Resumed, groups, needs_another_turn
 
 Pair = tuple[Run, Outcome]
 Stored = dict[str, Pair]
@@ -33,6 +34,38 @@ def is_complete(run: Run, outcome: Outcome) -> bool:
         and not (run.history and outcome.origin is None)
         and not (run.folder and not outcome.behaviour)
     )
+
+
+def with_enough_turns(
+    stored: Stored, runs: list[Run], keys: dict[int, str], is_serial: bool
+) -> tuple[dict[str, Outcome], dict[str, Run]]:
+    """The stored outcomes that serve as they are, and the runs that only need further turns."""
+    outcomes = {key: own for key, (run, own) in stored.items() if not needs_another_turn(run, own)}
+    resumed: dict[str, Run] = {}
+    for group in filter(_is_timed_side_by_side, groups(runs)):
+        own = [keys[id(run)] for run in group]
+        if all(key in outcomes for key in own):
+            continue
+        own = [k for k in own if k not in outcomes or outcomes[k].status == Status.CONVERGED]
+        # Verdicts pair the solvers' turns, so all go on from the last turn that they all took.
+        shared = min(_turns_taken_here(stored[key][1]) if key in stored else 0 for key in own)
+        for key in own:
+            outcomes.pop(key, None)
+            if shared and is_serial:
+                run, outcome = stored[key]
+                earlier = replace(outcome, turns=outcome.turns[:shared])
+                resumed[key] = Resumed(**vars(run), stored=earlier)
+    return outcomes, resumed
+
+
+def _is_timed_side_by_side(group: list[Run]) -> bool:
+    budget = group[0].repeat_budget
+    return budget is not None and budget.least > 1 and budget.longest == math.inf
+
+
+def _turns_taken_here(outcome: Outcome) -> int:
+    is_here = outcome.environment.get("cpu") == environment.cpu_name() and not outcome.parallel
+    return len(outcome.turns) * is_here
 
 
 def changed_files(stored: Stored) -> dict[str, str]:

@@ -133,10 +133,10 @@ def _say_what_was_held(exact: list[Pair], loose: list[Pair]) -> None:
         print(f"{len(loose)} runs may round differently here than they did for {source}.")
         print_environment_changes(loose)
         print(
-            f"Of these, {len(loose) - sensitive} were held exactly to their iterations, gradients "
-            f"and Hessians, and to within {LOOSE_VALUES} values.\nThe other {sensitive} counts "
-            f"were held only loosely: to within a factor of {LOOSE_FACTOR} of the paper's, if it "
-            f"has one.\n{len(moved)} of the {len(loose)} have some count other than the stored one."
+            f"Held exactly to their iterations, gradients and Hessians, and to within "
+            f"{LOOSE_VALUES} values: {len(loose) - sensitive}.\nHeld only loosely, to within a "
+            f"factor of {LOOSE_FACTOR} of any count in the paper: {sensitive}.\n"
+            f"With some count other than the stored one: {len(moved)}."
         )
         for row, how in moved:
             if not _published(row):

@@ -6,7 +6,8 @@ from pathlib import Path
 from ... import terminal
 from ...analysis.significance import MIN_TURNS
 from ...commands.printing import print_tables, report_errors
-from ...commands.run import can_extend, load_bundled, prepare, run_and_store, store
+from ...commands.run import load_bundled, run_and_store
+from ...commands.storing import can_extend, prepare, store
 from ...config import RepeatBudget
 from ...execution.batch import Options, plan
 from ...records import Finished, Store

@@ -90,7 +90,7 @@ def test_other_rounding_fails_nothing_and_is_reported(clone):
     clone.forget_the_arithmetic()
     clone.mutate(*LAST_BIT)
     output = " ".join(clone.run("check").split())
-    assert "24 were held exactly" in output and "other 6 counts were held only loosely" in output
+    assert "60 values: 24. Held only loosely" in output and "in the paper: 6." in output
     assert "Abacus" in output and "--baseline baseline --strict" in output
 
 
@@ -112,7 +112,7 @@ def test_a_chosen_kernel_is_left_alone_and_changes_the_fingerprint(workspace, mo
     monkeypatch.delenv("OPENBLAS_CORETYPE", raising=False)
     fixed = machines()
     monkeypatch.setenv("OPENBLAS_CORETYPE", "Sandybridge")
-    assert "held only loosely" in workspace.run_process("check", bundled.named("table4"))
+    assert "Held only loosely" in workspace.run_process("check", bundled.named("table4"))
     chosen = machines()
     assert [own["blas"][0]["architecture"] for own in (fixed, chosen)] == ["Haswell", "Sandybridge"]
     assert fixed["arithmetic"] != chosen["arithmetic"]
