@@ -1,4 +1,5 @@
 # Table 3 with sigma = 0.3 in the line search of Algorithm 1, in place of 0.05.
+fixed_kernels: true
 problem:
   name: broyden_banded
   params: {form: s2mpj}

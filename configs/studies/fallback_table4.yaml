@@ -1,4 +1,5 @@
 # Table 4 with sigma = 0.3 in the line search of Algorithm 1, in place of 0.05.
+fixed_kernels: true
 problem:
   name: box2
   params: {form: s2mpj}

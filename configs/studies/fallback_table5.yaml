@@ -1,4 +1,5 @@
 # Table 5 with sigma = 0.3 in the line search of Algorithm 1, in place of 0.05.
+fixed_kernels: true
 problem:
   name: student_t
   params: {noise_dof: 0.25}

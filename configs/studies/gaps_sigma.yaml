@@ -1,4 +1,5 @@
 # Tables 3 and 4 as the sigma of the fallback gradient step varies.
+fixed_kernels: true
 problems:
   - {name: broyden_banded, params: {form: s2mpj}}
   - {name: box2, params: {form: s2mpj}}

@@ -1,4 +1,5 @@
 # Table 2 with the true Hessian.
+fixed_kernels: true
 problem:
   name: energy_norm
   params: {hessian: exact}

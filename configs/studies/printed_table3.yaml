@@ -1,4 +1,5 @@
 # Table 3 with the printed formula.
+fixed_kernels: true
 problem:
   name: broyden_banded
   params: {form: textbook}

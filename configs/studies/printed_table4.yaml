@@ -1,4 +1,5 @@
 # Table 4 with the two variables and two residuals that the paper prints.
+fixed_kernels: true
 problem:
   name: box2
   params: {form: printed}

@@ -1,4 +1,5 @@
 # Table 4 with two variables and ten residuals, as BOX2 intends.
+fixed_kernels: true
 problem:
   name: box2
   params: {form: fixed}

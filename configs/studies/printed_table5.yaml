@@ -1,4 +1,5 @@
 # Table 5 as the text has it: noise of 4 degrees of freedom, and a Hessian that ends in mu I.
+fixed_kernels: true
 problem:
   name: student_t
   params: {noise_dof: 4, hessian: printed}

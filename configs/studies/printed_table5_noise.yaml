@@ -1,4 +1,5 @@
 # Table 5 with the noise of the text, but the true Hessian.
+fixed_kernels: true
 problem:
   name: student_t
   params: {noise_dof: 4}

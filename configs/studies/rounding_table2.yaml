@@ -1,4 +1,5 @@
 # Table 2's rounding-sensitive cells, from starts changed in the last bit.
+fixed_kernels: true
 perturbations: 59
 problem:
   name: energy_norm

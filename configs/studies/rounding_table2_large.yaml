@@ -1,4 +1,5 @@
 # The same at the two largest sizes, where one start takes half a minute.
+fixed_kernels: true
 perturbations: 19
 problem:
   name: energy_norm

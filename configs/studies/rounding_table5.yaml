@@ -1,4 +1,5 @@
 # Table 5's rounding-sensitive cells, from starts changed in the last bit.
+fixed_kernels: true
 perturbations: 99
 problem:
   name: student_t

@@ -1,4 +1,5 @@
 # Table 5 on other random instances.
+fixed_kernels: true
 seeds: 1..30
 problem:
   name: student_t

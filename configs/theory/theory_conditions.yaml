@@ -1,4 +1,5 @@
 # (H1) and (H2) in the proof of Theorem 3.3, on Example 6.1. Its constants need lambda < 0.013.
+fixed_kernels: true
 tolerance: 1e-8
 problem: {name: quasiconvex_1d, starts: [6, -20, 3.7, 50]}
 solvers:

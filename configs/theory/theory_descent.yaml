@@ -1,4 +1,5 @@
 # Section 2, on the two examples whose gradients have a known Lipschitz constant.
+fixed_kernels: true
 tolerance: 1e-8
 problems:
   - {name: quasiconvex_1d, starts: [6, -20, 3.7, 50]}

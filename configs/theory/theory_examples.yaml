@@ -1,4 +1,5 @@
 # Whether the paper's own examples end where the smallest eigenvalue exceeds zeta.
+fixed_kernels: true
 problems:
   - quasiconvex_1d
   - {name: energy_norm, sizes: [2, 64, 1024]}

@@ -1,4 +1,5 @@
 # The extragradient step with a fixed length, on Example 6.1, where L = 8.
+fixed_kernels: true
 tolerance: 1e-8
 problem: quasiconvex_1d
 solvers:

@@ -1,4 +1,5 @@
 # Section 4's unit steps and orders. Each start gives only a few errors above rounding.
+fixed_kernels: true
 tolerance: 1e-40
 max_iterations: 200
 problems:

@@ -1,5 +1,6 @@
 # Section 3's rates. With zeta = 1 the tail has gradient steps alone, which is the slowest case.
 # With zeta = 1e-30 it has Newton steps wherever the Hessian is positive definite.
+fixed_kernels: true
 tolerance: 1e-30
 max_iterations: 5000
 problems:

@@ -1,4 +1,5 @@
 # The fast rates as zeta crosses the smallest eigenvalue at the minimiser: 0.5 and 2.0001 here.
+fixed_kernels: true
 tolerance: 1e-10
 problems:
   - {name: rate_example, params: {form: parabola}}

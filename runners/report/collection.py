@@ -29,6 +29,13 @@ class StoredExperiment:
     def title(self) -> str:
         return self.name if self.is_first else f"{self.folder.path.name}/{self.name}"
 
+    def config_as_run(self) -> str:
+        """As YAML, with the oracle of its runs, which `--oracle` may have chosen."""
+        if not (config := self.folder.provenance["configs"].get(self.name)):
+            return ""
+        config = config | {"oracle": " and ".join(grouped(self.rows, "oracle"))}
+        return yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None)
+
 
 @dataclass(frozen=True)
 class Collection:
@@ -52,12 +59,7 @@ class Collection:
     def provenance(self) -> list[dict[str, Any]]:
         entries = []
         for path, own in grouped(self.experiments, "folder.path").items():
-            folder, names = own[0].folder, grouped(own, "name")
-            configs = [
-                yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None)
-                for name, config in folder.provenance["configs"].items()
-                if name in names
-            ]
+            configs = list(filter(None, (each.config_as_run() for each in own)))
             rows = [row for each in own for row in each.under_every_oracle]
             name = (path.relative_to(self.results) / "runs.csv").as_posix()
             entries.append({"name": name, "machines": machines(rows), "configs": configs})

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
+from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load
 from extranewton.runners.errors import InputError
 from extranewton.runners.execution import cluster, kernels, resources, supervisor
+from extranewton.runners.paper.experiments import ROLES
 
 LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
 SLOW = """
@@ -145,6 +147,12 @@ def test_only_a_config_that_asks_gets_fixed_kernels(workspace, monkeypatch):
     assert [round(float(row["f"])) for row in workspace.rows()] == [7, 0, 7]
 
 
+@pytest.mark.parametrize("name", ROLES)
+def test_every_experiment_about_the_paper_fixes_its_kernels(name):
+    (path,) = (path for path in bundled.everything() if path.stem == name)
+    assert load(path).config.fixed_kernels
+
+
 @pytest.mark.parametrize(
     ("family", "advice"), [("student_t", "use --oracle fast"), ("energy_norm", "even the fast")]
 )
@@ -162,5 +170,7 @@ def test_a_config_names_its_oracle_and_the_option_overrides_it(workspace):
     ]:
         workspace.run("run", workspace.write("c.yaml", text + extra), *options)
         assert f"the {expected} oracle" in workspace.read("results/c.md")
+    workspace.run("report")
+    assert "oracle: fast" in workspace.page().text and "oracle: dense" not in workspace.page().text
     output = workspace.run("run", workspace.write("c.yaml", text + "oracle: dens"), expect=2)
     assert "line 3" in output and "dense" in output
