@@ -3,7 +3,13 @@ PYTHON ?= python3
 FLAGS = $(if $(JOBS),--jobs $(JOBS)) $(ARGS)
 ORACLE_FLAG = $(if $(ORACLE),--oracle $(ORACLE))
 RUN = .venv/bin/extranewton
-PIP = .venv/bin/python -m pip install --quiet --no-compile --constraint requirements.txt
+PIP = .venv/bin/python -m pip install --no-compile
+PINNED = $(PIP) --quiet --constraint requirements.txt
+# The pins allow only wheels. Where one has none, pip chooses the versions, and shows its work.
+UNPINNED = echo 'The pinned versions did not install. Trying others, which may have to be compiled.' && $(PIP) --prefer-binary
+INSTALL = @install() { echo "installing $$1 into .venv"; $(PINNED) --editable "$$1" || { $(UNPINNED) --editable "$$1"; }; }; install
+# Only its problem files are read, so it is usable where its own dependencies have no wheels.
+S2MPJ = @$(PINNED) --no-deps optiprofiler
 
 # Each target installs what it needs and no more, at the versions in requirements.txt. Python
 # compiles the few modules that it imports, which is quicker than pip compiling them all.
@@ -30,23 +36,26 @@ $(CORE): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "needs Python 3.11 or later: set PYTHON")'
 	$(PYTHON) -m venv .venv
 	@echo 'installing into .venv'
-	@$(PIP) --no-deps --editable . $$(sed -e '/^# The rest/,$$d' -e '/^#/d' requirements.txt)
+	@sed '/^# The rest/,$$d' requirements.txt > .venv/core.txt
+	@$(PINNED) --no-deps --editable . --requirement .venv/core.txt || { $(UNPINNED) --editable .; }
 	@touch $@
 
 $(PLOTS): $(CORE)
-	$(PIP) --editable .
+	$(INSTALL) .
 	@touch $@
 
 $(CUTEST): $(PLOTS)
-	$(PIP) --editable '.[cg-descent,cutest]'
+	$(INSTALL) '.[cg-descent,cutest]'
+	$(S2MPJ)
 	@touch $@
 
 $(LINT): $(PLOTS)
-	$(PIP) --editable '.[lint]'
+	$(INSTALL) '.[lint]'
 	@touch $@
 
 $(EVERYTHING): $(CORE)
-	$(PIP) --editable '.[cg-descent,cluster,cutest,dev,jax]'
+	$(INSTALL) '.[cg-descent,cluster,cutest,dev,jax]'
+	$(S2MPJ)
 	@touch $(PLOTS) && touch $(CUTEST) $(LINT) $@
 
 tables: $(CORE) $(CLUSTER)  ## Regenerate Tables 1-5 into results/, and compare them with the paper

@@ -300,6 +300,7 @@ def main() -> None:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     except ModuleNotFoundError as error:  # each make target installs only what it needs
-        advice = "in a clone, `make setup` installs everything"
-        print(f"error: this needs the package {error.name}; {advice}", file=sys.stderr)
+        advice = "in a clone, run `make setup` or `pip install .`"
+        message = f"this needs the package {error.name}; {advice}" if error.name else error
+        print(f"error: {message}", file=sys.stderr)
         sys.exit(2)

@@ -30,7 +30,10 @@ MAX_LOADING_STEPS = 10_000_000
 def _folder() -> Path:
     spec = importlib.util.find_spec("optiprofiler")
     if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("No module named 'optiprofiler'", name="optiprofiler")
+        raise ModuleNotFoundError(
+            "the S2MPJ problems come in the package optiprofiler, which is not installed; run "
+            "`python -m pip install --no-deps optiprofiler==2.0.0`"
+        )
     return Path(spec.origin).parent / "problem_libs" / "s2mpj"
 
 

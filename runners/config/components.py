@@ -39,7 +39,7 @@ def require_installed(solver: Component) -> None:
     if peer and peer.module and not importlib.util.find_spec(peer.module):
         raise ValueError(
             f"{solver.name} needs {peer.distribution}: install extranewton's `{peer.extra}` extra, "
-            "as `make setup` does on the systems for which it is built"
+            "or leave this solver out if that has no wheel for your system and Python"
         )
 
 

@@ -80,7 +80,10 @@ class FunctionFamily(Family):
 
     def __post_init__(self) -> None:
         if self.problem.autodiff and importlib.util.find_spec("jax") is None:
-            raise ValueError("`autodiff: jax` needs JAX: install extranewton's `jax` extra")
+            raise ValueError(
+                "`autodiff: jax` needs JAX: install extranewton's `jax` extra, or give a "
+                "`gradient` if JAX has no wheel for your system"
+            )
         for role, part in self._parts.items():
             function = part.user_object()
             if not callable(function) or hasattr(function, "value"):
