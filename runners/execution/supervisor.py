@@ -21,6 +21,7 @@ import psutil
 from ...solvers import Status
 from ..config import Run
 from ..records import CRASHED, THREAD_VARIABLES, Outcome
+from ..user_code import stubs
 from ..user_code.import_probe import describe_exit
 from .kernels import fixing_variables
 from .replies import HEARTBEAT_SECONDS, Evaluating, NotSolving, Progress, Solving
@@ -115,9 +116,12 @@ class Supervisor:
                 self._has_fixed_kernels = fixed_kernels
                 defaults = SAME_SET_ORDER | (fixing_variables() if fixed_kernels else {})
                 # -P keeps the working folder, with its own random.py perhaps, off the path.
-                command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
+                # With -m, each child that a user's code spawns would import all of ours.
+                script = f"from {__package__}.worker import serve; serve()"
+                command = [sys.executable, "-P", "-c", script]
                 # A library reads these as it loads, so they reach those that users' code brings.
                 variables = dict.fromkeys(THREAD_VARIABLES, str(threads)) | {"MPLBACKEND": "agg"}
+                variables[stubs.VARIABLE] = stubs.folder()
                 self._process = subprocess.Popen(
                     command,
                     stdin=subprocess.PIPE,

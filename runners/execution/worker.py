@@ -16,7 +16,7 @@ from typing import IO
 
 from ...solvers.evaluation.user_functions import IgnoredMethodWarning
 from ..config import Run
-from ..user_code import loading
+from ..user_code import loading, objects
 from .replies import HEARTBEAT_SECONDS, NotSolving, Progress
 
 
@@ -31,6 +31,7 @@ def serve() -> None:
     from .measure import measure
 
     warnings.simplefilter("ignore", IgnoredMethodWarning)  # the run's message carries it
+    objects.send_to_children_by_value()
 
     runs: queue.SimpleQueue[Run] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, runs), daemon=True).start()
@@ -66,7 +67,3 @@ def _listen(requests: IO[bytes], runs: queue.SimpleQueue[Run]) -> None:
         if sys.platform != "win32" and os.getpgrp() == os.getpid():
             os.killpg(0, signal.SIGKILL)  # any children of the user's code too
         os._exit(0)
-
-
-if __name__ == "__main__":
-    serve()

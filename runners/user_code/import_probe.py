@@ -37,16 +37,21 @@ def crash_on_import(source: str, root: Path) -> str:
         variables = os.environ | {IS_PROBING: "1"}
         code = subprocess.call(command, stdin=DEVNULL, stdout=DEVNULL, stderr=errors, env=variables)
         errors.seek(0)
-        report = errors.read().decode("unicode_escape", "replace")
+        report = errors.read().decode("ascii", "replace")
         frames = re.findall(r'File "(.+)", line (\d+) in', report)
     if code == SURVIVED:
         return ""
-    own = [f" ({Path(file).name}, line {k})" for file, k in frames if _is_under(Path(file), root)]
+    own = [f" ({name}, line {k})" for file, k in frames if (name := _name_under(root, file))]
     return f"importing it killed Python with {describe_exit(code)}{''.join(own[:1])}"
 
 
-def _is_under(file: Path, root: Path) -> bool:
-    return file.is_relative_to(root) and "site-packages" not in file.parts
+def _name_under(root: Path, escaped: str) -> str:
+    """The report escapes accents but not backslashes, which a Windows path is full of."""
+    name = escaped.removeprefix(f"{root}{os.sep}".encode("ascii", "backslashreplace").decode())
+    if name == escaped or "site-packages" in name:
+        return ""
+    name = re.sub(r"\\(x[89a-f][0-9a-f]|u[0-9a-f]{4})", lambda m: chr(int(m[1][1:], 16)), name)
+    return Path(name).name
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from typing import Any
 
 from ...solvers.contract.names import unknown_name
 from ..source_hash import reads_docstrings, source_hash
-from . import objects, user_files
+from . import objects, stubs, user_files
 from .import_probe import crash_on_import
 
 
@@ -35,6 +35,7 @@ fingerprinted: set[Path] = set()
 """The files that a fingerprint already stands for."""
 _loaded: dict[tuple[str, Path], UserCode] = {}
 _searched: list[Path] = []
+_stub_entries: set[str] = set()
 _kept: set[str] = set()  # modules that the process had imported by itself
 
 
@@ -105,6 +106,7 @@ def session() -> Iterator[None]:
     finally:
         unload(Path.cwd())
         _leave_searched()
+        sys.path[:] = [entry for entry in sys.path if entry not in _stub_entries]
         _kept.clear()
         sys.dont_write_bytecode = writes_bytecode
 
@@ -125,6 +127,9 @@ def _run_file(path: Path) -> ModuleType:
     module = ModuleType(f"_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
+    if (entry := str(stubs.add(module.__name__, path))) not in sys.path:
+        _stub_entries.add(entry)
+        sys.path.append(entry)
     exec(compile(path.read_bytes(), path, "exec"), vars(module))
     return module
 

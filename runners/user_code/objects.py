@@ -5,12 +5,13 @@ import functools
 import hashlib
 import io
 import os
+import pickle
 import re
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path, PurePath
-from types import CodeType
-from typing import Any, NamedTuple
+from types import CodeType, FunctionType
+from typing import Any, ForwardRef, NamedTuple
 
 from . import user_files
 
@@ -68,6 +69,22 @@ def unload() -> None:
     _loaded.clear()
 
 
+def send_to_children_by_value() -> None:
+    """For a worker. `multiprocessing` sends code by name, which the code we unpickle has lost."""
+    from multiprocessing.reduction import ForkingPickler
+
+    def reduce(pickler: object, item: Any) -> Any:
+        if _loaded and isinstance(item, FunctionType | _CACHED_FUNCTION | type):
+            try:
+                pickle.dumps(item)
+            except (pickle.PicklingError, AttributeError):
+                _pickler()(stream := io.BytesIO()).dump(item)
+                return pickle.loads, (stream.getvalue(),)
+        return NotImplemented
+
+    ForkingPickler.reducer_override = reduce  # type: ignore[method-assign]
+
+
 @contextlib.contextmanager
 def _by_value(folder: Path) -> Iterator[None]:
     """By default a module's function is pickled by name, and an edit to it would go unseen."""
@@ -96,9 +113,29 @@ def _pickler() -> Any:
             if is_cached and (item.__module__ in by_value or "<locals>" in item.__qualname__):
                 options = item.cache_parameters()
                 return _cached, (item.__wrapped__, options["maxsize"], options["typed"])
-            return super().reducer_override(item)
+            if isinstance(item, ForwardRef):  # it would bring along all of its module's variables
+                return ForwardRef, (item.__forward_arg__,)
+            with _without_unresolvable_annotations(item):
+                return super().reducer_override(item)
 
     return Pickler
+
+
+@contextlib.contextmanager
+def _without_unresolvable_annotations(item: Any) -> Iterator[None]:
+    """From Python 3.14 they may name what is not imported, but cloudpickle evaluates them."""
+    annotate = getattr(item, "__annotate__", None) if isinstance(item, FunctionType) else None
+    try:
+        if annotate:
+            annotate(1)  # as values
+        annotate = None
+    except Exception:
+        item.__annotations__ = {}
+    try:
+        yield
+    finally:
+        if annotate:
+            item.__annotate__ = annotate
 
 
 def _cached(function: Callable[..., Any], maxsize: int | None, typed: bool) -> Callable[..., Any]:

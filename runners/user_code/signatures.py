@@ -4,14 +4,14 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from ...solvers.contract.names import ParameterError, unknown_name
+from ...solvers.contract.names import ParameterError, signature, unknown_name
 
 _VARIADIC = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
 
 
 def _parameters(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
     try:
-        return inspect.signature(function).parameters
+        return signature(function).parameters
     except ValueError:  # compiled functions may not say
         return {}
 

@@ -1,14 +1,13 @@
 """Makes a `Solver` of a user's class, object, function or approximate step."""
 
 import dataclasses
-import inspect
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from ...problems.base import DEFAULT_SEED
 from ...solvers import NewtonWith, Solver
-from ...solvers.contract.names import ParameterError, canonical, match_keys
+from ...solvers.contract.names import ParameterError, canonical, match_keys, signature
 from ...solvers.contract.parameters import configured
 from ...solvers.evaluation.user_functions import OTHER_NAMES
 from ...solvers.peers.function import SUPPLIED, FunctionSolver
@@ -64,7 +63,7 @@ def _is_approximate_step(function: Callable[..., Any], params: dict[str, Any]) -
 
 
 def _newton_with(step: Callable[..., Any], given: dict[str, Any]) -> Solver:
-    own_names = list(inspect.signature(step).parameters)[1:]
+    own_names = list(signature(step).parameters)[1:]
     params = match_keys(given, [*own_names, *NewtonWith(step).parameters], "parameter")
     own = {name: params.pop(name) for name in own_names if name in params}
     signatures.check_params(step, own, signatures.named(step)[:1], "approximate step")
@@ -74,7 +73,7 @@ def _newton_with(step: Callable[..., Any], given: dict[str, Any]) -> Solver:
 def _function_solver(function: Callable[..., Any], params: dict[str, Any]) -> Solver:
     names = signatures.named(function)
     try:
-        inspect.signature(function).bind_partial("fun", "x0")
+        signature(function).bind_partial("fun", "x0")
     except TypeError:
         raise ValueError(f"a solver takes an objective and a start: `{SIGNATURE}`") from None
     for scipys, ours in _SCIPY_NAMES.items():

@@ -1,5 +1,6 @@
 """Tells a user's own files from ours and from installed ones."""
 
+import os
 import sys
 import traceback
 from functools import cache
@@ -9,8 +10,12 @@ from types import ModuleType
 _PACKAGE_FOLDERS = [
     Path(__file__).parents[2] / part for part in ("package", "problems", "runners", "solvers")
 ]
-_PYTHON_PREFIXES = [Path(prefix) for prefix in (sys.prefix, sys.base_prefix)]
-_SYSTEM = ("dev", "etc", "proc", "sys", "usr")
+_PYTHON_FOLDERS = {
+    form
+    for path in (Path(sys.prefix), Path(sys.base_prefix), Path(os.__file__).parent)
+    for form in (path, path.resolve())  # Homebrew's are reached through links
+}
+_SYSTEM = ("dev", "etc", "proc", "sys", "usr", "Library", "System", "Windows")
 MAX_FRAMES = 10
 
 
@@ -19,7 +24,7 @@ def is_users(path: Path, folder: Path) -> bool:
     is_installed = {"site-packages", "dist-packages"} & set(path.parts)
     if is_installed or any(map(path.is_relative_to, _PACKAGE_FOLDERS)):
         return False
-    if any(path.is_relative_to(p) and not folder.is_relative_to(p) for p in _PYTHON_PREFIXES):
+    if any(path.is_relative_to(p) and not folder.is_relative_to(p) for p in _PYTHON_FOLDERS):
         return False
     is_hidden = any(part.startswith(".") for part in path.parts)  # libraries' caches and settings
     return path.is_relative_to(folder) or not (is_hidden or path.parts[1] in _SYSTEM)

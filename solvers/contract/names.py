@@ -1,7 +1,9 @@
 """Names as people type them, and the message for one that is wrong."""
 
 import difflib
-from collections.abc import Iterable
+import inspect
+import sys
+from collections.abc import Callable, Iterable
 from typing import Any
 
 
@@ -39,3 +41,12 @@ def match_keys(given: dict[str, Any], valid: Iterable[str], kind: str = "key") -
             raise ParameterError(key, f"duplicate {kind} {key!r}")
         matched[proper] = value
     return matched
+
+
+def signature(function: Callable[..., Any]) -> inspect.Signature:
+    """Its annotations are left unresolved, since they may name what only a type checker imports."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.FORWARDREF)
+    return inspect.signature(function)

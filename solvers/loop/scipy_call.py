@@ -1,6 +1,5 @@
 """Our solvers as a custom `method` of `scipy.optimize.minimize`."""
 
-import inspect
 import itertools
 import warnings
 from collections.abc import Callable
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
-from ..contract.names import unknown_name
+from ..contract.names import signature, unknown_name
 from ..contract.parameters import checked, integer
 from ..contract.result import MAX_ITERATIONS, TOLERANCE, XTOL, Status
 from ..evaluation.evaluator import Point
@@ -138,7 +137,7 @@ def _derivative(name: str, given: Any, args: tuple[Any, ...]) -> Callable[..., A
 def _adapt(callback: Callable[..., Any]) -> Callback:
     """SciPy tells its two forms of callback apart by the name of their one parameter."""
     try:
-        wants_result = set(inspect.signature(callback).parameters) == {"intermediate_result"}
+        wants_result = set(signature(callback).parameters) == {"intermediate_result"}
     except ValueError:  # some built-ins have no signature
         wants_result = False
 

@@ -10,6 +10,7 @@ from weakref import WeakSet
 
 import numpy as np
 
+from ..contract.names import signature
 from ..contract.parameters import fixed
 from ..contract.result import Status, Stop, Vector
 from ..evaluation.evaluator import Point
@@ -73,7 +74,7 @@ class FunctionSolver(Solver):
         return Stop(Status.STOPPED, f"it stopped by its own rule{reason} before our test passed")
 
     def _arguments(self, calls: "_Calls", start: Point, tolerance: float) -> dict[str, Any]:
-        accepted = inspect.signature(self.function).parameters
+        accepted = signature(self.function).parameters
         offered: dict[str, Any] = {"jac": calls.jac, "callback": calls.callback}
         for name, function in {"hess": calls.hess, "hessp": calls.hessp}.items():
             is_required = name in accepted and accepted[name].default is inspect.Parameter.empty
