@@ -32,6 +32,8 @@ settings.load_profile("seeded")
 # Worker processes start sooner with bytecode and no idle threads.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+# A background shell ignores Ctrl-C, and the commands that the tests start would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 OUR_SOLVERS = [
     name for name in solvers.__all__ if isinstance(getattr(solvers, name), solvers.Solver)
@@ -61,9 +63,11 @@ def newton_solver(request):
 
 @pytest.fixture
 def needs():
-    """Skips the test where one of these solvers cannot be installed."""
+    """Skips the test where one of these solvers, or JAX, cannot be installed."""
 
     def skip_without(*names):
+        if "jax" in names and not find_spec("jax"):
+            pytest.skip("JAX has no wheel for this system")
         for peer in filter(None, map(PEERS.get, names)):
             if peer.module in ("galahad", "pycgdescent") and not find_spec(peer.module):
                 pytest.skip(f"{peer.distribution} has no wheel for this system")

@@ -93,7 +93,8 @@ class PreparedRun:
                 problem = Observed(as_structured(problem), observe)
             self.announce(n)
             with contextlib.suppress(FirstCallMade):
-                return timed(partial(solver.solve, problem, self.x0, oracle=run.oracle, **options))
+                solve = partial(solver.solve, problem, self.x0, oracle=run.oracle, **options)
+                return timed(solve, run.threads)
 
 
 def _budget(run: Run, terms: int | None) -> int | None:

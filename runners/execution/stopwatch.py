@@ -1,80 +1,57 @@
 """Times a solve, by the wall clock and net of the time that other programs took from it.
 
-The net time is the thread's CPU time. If the thread blocked, as on a problem that calls another
-program, that would miss the wait. It is then the wall time, less the wait for a free processor.
-If we have a child process, the whole wall time counts, since the child may hold that processor.
+The net time is the thread's CPU time. If the thread blocked, as on a file or on a helper thread,
+that would miss the wait. So the wait is added, less the time that our threads spent queueing for a
+processor. Only Linux tells that, and not of a child process. Otherwise the wall clock stands in.
 """
 
 import itertools
 import math
-import os
 import statistics
 import sys
 import time
 from collections.abc import Callable, Sequence
-from pathlib import Path
 from typing import TypeVar
 
 from ...solvers.loop.driver import ITERATION_CLOCK
-from ..records import SolveTime
-
-if sys.platform != "win32":
-    import resource
+from ..records import MORE_THREADS, WALL_CLOCK, SolveTime
+from . import scheduling
 
 Answer = TypeVar("Answer")
 MAX_SEGMENTS = 128
+EXCESS_FACTOR = 1.25
+"""CPU time beyond this multiple of what the allowed threads could use shows further threads."""
+CPU_CLOCK_ERROR = 1 / 32 if sys.platform == "win32" else 0.005
+"""Two ticks on Windows. On Linux, another thread's time is brought up to date once in a tick."""
 
 
-def _times_blocked() -> int | None:
-    if sys.platform == "win32":
-        return None
-    return resource.getrusage(getattr(resource, "RUSAGE_THREAD", resource.RUSAGE_SELF)).ru_nvcsw
-
-
-def _seconds_queued() -> float:
-    """How long this thread has been ready to run with no processor free. Only Linux says."""
-    try:
-        return int(Path("/proc/thread-self/schedstat").read_bytes().split()[1]) / 1e9
-    except OSError:
-        return 0.0
-
-
-def _has_child() -> bool:
-    if sys.platform != "linux":
-        return False
-    try:
-        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)  # it reaps nothing
-    except ChildProcessError:
-        return False
-    return True
-
-
-def _ended_childrens_seconds() -> float:
-    if sys.platform == "win32":
-        return 0.0
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-
-def timed(solve: Callable[[], Answer]) -> tuple[Answer, SolveTime]:
-    children, queued, blocked = _ended_childrens_seconds(), _seconds_queued(), _times_blocked()
-    started, clock = time.perf_counter(), [time.thread_time()]
-    token = ITERATION_CLOCK.set(clock)
-    try:
-        answer = solve()
-    finally:
-        ITERATION_CLOCK.reset(token)
-    ended, wall = time.thread_time(), time.perf_counter() - started
-    has_blocked = blocked is None or _times_blocked() != blocked
-    unqueued = wall - (_seconds_queued() - queued)
-    if _has_child() or _ended_childrens_seconds() != children:
-        has_blocked, unqueued = True, wall
+def timed(solve: Callable[[], Answer], threads: int = 1) -> tuple[Answer, SolveTime]:
+    now = time.thread_time if scheduling.IS_KNOWN else time.perf_counter
+    with scheduling.waits() as waits:
+        cpu_before, started, clock = time.process_time(), time.perf_counter(), [now()]
+        token = ITERATION_CLOCK.set(lambda: clock.append(now()))
+        try:
+            answer = solve()
+        finally:
+            ITERATION_CLOCK.reset(token)
+        ended, wall, cpu = now(), time.perf_counter() - started, time.process_time() - cpu_before
 
     marks = [*clock[:: math.ceil(len(clock) / MAX_SEGMENTS)], ended]
     segments = [after - before for before, after in itertools.pairwise(marks)]
-    if min(segments) <= 0:  # this system's CPU clock is too coarse
-        return answer, SolveTime(wall, [unqueued if unqueued > 0 else wall])
-    waited = max(0.0, unqueued - sum(segments)) if has_blocked else 0.0
-    return answer, SolveTime(wall, [*segments, waited])
+    is_net = scheduling.IS_KNOWN and not waits.has_child
+    if min(segments) <= 0:  # the clock is too coarse
+        segments, is_net = [wall], False
+    rest = max(0.0, wall - sum(segments))
+    segments.append(_net_wait(rest, cpu - sum(segments), waits) if is_net else rest)
+    has_more_threads = cpu > EXCESS_FACTOR * threads * sum(segments) + CPU_CLOCK_ERROR
+    caveats = (WALL_CLOCK,) * (not is_net) + (MORE_THREADS,) * has_more_threads
+    return answer, SolveTime(wall, segments, caveats=caveats)
+
+
+def _net_wait(off_processor: float, helpers_cpu: float, waits: scheduling.Waits) -> float:
+    """Helper threads may have queued at the same time, so their own work is the least."""
+    blocked = max(0.0, off_processor - waits.queued) if waits.has_blocked else 0.0
+    return max(0.0, blocked - waits.others_queued, min(blocked, helpers_cpu))
 
 
 def net_time(repeats: Sequence[SolveTime]) -> float:

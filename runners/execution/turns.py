@@ -62,7 +62,7 @@ def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tu
 
 def _turns_of(stored: Outcome) -> list[Outcome]:
     """A record is JSON, in which each tuple has become a list."""
-    times = [[SolveTime(a, b, tuple(work)) for a, b, work in turn] for turn in stored.turns]
+    times = [[SolveTime(a, b, tuple(work)) for a, b, work, *_ in turn] for turn in stored.turns]
     return [replace(stored, solve_times=turn) for turn in times]
 
 

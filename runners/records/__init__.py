@@ -2,7 +2,18 @@
 
 from .environment import THREAD_VARIABLES, in_words, versions
 from .folder import Contents, ResultsFolder, folders_in
-from .outcome import CRASHED, ERROR_STATUSES, RESULT, Finished, Outcome, SolveTime, Store, pack
+from .outcome import (
+    CRASHED,
+    ERROR_STATUSES,
+    MORE_THREADS,
+    RESULT,
+    WALL_CLOCK,
+    Finished,
+    Outcome,
+    SolveTime,
+    Store,
+    pack,
+)
 from .params import format_params, parse_params
 from .provenance import machines, mixed_code, mixed_processors
 from .rows import INSTANCE, Row, current_rows, grouped, make_row, measure_of, rows_of, varies

@@ -13,8 +13,11 @@ from .arithmetic import fingerprint
 ABSENT = "absent"
 LIBRARIES = ("extranewton", "numpy", "scipy")
 _POOLS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMBA", "NUMEXPR")
-THREAD_VARIABLES = (*(f"{pool}_NUM_THREADS" for pool in _POOLS), "VECLIB_MAXIMUM_THREADS")
-"""The last is for Apple's Accelerate, which threadpoolctl cannot reach."""
+THREAD_VARIABLES = (
+    *(f"{pool}_NUM_THREADS" for pool in _POOLS),
+    "VECLIB_MAXIMUM_THREADS",  # Apple's Accelerate, which threadpoolctl cannot reach
+    "PJRT_NPROC",  # JAX, likewise
+)
 KERNEL_VARIABLES = ("OPENBLAS_CORETYPE", "NPY_DISABLE_CPU_FEATURES", "NPY_ENABLE_CPU_FEATURES")
 
 

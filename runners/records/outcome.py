@@ -23,6 +23,8 @@ RESULT = ("status", "iterations", *COUNTERS)
 FORMAT = 5
 """Earlier formats lack some fields of `Outcome`, which then take their defaults."""
 NOT_STORED = ("solve_times", "replaces_outdated")
+WALL_CLOCK, MORE_THREADS = "wall_clock", "more_threads"
+"""Caveats on a time: it is not net of other programs; more threads worked than the run allows."""
 
 
 class SolveTime(NamedTuple):
@@ -31,6 +33,7 @@ class SolveTime(NamedTuple):
     """The net time in parts: the CPU time of each group of iterations, and then any waiting."""
     work: tuple[int, ...] = ()
     """The counts of iterations and evaluations."""
+    caveats: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

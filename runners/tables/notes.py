@@ -1,12 +1,18 @@
 """What a table or a plot says about how its times were taken, and why they may not compare."""
 
-from ..records import Row, grouped, mixed_code, mixed_processors, varies
+from collections.abc import Collection, Iterator
+
+from ..records import MORE_THREADS, WALL_CLOCK, Row, grouped, mixed_code, mixed_processors, varies
 from .titles import joined, solver_title
 
 ORACLE_WORDS = {
     "fast": "any shortcuts that the problem offers",
     "dense": "dense linear algebra",
     "plain": "dense linear algebra and eigenvalues",
+}
+TIME_CAVEATS = {  # for an axis, and for a note
+    WALL_CLOCK: ("wall clock", "are by the wall clock, so other programs can inflate them"),
+    MORE_THREADS: ("on further threads", "were taken on more threads than the run allows"),
 }
 
 
@@ -37,7 +43,7 @@ def unequal_shortcuts(rows: list[Row]) -> str:
         if varies(own, "shortcuts"):
             most = max(len(row.shortcuts.split()) for row in own)
             favoured |= {row.solver: None for row in own if len(row.shortcuts.split()) == most}
-    names = joined(map(solver_title, favoured)) if len(favoured) <= 4 else "some solvers"
+    names = _named(favoured)
     warning = (
         f"The times favour {names}, which can use the problem's structure in a way that the other "
         "solvers cannot. The dense oracle gives no solver such a shortcut."
@@ -45,13 +51,30 @@ def unequal_shortcuts(rows: list[Row]) -> str:
     return warning if favoured else ""
 
 
+def _solvers_with(caveat: str, rows: list[Row]) -> list[str]:
+    affected = (row for row in rows if row.time_s and caveat in row.machine.get("time_caveats", ()))
+    return list(grouped(affected, "solver"))
+
+
+def _time_caveats(rows: list[Row]) -> Iterator[str]:
+    for caveat, (_, words) in TIME_CAVEATS.items():
+        if solvers := _solvers_with(caveat, rows):
+            is_all = len(solvers) == len(grouped(rows, "solver"))
+            yield f"The times{'' if is_all else f' of {_named(solvers)}'} {words}."
+
+
+def _named(solvers: Collection[str]) -> str:
+    return joined(map(solver_title, solvers)) if len(solvers) <= 4 else "some solvers"
+
+
 def with_caveats(note: str, rows: list[Row], has_times: bool = True) -> str:
-    of_times = [unequal_shortcuts(rows), mixed_processors(rows)] if has_times else []
-    return " ".join(filter(None, [note, mixed_code(rows), *of_times]))
+    of_times = [unequal_shortcuts(rows), mixed_processors(rows), *_time_caveats(rows)]
+    return " ".join(filter(None, [note, mixed_code(rows), *of_times * has_times]))
 
 
 def time_label(label: str, rows: list[Row]) -> str:
     """For the axis of a plot."""
     unequal = "(only some solvers can use\nthe problem's structure)" * bool(unequal_shortcuts(rows))
     mixed = "(on different processors)" * bool(mixed_processors(rows))
-    return "\n".join(filter(None, [label, unequal, mixed]))
+    more = (f"({words})" for key, (words, _) in TIME_CAVEATS.items() if _solvers_with(key, rows))
+    return "\n".join(filter(None, [label, unequal, mixed, *more]))

@@ -17,8 +17,8 @@ from .stopping import StoppingTest, Verdict, gradient_test, passes_gradient_test
 
 History = bool | Literal["full"]
 Callback = Callable[[Point], object]
-ITERATION_CLOCK: ContextVar[list[float] | None] = ContextVar("ITERATION_CLOCK", default=None)
-"""A timer may set this to a list, which then gets the thread's CPU time at each iteration."""
+ITERATION_CLOCK: ContextVar[Callable[[], object] | None] = ContextVar("clock", default=None)
+"""A timer may set this to a function, which is then called at each iteration."""
 
 
 class Driver:
@@ -121,7 +121,7 @@ class Driver:
         self._require_finite(point)
         self._iterations += 1
         if self._clock is not None:
-            self._clock.append(time.thread_time())
+            self._clock()
         if self._answer is None or point.value <= self._answer.value:
             self._answer = point
         if self._history is not None:

@@ -78,6 +78,7 @@ def test_selection_by_dimension():
 
 
 def test_the_selection_and_the_values_are_optiprofilers():
+    pytest.importorskip("h5py", reason="optiprofiler imports h5py, which has no wheel here")
     from optiprofiler.problem_libs import s2mpj as theirs
 
     assert s2mpj.select(1, 10**9, bounded_too=True) == sorted(theirs.s2mpj_select({"ptype": "ub"}))

@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import sys
 import time
 
 import psutil
@@ -98,17 +99,19 @@ def test_a_cluster_sees_code_edited_between_commands(workspace, scheduler):
         assert {round(float(row["f"])) for row in workspace.current()} == {-depth}
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGTERM", "kill"])
 @pytest.mark.slow
 def test_an_interrupted_command_goes_on_where_it_stopped(workspace, ending):
+    if sys.platform == "win32" and ending != "kill":
+        pytest.skip("Windows cannot send this signal to one process")
     config, hold = unruly_config(workspace, [1, 5, 6, 7]), workspace.write("hold", "")
     process = workspace.start("run", config)
     wait_for((workspace.path / "waiting").exists)
     wait_for(lambda: len(list(workspace.path.glob("results/records/*.json"))) == 2)
     (worker,) = psutil.Process(process.pid).children()
-    process.send_signal(ending)
+    process.kill() if ending == "kill" else process.send_signal(getattr(signal, ending))
     _, errors = process.communicate(timeout=60)  # the worker shares these pipes, so it is gone too
-    assert process.returncode in (130, -signal.SIGKILL) and "Traceback" not in errors
+    assert (process.returncode == 130 or ending == "kill") and "Traceback" not in errors
     wait_for(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
     hold.unlink()
     assert "2 runs to do, 2 already stored" in workspace.run("run", config)

@@ -202,7 +202,8 @@ def test_no_first_call_is_made_in_a_timed_solve(here):
 
 
 @pytest.mark.slow
-def test_jax_gives_float64_derivatives_and_products(here):
+def test_jax_gives_float64_derivatives_and_products(here, needs):
+    needs("jax")
     code = """
         import jax.numpy as jnp
         import numpy as np
@@ -227,7 +228,8 @@ def test_jax_gives_float64_derivatives_and_products(here):
 
 
 @pytest.mark.slow
-def test_a_notebooks_jax_setting_and_classes_survive(here):
+def test_a_notebooks_jax_setting_and_classes_survive(here, needs):
+    needs("jax")
     script = """
         import jax, jax.numpy as jnp, extranewton
         jax.config.update("jax_enable_x64", True)

@@ -324,7 +324,8 @@ def test_a_notebooks_solver_object_is_pristine_too(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_solver_is_compiled_once_or_else_a_warning_says_so(workspace):
+def test_a_solver_is_compiled_once_or_else_a_warning_says_so(workspace, needs):
+    needs("jax")
     code = """
         import jax, numpy as np
 

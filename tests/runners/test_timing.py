@@ -1,6 +1,11 @@
 """How times are taken and compared. No test here depends on how fast the machine is."""
 
+import hashlib
+import os
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -15,11 +20,14 @@ from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load
 from extranewton.runners.config.plan import RepeatBudget
 from extranewton.runners.config.schema import Settings
-from extranewton.runners.execution import stopwatch
+from extranewton.runners.execution import scheduling, stopwatch
+from extranewton.runners.execution.scheduling import Waits
 from extranewton.runners.execution.turns import groups, in_turns
 from extranewton.runners.records import ResultsFolder
-from extranewton.runners.records.outcome import Outcome, SolveTime
-from extranewton.runners.tables.notes import time_label
+from extranewton.runners.records.outcome import MORE_THREADS, WALL_CLOCK, Outcome, SolveTime
+from extranewton.runners.tables.notes import time_label, timing_note
+
+FLAGGED = {"time_caveats": [MORE_THREADS, WALL_CLOCK]}
 
 
 def runs(repeats=1, **changes):
@@ -39,17 +47,73 @@ def test_waiting_is_not_free():
 
 
 @pytest.mark.parametrize(
-    ("cpu", "blocked", "child", "expected"),
-    [(1, 0, False, 1), (1, 1, False, 4), (0, 0, False, 4), (1, 0, True, 10)],
+    ("cpu", "helpers_cpu", "waits", "expected", "caveats"),
+    [
+        (1, 0, Waits(queued=6), 1, ()),
+        (1, 0, Waits(has_blocked=True, queued=6), 4, ()),
+        (1, 2, Waits(has_blocked=True, queued=1, others_queued=6), 3, ()),
+        (1, 2, Waits(has_blocked=True, queued=1, others_queued=1), 8, ()),  # a helper also slept
+        (1, 2, Waits(has_blocked=True, queued=1, others_queued=20), 3, ()),  # several queued
+        (1, 17, Waits(has_blocked=True), 10, (MORE_THREADS,)),
+        (4, 4, Waits(queued=6), 4, (MORE_THREADS,)),
+        (1, 0, Waits(queued=6, has_child=True), 10, (WALL_CLOCK,)),
+        (0, 0, Waits(queued=6), 10, (WALL_CLOCK,)),  # the CPU clock is too coarse
+        (1, 0, None, 10, (WALL_CLOCK,)),
+    ],
 )
-def test_time_that_other_programs_took_is_left_out(monkeypatch, cpu, blocked, child, expected):
-    monkeypatch.setattr(stopwatch, "_seconds_queued", iter([0, 6]).__next__)
-    monkeypatch.setattr(stopwatch, "_times_blocked", iter([0, blocked]).__next__)
-    monkeypatch.setattr(stopwatch, "_has_child", lambda: child)
-    clocks = {"perf_counter": iter([0, 10]).__next__, "thread_time": iter([0, cpu]).__next__}
+def test_time_that_other_programs_took_is_left_out_or_a_caveat_says_why_not(
+    monkeypatch, cpu, helpers_cpu, waits, expected, caveats
+):
+    monkeypatch.setattr(scheduling, "IS_KNOWN", waits is not None)
+    monkeypatch.setattr(scheduling, "waits", lambda: nullcontext(waits or Waits()))
+    share = [0]
+    ends = {"perf_counter": 10, "thread_time": cpu, "process_time": cpu + helpers_cpu}
+    clocks = {name: lambda end=end: share[0] * end for name, end in ends.items()}
     monkeypatch.setattr(stopwatch, "time", SimpleNamespace(**clocks))
-    _, measured = stopwatch.timed(lambda: None)
+    _, measured = stopwatch.timed(lambda: share.insert(0, 1))
     assert (measured.wall, stopwatch.net_time([measured])) == (10, expected)
+    assert measured.caveats == caveats
+
+
+def spin(seconds):
+    end = time.thread_time() + seconds
+    while time.thread_time() < end:
+        pass
+
+
+def in_a_helper(function, *arguments):
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(function, *arguments).result()
+
+
+@pytest.mark.parametrize("work", [spin, time.sleep])
+def test_a_helper_thread_is_not_free(work):
+    assert stopwatch.net_time([stopwatch.timed(lambda: in_a_helper(work, 0.1))[1]]) >= 0.07
+
+
+@pytest.mark.skipif(not scheduling.IS_KNOWN, reason="only Linux tells how long a thread queued")
+def test_the_queueing_of_a_thread_that_has_ended_is_known():
+    def share_one_core():
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # this thread and the next alone
+        rival = threading.Thread(target=hashlib.pbkdf2_hmac, args=work)
+        rival.start()
+        hashlib.pbkdf2_hmac(*work)
+        rival.join()
+
+    work = "sha256", b"", b"", 300_000
+    with scheduling.waits() as waits:
+        before = time.process_time()
+        in_a_helper(share_one_core)
+        cpu = time.process_time() - before
+        time.sleep(0.05)  # for Linux to forget them
+    assert waits.others_queued > cpu / 4
+
+
+def test_a_table_and_an_axis_name_a_caveat_on_times(row):
+    rows = [row(solver="gradient"), row(solver="mine", machine=row().machine | FLAGGED)]
+    assert "The times of mine were taken on more threads" in timing_note(rows)
+    assert "The times are by the wall clock" in timing_note(rows[1:])
+    assert "wall clock" in time_label("time", rows) and "wall" not in timing_note(rows[:1])
 
 
 def test_a_solve_is_timed_in_segments_of_iterations():

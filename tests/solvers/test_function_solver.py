@@ -102,7 +102,7 @@ def test_swallowing_the_stop_changes_nothing(then):
 
 
 def test_nlopt():
-    import nlopt
+    nlopt = pytest.importorskip("nlopt", reason="NLopt has no wheel for this system")
 
     def mine(fun, x0, jac, callback):
         def both(x, gradient):

@@ -146,7 +146,7 @@ def test_ctrl_c_gets_out_of_native_code(name):
     PEERS[name].solve(problem, max_iterations=2)
     try:
         for delay in (0.011, 0.023, 0.037):
-            timer = threading.Timer(delay, os.kill, [os.getpid(), signal.SIGINT])
+            timer = threading.Timer(delay, signal.raise_signal, [signal.SIGINT])
             with pytest.raises(KeyboardInterrupt):
                 try:
                     timer.start()

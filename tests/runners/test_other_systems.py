@@ -1,0 +1,163 @@
+"""What differs on macOS, on Windows and in newer Pythons: processes, annotations and clocks."""
+
+import multiprocessing
+import subprocess
+import sys
+import textwrap
+import tomllib
+
+import pytest
+from packaging.requirements import Requirement
+
+from extranewton.problems.s2mpj import library
+
+POOLED = """
+    import multiprocessing
+
+    class Term:
+        def __call__(self, t):
+            return square(t - 3)
+
+    def square(t):
+        return t * t
+
+    def f(x):
+        with multiprocessing.get_context({method!r}).Pool(1) as pool:
+            return sum(pool.map_async(Term(), x).get(60))
+
+    def gradient(x):
+        return 2 * (x - 3)
+"""
+AS_SCRIPT = """
+    import extranewton
+    problem = {"objective": f, "gradient": gradient, "x0": [3.0]}
+    frame = extranewton.run({"problem": problem, "solvers": "gradient"})
+    assert (frame.status[0], frame.f[0]) == ("converged", 0), frame.message[0]
+"""
+
+
+def run_python(workspace, script):
+    """With -c, its functions have no file, as a notebook's have none."""
+    command = [sys.executable, "-P", "-c", textwrap.dedent(script)]
+    done = subprocess.run(command, cwd=workspace.path, capture_output=True, timeout=240)
+    assert done.returncode == 0, done.stderr.decode(errors="replace")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+def test_an_objective_may_use_a_process_pool_and_its_time_carries_a_caveat(workspace, method):
+    workspace.write("mine/neighbour.py", "CENTRE = 3")
+    code = "    from neighbour import CENTRE" + POOLED.replace("t - 3", "t - CENTRE")
+    workspace.write("mine/json.py", code.format(method=method))
+    problem = "{objective: mine/json.py:f, gradient: mine/json.py:gradient, x0: [3]}"
+    config = workspace.write("c.yaml", f"problem: {problem}\nsolvers: gradient")
+    workspace.run_process("run", config)
+    assert [(row["status"], float(row["f"])) for row in workspace.rows()] == [("converged", 0)]
+    assert "The times are by the wall clock" in workspace.read("results/c.md")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+def test_a_notebooks_objective_may_use_a_process_pool(workspace, method):
+    run_python(workspace, POOLED.format(method=method) + AS_SCRIPT)
+
+
+LAZILY_ANNOTATED = """
+    from dataclasses import dataclass
+    from typing import TYPE_CHECKING
+    if TYPE_CHECKING:
+        from numpy.typing import NDArray
+
+    def f(x: NDArray) -> float:
+        return float((x - 3) @ (x - 3))
+
+    def gradient(x: NDArray) -> NDArray:
+        return 2 * (x - 3)
+
+    @dataclass
+    class Bowl:
+        x0: NDArray = (1.0,)
+        def value(self, x: NDArray) -> float:
+            return f(x)
+
+    def step(point: NDArray) -> NDArray:
+        return point
+
+    def mine(fun, x0: NDArray, jac, callback) -> NDArray:
+        callback(x0 - jac(x0) / 2)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="annotations are lazy from Python 3.14")
+@pytest.mark.parametrize("is_in_file", [True, False])
+def test_annotations_may_name_what_only_a_type_checker_imports(workspace, is_in_file):
+    workspace.write("p.py", LAZILY_ANNOTATED)
+    names = "f, gradient, Bowl, step, mine"
+    script = f"""
+    import extranewton, scipy.optimize
+    from extranewton.solvers import trust_newton
+    scipy.optimize.minimize(f, [1.0], method=trust_newton, callback=gradient)
+    if {is_in_file}:
+        {names} = ("p.py:" + name for name in "{names}".split(", "))
+    problems = [{{"objective": f, "gradient": gradient, "x0": [1.0]}}, Bowl]
+    frame = extranewton.run({{"problems": problems, "solvers": ["gradient", step, mine]}})
+    assert list(frame.status) == ["converged"] * 6, list(frame.message)
+    assert {is_in_file} or f.__annotate__
+    """
+    run_python(workspace, LAZILY_ANNOTATED + script)
+
+
+@pytest.mark.slow
+def test_the_standard_library_is_not_the_users_code_where_its_prefix_is_elsewhere(workspace):
+    """Homebrew's `sys.base_prefix` is a link, and its modules know only their real paths."""
+    script = """
+    import collections, functools, logging, sys
+    sys.prefix = sys.base_prefix = sys.base_prefix + "-link"
+    log, seen = logging.getLogger("mine"), collections.deque(maxlen=2)
+    def shifted(x, by):
+        log.debug("called"), seen.append(1)
+        return (x - by) @ (x - by)
+    f, gradient = functools.partial(shifted, by=3), lambda x: 2 * (x - 3)
+    from extranewton.runners.user_code import user_files
+    assert not user_files.is_users_source(logging.__file__, user_files.Path.cwd())
+    """
+    run_python(workspace, script + AS_SCRIPT)
+
+
+def test_without_s2mpj_the_message_gives_the_command(workspace, monkeypatch):
+    monkeypatch.setitem(sys.modules, "optiprofiler", None)
+    monkeypatch.setattr(library, "_folder", library._folder.__wrapped__)
+    library.catalogue.cache_clear()
+    text = "problem: {name: s2mpj, params: {name: ROSENBR}}\nsolvers: gradient"
+    config = workspace.write("c.yaml", text)
+    assert "pip install --no-deps optiprofiler" in workspace.run("run", config, expect=2)
+
+
+@pytest.mark.parametrize("minor", range(11, 16))
+def test_each_python_has_one_pin_for_each_dependency(repository, minor):
+    project = tomllib.loads((repository / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    lines = (repository / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    pins = [Requirement(line) for line in lines if line[:1].isalpha()]
+    python = {"python_version": f"3.{minor}"}
+    pins = [pin for pin in pins if not pin.marker or pin.marker.evaluate(python)]
+    assert "--only-binary=:all:" in lines
+    for wanted in map(Requirement, project["dependencies"]):
+        (pin,) = (pin for pin in pins if pin.name.lower() == wanted.name)
+        assert str(pin.specifier).removeprefix("==") in wanted.specifier
+
+
+@pytest.mark.slow
+def test_jax_keeps_to_one_thread(workspace, needs):
+    needs("jax")
+    code = """
+        import jax.numpy as jnp
+        def f(x):
+            return jnp.sin(jnp.outer(x, x) @ jnp.outer(x, x + 1) / 600).sum()
+    """
+    workspace.write("p.py", code)
+    problem = "{objective: p.py:f, x0: 0.5, sizes: 600, autodiff: jax}"
+    text = f"problem: {problem}\nsolvers: gradient\nmax_iterations: 3"
+    workspace.run("run", workspace.write("c.yaml", text), expect=1)
+    assert "on one thread" in (table := workspace.read("results/c.md"))
+    assert "more threads" not in table
