@@ -1,12 +1,10 @@
 """`outdated`: which stored rows would now be made by other code. It solves nothing."""
 
-import contextlib
 from collections import Counter
 from pathlib import Path
 
 from ..config import SOLVERS, bundled, load
 from ..config.schema import Config
-from ..errors import InputError
 from ..records import Contents, ResultsFolder, Row, environment, folders_in, grouped, identity
 
 
@@ -49,7 +47,6 @@ def _reason(row: Row) -> str:
 def _has_new_config(name: str, folder: Contents) -> bool:
     for path in bundled.everything():
         if folder.provenance["source_ids"].get(name) == folder.source_id(path):
-            with contextlib.suppress(InputError):  # one of its solvers is not installed
-                then, now = folder.provenance["configs"][name], load(path).resolved
-                return Config(**then) != Config(**now)  # with the defaults of any newer keys
+            then, now = folder.provenance["configs"][name], load(path).resolved
+            return Config(**then) != Config(**now)  # with the defaults of any newer keys
     return False

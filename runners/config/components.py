@@ -11,6 +11,7 @@ from ...solvers import Solver
 from ...solvers.contract.names import canonical, unknown_name
 from ...solvers.contract.parameters import configured
 from ...solvers.peers import PEERS
+from ..errors import InputError
 from ..user_code import objects
 from ..user_code.component import Component
 from ..user_code.problems import FunctionFamily, UserFamily
@@ -34,11 +35,12 @@ def solver_of(solver: Component) -> Solver:
     return as_solver(solver, solver.user_object() if solver.folder else SOLVERS[solver.name])
 
 
-def require_installed(solver: Component) -> None:
-    peer = PEERS.get(solver.name)
+def require_installed(solver: str) -> None:
+    """Only a run needs it, so a config that names it can be read without."""
+    peer = PEERS.get(solver)
     if peer and peer.module and not importlib.util.find_spec(peer.module):
-        raise ValueError(
-            f"{solver.name} needs {peer.distribution}: install extranewton's `{peer.extra}` extra, "
+        raise InputError(
+            f"{solver} needs {peer.distribution}: install extranewton's `{peer.extra}` extra, "
             "or leave this solver out if that has no wheel for your system and Python"
         )
 

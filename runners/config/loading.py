@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..files import file_name
 from ..user_code.component import Component
 from . import sweeps
-from .components import SOLVERS, identify, require_installed, solver_of
+from .components import SOLVERS, identify, solver_of
 from .document import Document
 from .plan import Experiment
 from .presentation import with_math
@@ -75,7 +75,6 @@ def labelled_solvers(document: Document, sections: list[SolverSection]) -> dict[
     for i, section in enumerate(sections):
         with document.errors_at("solvers", i, "name"):
             named = identify("solver", section.name, SOLVERS, document)
-            require_installed(named)
         with document.errors_at("solvers", i, "sweep"):
             combinations = sweeps.combinations(section.sweep)
         default = named.name.rpartition(":")[2] if named.folder else named.name

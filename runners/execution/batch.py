@@ -19,7 +19,7 @@ from ...solvers.contract.parameters import (
 )
 from ...solvers.evaluation.evaluator import ORACLES
 from .. import terminal
-from ..config import Experiment, Run
+from ..config import Experiment, Run, require_installed
 from ..errors import InputError
 from ..records import Finished, Outcome, Row, Store, grouped, identity
 from ..records.rows import as_outcome
@@ -67,6 +67,8 @@ def select(runs: list[Run], options: Options) -> list[Run]:
     ]
     if not chosen:
         raise InputError(f"--max-size {options.max_size} leaves nothing to run")
+    for solver in dict.fromkeys(run.solver.name for run in chosen):
+        require_installed(solver)
     return chosen
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import io
-import os
+import itertools
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -42,7 +42,8 @@ def undecodable_line(path: Path) -> int | None:
     replaced, dropped = (decode(raw, "cp1252", errors) for errors in ("replace", "ignore"))
     if replaced == dropped:
         return None
-    return os.path.commonprefix([replaced, dropped]).count("\n") + 1  # noqa: RUF071
+    lines = itertools.zip_longest(replaced.split("\n"), dropped.split("\n"))
+    return next(number for number, (a, b) in enumerate(lines, 1) if a != b)
 
 
 def from_csv(text: str) -> list[tuple[int, list[str]]]:

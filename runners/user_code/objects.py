@@ -167,6 +167,8 @@ def stable_bytes(objects: object, folder: Path, *, with_caches: bool = False) ->
                 reduced = super().reducer_override(item)
                 if reduced is not NotImplemented and isinstance(item, type):
                     kept = tuple(each for each in reduced[1] if not _is_random_id(each))
+                    if reduced[2:]:
+                        reduced[2][0].pop("__firstlineno__", None)  # from Python 3.13
                     return reduced[0], kept, *reduced[2:]
                 if with_caches and reduced is not NotImplemented and reduced[0] is _cached:
                     return *reduced, item.cache_info().currsize

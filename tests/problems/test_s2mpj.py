@@ -187,8 +187,9 @@ def test_the_cache_runs_nothing_and_trusts_only_its_owners_files(empty_cache, mo
     (entry,) = empty_cache.iterdir()
     arrays = cache.read(entry.name)
 
-    entry.chmod(0o666)
-    assert traces() and not traces()
+    if os.name == "posix":  # Windows has no such permissions
+        entry.chmod(0o666)
+        assert traces() and not traces()
     cache.write(entry.name, arrays | {"scales": np.zeros(3)})  # sound as a file, but unusable
     assert traces() and not traces()
 

@@ -10,6 +10,7 @@ import pytest
 from packaging.requirements import Requirement
 
 from extranewton.problems.s2mpj import library
+from extranewton.runners.config import load
 
 POOLED = """
     import multiprocessing
@@ -161,3 +162,11 @@ def test_jax_keeps_to_one_thread(workspace, needs):
     workspace.run("run", workspace.write("c.yaml", text), expect=1)
     assert "on one thread" in (table := workspace.read("results/c.md"))
     assert "more threads" not in table
+
+
+def test_a_solver_with_no_wheel_blocks_only_its_own_runs(workspace, monkeypatch):
+    monkeypatch.setitem(sys.modules, "galahad", None)
+    config = workspace.write("c.yaml", "problem: box2\nsolvers: [gradient, galahad:tru]")
+    assert len(load(config).runs) == 2
+    assert "or leave this solver out" in workspace.run("run", config, expect=2)
+    assert not (workspace.path / "results").exists()

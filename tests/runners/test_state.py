@@ -224,7 +224,7 @@ import functools, itertools, threading
 
 class Mine:
     def __init__(self):
-        self.step, self.counter = 0.1, itertools.count(10)
+        self.step, self.counter = 0.1, iter(range(10, 10**9))
 
     def __call__(self, fun, x0, jac, callback, memory=[]):
         while True:
