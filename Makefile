@@ -42,11 +42,11 @@ $(CORE): requirements.txt pyproject.toml
 
 $(PLOTS): $(CORE)
 	$(INSTALL) .
+	$(S2MPJ)
 	@touch $@
 
 $(CUTEST): $(PLOTS)
 	$(INSTALL) '.[cg-descent,cutest]'
-	$(S2MPJ)
 	@touch $@
 
 $(LINT): $(PLOTS)

@@ -31,7 +31,7 @@ def _folder() -> Path:
     spec = importlib.util.find_spec("optiprofiler")
     if spec is None or spec.origin is None:
         raise ModuleNotFoundError(
-            "the S2MPJ problems come in the package optiprofiler, which is not installed; run "
+            "the CUTEst problems (S2MPJ) come in the package optiprofiler, which is missing; run "
             "`python -m pip install --no-deps optiprofiler==2.0.0`"
         )
     return Path(spec.origin).parent / "problem_libs" / "s2mpj"

@@ -17,6 +17,7 @@ from ...solvers import Result, Solver
 from ...solvers.contract.names import unknown_name
 from .. import terminal
 from ..errors import InputError
+from ..execution.scheduling import IS_KNOWN
 from ..execution.stopwatch import net_time, timed
 from ..records import ResultsFolder, SolveTime, environment, grouped
 from ..tables.formats import as_markdown
@@ -47,7 +48,8 @@ def measure_targets(
             terminal.note(f"measuring {name}")
             lines += [[*line[:3], "met" if line.met else "MISSED"] for line in parts[name]()]
     columns = ["work", "target", "measured", "verdict"]
-    print(as_markdown(Table.plain("bench", columns, lines, environment.in_words(machine))))
+    note = environment.in_words(machine) + " Times are by the wall clock." * (not IS_KNOWN)
+    print(as_markdown(Table.plain("bench", columns, lines, note)))
 
 
 def seconds_of(action: Callable[..., object], *arguments: Any) -> float:

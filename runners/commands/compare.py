@@ -7,8 +7,9 @@ from pathlib import Path
 
 from ...solvers.contract.result import COUNTERS
 from ..analysis.summaries import Pair
-from ..records import ResultsFolder, Row, current_rows, machines, mixed_processors
+from ..records import ResultsFolder, Row, current_rows, machines
 from ..tables.formats import aligned
+from ..tables.notes import doubts_about_times
 
 
 def match(before: list[Row], after: list[Row]) -> tuple[list[Pair], list[Row], list[Row]]:
@@ -50,7 +51,7 @@ def compare(first: Path, second: Path) -> None:
         print(f"\nTime in {second} over time in {first}, where both converged:")
         header = ["experiment", "solver", "runs", "geometric mean", "least", "most"]
         print(aligned([header, *lines]))
-        if warning := mixed_processors(row for pair in pairs for row in pair):
+        if warning := doubts_about_times([row for pair in pairs for row in pair]):
             print(warning)
 
     used = [set(machines(row for row in folder.rows if row.current)) for folder in folders]

@@ -1,5 +1,6 @@
 """`outdated`: which stored rows would now be made by other code. It solves nothing."""
 
+import contextlib
 from collections import Counter
 from pathlib import Path
 
@@ -47,6 +48,7 @@ def _reason(row: Row) -> str:
 def _has_new_config(name: str, folder: Contents) -> bool:
     for path in bundled.everything():
         if folder.provenance["source_ids"].get(name) == folder.source_id(path):
-            then, now = folder.provenance["configs"][name], load(path).resolved
-            return Config(**then) != Config(**now)  # with the defaults of any newer keys
+            with contextlib.suppress(ModuleNotFoundError):  # its problems are not installed
+                then, now = folder.provenance["configs"][name], load(path).resolved
+                return Config(**then) != Config(**now)  # with the defaults of any newer keys
     return False

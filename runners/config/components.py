@@ -11,7 +11,7 @@ from ...solvers import Solver
 from ...solvers.contract.names import canonical, unknown_name
 from ...solvers.contract.parameters import configured
 from ...solvers.peers import PEERS
-from ..errors import InputError
+from ..errors import InputError, how_to_install
 from ..user_code import objects
 from ..user_code.component import Component
 from ..user_code.problems import FunctionFamily, UserFamily
@@ -39,10 +39,9 @@ def require_installed(solver: str) -> None:
     """Only a run needs it, so a config that names it can be read without."""
     peer = PEERS.get(solver)
     if peer and peer.module and not importlib.util.find_spec(peer.module):
-        raise InputError(
-            f"{solver} needs {peer.distribution}: install extranewton's `{peer.extra}` extra, "
-            "or leave this solver out if that has no wheel for your system and Python"
-        )
+        instead = "leave that solver out (in a race, name the others with --rivals)"
+        advice = how_to_install(str(peer.distribution), peer.extra, instead)
+        raise InputError(f"{solver} needs {advice}")
 
 
 def problem_name(problem: Component) -> str:

@@ -38,8 +38,6 @@ def measure(run: Run, report: Report = lambda progress: None) -> Outcome:
     def with_provenance(outcome: Outcome) -> Outcome:
         pools = _thread_pools(len(sys.modules)).info()
         described = environment.describe(run.threads, pools, run.libraries)
-        if caveats := sorted({each for solve in outcome.solve_times for each in solve.caveats}):
-            described |= {"time_caveats": caveats}
         return replace(outcome, environment=described)
 
     with _thread_pools(len(sys.modules)).limit(limits=run.threads):

@@ -94,7 +94,7 @@ class PreparedRun:
             self.announce(n)
             with contextlib.suppress(FirstCallMade):
                 solve = partial(solver.solve, problem, self.x0, oracle=run.oracle, **options)
-                return timed(solve, run.threads)
+                return timed(solve, run.threads, is_users=bool(run.folder))
 
 
 def _budget(run: Run, terms: int | None) -> int | None:

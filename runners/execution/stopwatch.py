@@ -2,7 +2,8 @@
 
 The net time is the thread's CPU time. If the thread blocked, as on a file or on a helper thread,
 that would miss the wait. So the wait is added, less the time that our threads spent queueing for a
-processor. Only Linux tells that, and not of a child process. Otherwise the wall clock stands in.
+processor. Only Linux tells that, and not of a child process, nor whether several threads queued at
+the same time. Where it is not known, the wall clock stands in.
 """
 
 import itertools
@@ -19,13 +20,18 @@ from . import scheduling
 
 Answer = TypeVar("Answer")
 MAX_SEGMENTS = 128
+MAX_DOUBT = 0.1
+"""The share of a net time that may be in doubt."""
 EXCESS_FACTOR = 1.25
 """CPU time beyond this multiple of what the allowed threads could use shows further threads."""
 CPU_CLOCK_ERROR = 1 / 32 if sys.platform == "win32" else 0.005
 """Two ticks on Windows. On Linux, another thread's time is brought up to date once in a tick."""
 
 
-def timed(solve: Callable[[], Answer], threads: int = 1) -> tuple[Answer, SolveTime]:
+def timed(
+    solve: Callable[[], Answer], threads: int = 1, *, is_users: bool = True
+) -> tuple[Answer, SolveTime]:
+    """Only a user's code starts processes. Any others are left over from an earlier run."""
     now = time.thread_time if scheduling.IS_KNOWN else time.perf_counter
     with scheduling.waits() as waits:
         cpu_before, started, clock = time.process_time(), time.perf_counter(), [now()]
@@ -38,20 +44,26 @@ def timed(solve: Callable[[], Answer], threads: int = 1) -> tuple[Answer, SolveT
 
     marks = [*clock[:: math.ceil(len(clock) / MAX_SEGMENTS)], ended]
     segments = [after - before for before, after in itertools.pairwise(marks)]
-    is_net = scheduling.IS_KNOWN and not waits.has_child
+    is_net = scheduling.IS_KNOWN and not (is_users and waits.has_child)
     if min(segments) <= 0:  # the clock is too coarse
         segments, is_net = [wall], False
-    rest = max(0.0, wall - sum(segments))
-    segments.append(_net_wait(rest, cpu - sum(segments), waits) if is_net else rest)
-    has_more_threads = cpu > EXCESS_FACTOR * threads * sum(segments) + CPU_CLOCK_ERROR
+    own = sum(segments)
+    rest, (least, most) = max(0.0, wall - own), _net_wait(wall - own, cpu - own, waits)
+    is_net = is_net and most - least <= MAX_DOUBT * (own + most)
+    segments.append(most if is_net else rest)
+    has_more_threads = (
+        cpu - waits.own_cost > EXCESS_FACTOR * threads * sum(segments) + CPU_CLOCK_ERROR
+    )
     caveats = (WALL_CLOCK,) * (not is_net) + (MORE_THREADS,) * has_more_threads
     return answer, SolveTime(wall, segments, caveats=caveats)
 
 
-def _net_wait(off_processor: float, helpers_cpu: float, waits: scheduling.Waits) -> float:
-    """Helper threads may have queued at the same time, so their own work is the least."""
-    blocked = max(0.0, off_processor - waits.queued) if waits.has_blocked else 0.0
-    return max(0.0, blocked - waits.others_queued, min(blocked, helpers_cpu))
+def _net_wait(rest: float, helpers_cpu: float, waits: scheduling.Waits) -> tuple[float, float]:
+    """If helper threads queued one after another, and if together. Neither omits their work."""
+    blocked = max(0.0, rest - waits.queued - waits.own_cost) if waits.has_blocked else 0.0
+    work = max(0.0, min(blocked, helpers_cpu - waits.own_cost))
+    queued = waits.others_queued
+    return max(work, blocked - sum(queued)), max(work, blocked - max(queued, default=0.0))
 
 
 def net_time(repeats: Sequence[SolveTime]) -> float:

@@ -21,7 +21,7 @@ import psutil
 from ...solvers import Status
 from ..config import Run
 from ..records import CRASHED, THREAD_VARIABLES, Outcome
-from ..user_code import stubs
+from ..user_code import children
 from ..user_code.import_probe import describe_exit
 from .kernels import fixing_variables
 from .replies import HEARTBEAT_SECONDS, Evaluating, NotSolving, Progress, Solving
@@ -121,7 +121,7 @@ class Supervisor:
                 command = [sys.executable, "-P", "-c", script]
                 # A library reads these as it loads, so they reach those that users' code brings.
                 variables = dict.fromkeys(THREAD_VARIABLES, str(threads)) | {"MPLBACKEND": "agg"}
-                variables[stubs.VARIABLE] = stubs.folder()
+                variables[children.VARIABLE] = children.folder()
                 self._process = subprocess.Popen(
                     command,
                     stdin=subprocess.PIPE,

@@ -61,9 +61,13 @@ def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tu
 
 
 def _turns_of(stored: Outcome) -> list[Outcome]:
-    """A record is JSON, in which each tuple has become a list."""
-    times = [[SolveTime(a, b, tuple(work)) for a, b, work, *_ in turn] for turn in stored.turns]
+    times = [[_solve_time(*each) for each in turn] for turn in stored.turns]
     return [replace(stored, solve_times=turn) for turn in times]
+
+
+def _solve_time(wall: float, segments: list[float], work: Any, caveats: Any = ()) -> SolveTime:
+    """A record is JSON, in which each tuple has become a list."""
+    return SolveTime(wall, segments, tuple(work), tuple(caveats))
 
 
 def _repeats(run: Run) -> int:
@@ -94,8 +98,10 @@ def _with_times(outcome: Outcome, turns: list[list[SolveTime]]) -> Outcome:
     wall = [solve.wall for solve in solves]
     low, high = map(_rounded, np.quantile(wall, [0.1, 0.9])) if wall[1:] else (None, None)
     counted = solves if outcome.status == Status.CONVERGED else solves[-1:]
+    caveats = sorted({caveat for solve in counted for caveat in solve.caveats})
     return replace(
         outcome,
+        environment=outcome.environment | ({"time_caveats": caveats} if caveats else {}),
         solve_times=[],
         repeats=len(wall),
         time_s=_rounded(statistics.fmean(wall)),

@@ -16,7 +16,7 @@ from typing import IO
 
 from ...solvers.evaluation.user_functions import IgnoredMethodWarning
 from ..config import Run
-from ..user_code import loading, objects
+from ..user_code import children, loading
 from .replies import HEARTBEAT_SECONDS, NotSolving, Progress
 
 
@@ -31,7 +31,7 @@ def serve() -> None:
     from .measure import measure
 
     warnings.simplefilter("ignore", IgnoredMethodWarning)  # the run's message carries it
-    objects.send_to_children_by_value()
+    children.send_unpickled_code()
 
     runs: queue.SimpleQueue[Run] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, runs), daemon=True).start()

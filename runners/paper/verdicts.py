@@ -6,7 +6,8 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from ...problems.base import DEFAULT_SEED
-from ..records import Row, grouped, mixed_processors
+from ..records import Row, grouped
+from ..tables.notes import doubts_about_times
 from ..tables.titles import joined
 from .claims import CLAIMS, Case, Claim
 from .comparison import published_for
@@ -138,7 +139,7 @@ def judge(claim: Claim, rows: list[Row]) -> Judgement:
     if claim.measure == "time_s":
         parallel = ", taken in parallel" if any(row.parallel for row in rows) else ""
         details.append(f"Timed at N = {_listed(cases)}{parallel}.")
-        details += filter(None, [mixed_processors(rows)])
+        details += filter(None, [doubts_about_times(rows)])
     is_noisy = 2 * len(noisy) > len(cases) or (noisy and not decided)
     verdict = NOISY if is_noisy else _verdict(met, len(decided), claim.required_share)
     return Judgement(verdict, " ".join(details))

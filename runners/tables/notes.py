@@ -1,6 +1,6 @@
 """What a table or a plot says about how its times were taken, and why they may not compare."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from ..records import MORE_THREADS, WALL_CLOCK, Row, grouped, mixed_code, mixed_processors, varies
 from .titles import joined, solver_title
@@ -11,7 +11,10 @@ ORACLE_WORDS = {
     "plain": "dense linear algebra and eigenvalues",
 }
 TIME_CAVEATS = {  # for an axis, and for a note
-    WALL_CLOCK: ("wall clock", "are by the wall clock, so other programs can inflate them"),
+    WALL_CLOCK: (
+        "wall clock",
+        "are by the wall clock, which also counts any delay by other programs",
+    ),
     MORE_THREADS: ("on further threads", "were taken on more threads than the run allows"),
 }
 
@@ -56,11 +59,13 @@ def _solvers_with(caveat: str, rows: list[Row]) -> list[str]:
     return list(grouped(affected, "solver"))
 
 
-def _time_caveats(rows: list[Row]) -> Iterator[str]:
+def doubts_about_times(rows: list[Row]) -> str:
+    sentences = [mixed_processors(rows)]
     for caveat, (_, words) in TIME_CAVEATS.items():
         if solvers := _solvers_with(caveat, rows):
             is_all = len(solvers) == len(grouped(rows, "solver"))
-            yield f"The times{'' if is_all else f' of {_named(solvers)}'} {words}."
+            sentences.append(f"The times{'' if is_all else f' of {_named(solvers)}'} {words}.")
+    return " ".join(filter(None, sentences))
 
 
 def _named(solvers: Collection[str]) -> str:
@@ -68,7 +73,7 @@ def _named(solvers: Collection[str]) -> str:
 
 
 def with_caveats(note: str, rows: list[Row], has_times: bool = True) -> str:
-    of_times = [unequal_shortcuts(rows), mixed_processors(rows), *_time_caveats(rows)]
+    of_times = [unequal_shortcuts(rows), doubts_about_times(rows)]
     return " ".join(filter(None, [note, mixed_code(rows), *of_times * has_times]))
 
 

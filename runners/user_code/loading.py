@@ -13,7 +13,7 @@ from typing import Any
 
 from ...solvers.contract.names import unknown_name
 from ..source_hash import reads_docstrings, source_hash
-from . import objects, stubs, user_files
+from . import children, objects, user_files
 from .import_probe import crash_on_import
 
 
@@ -127,7 +127,7 @@ def _run_file(path: Path) -> ModuleType:
     module = ModuleType(f"_user_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    if (entry := str(stubs.add(module.__name__, path))) not in sys.path:
+    if (entry := children.add_stub(module.__name__, path)) not in sys.path:
         _stub_entries.add(entry)
         sys.path.append(entry)
     exec(compile(path.read_bytes(), path, "exec"), vars(module))

@@ -19,6 +19,7 @@ PREFIX = "<python>:"
 """An object's name begins with this, where code in a file has the file's name."""
 
 _CACHED_FUNCTION: Any = type(functools.cache(print))
+_CODE = (FunctionType, _CACHED_FUNCTION, type)
 _loaded: dict[str, dict[str, Any]] = {}
 
 
@@ -30,6 +31,10 @@ class Pickled(NamedTuple):
     search_path: list[str]
     """For the imports that they make when they are called."""
     jax_float64: bool
+
+
+unpickled_code: dict[str, tuple[Pickled, dict[int, tuple[int, Any]]]] = {}
+"""By fingerprint: the pickle, and by `id` each function or class, after its place in that."""
 
 
 def dump(objects: dict[str, Any], folder: Path) -> Pickled:
@@ -54,35 +59,22 @@ def dump(objects: dict[str, Any], folder: Path) -> Pickled:
 def load(pickled: Pickled) -> dict[str, Any]:
     """Once per process."""
     if pickled.fingerprint not in _loaded:
-        import cloudpickle
-
         sys.path += [entry for entry in pickled.search_path if entry not in sys.path]
         if pickled.jax_float64:
             import jax
 
             jax.config.update("jax_enable_x64", True)
-        _loaded[pickled.fingerprint] = cloudpickle.loads(pickled.content)
+        unpickler = pickle.Unpickler(io.BytesIO(pickled.content))
+        _loaded[pickled.fingerprint] = unpickler.load()
+        places = unpickler.memo.copy().items()
+        code = {id(item): (k, item) for k, item in places if issubclass(type(item), _CODE)}
+        unpickled_code[pickled.fingerprint] = pickled, code
     return _loaded[pickled.fingerprint]
 
 
 def unload() -> None:
     _loaded.clear()
-
-
-def send_to_children_by_value() -> None:
-    """For a worker. `multiprocessing` sends code by name, which the code we unpickle has lost."""
-    from multiprocessing.reduction import ForkingPickler
-
-    def reduce(pickler: object, item: Any) -> Any:
-        if _loaded and isinstance(item, FunctionType | _CACHED_FUNCTION | type):
-            try:
-                pickle.dumps(item)
-            except (pickle.PicklingError, AttributeError):
-                _pickler()(stream := io.BytesIO()).dump(item)
-                return pickle.loads, (stream.getvalue(),)
-        return NotImplemented
-
-    ForkingPickler.reducer_override = reduce  # type: ignore[method-assign]
+    unpickled_code.clear()
 
 
 @contextlib.contextmanager

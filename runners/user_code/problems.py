@@ -12,6 +12,7 @@ from ...problems.from_functions import jax_derivatives, split_pair
 from ...solvers.contract.names import match_keys
 from ...solvers.contract.parameters import fixed
 from ...solvers.evaluation.user_functions import misnamed_methods
+from ..errors import how_to_install
 from . import signatures
 from .component import Component
 
@@ -80,10 +81,8 @@ class FunctionFamily(Family):
 
     def __post_init__(self) -> None:
         if self.problem.autodiff and importlib.util.find_spec("jax") is None:
-            raise ValueError(
-                "`autodiff: jax` needs JAX: install extranewton's `jax` extra, or give a "
-                "`gradient` if JAX has no wheel for your system"
-            )
+            advice = how_to_install("jax", "jax", "give a `gradient` instead")
+            raise ValueError(f"`autodiff: jax` needs {advice}")
         for role, part in self._parts.items():
             function = part.user_object()
             if not callable(function) or hasattr(function, "value"):

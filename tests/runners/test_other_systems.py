@@ -1,5 +1,6 @@
 """What differs on macOS, on Windows and in newer Pythons: processes, annotations and clocks."""
 
+import importlib.metadata
 import multiprocessing
 import subprocess
 import sys
@@ -11,20 +12,24 @@ from packaging.requirements import Requirement
 
 from extranewton.problems.s2mpj import library
 from extranewton.runners.config import load
+from extranewton.runners.errors import how_to_install
 
 POOLED = """
     import multiprocessing
 
-    class Term:
-        def __call__(self, t):
-            return square(t - 3)
+    centre = 0
 
-    def square(t):
-        return t * t
+    def set_centre(value):
+        global centre
+        centre = value
+
+    class Term:
+        def __init__(self, t):
+            self.square = (t - centre) ** 2
 
     def f(x):
-        with multiprocessing.get_context({method!r}).Pool(1) as pool:
-            return sum(pool.map_async(Term(), x).get(60))
+        with multiprocessing.get_context({method!r}).Pool(1, set_centre, [3]) as pool:
+            return sum(term.square for term in pool.map_async(Term, x).get(60))
 
     def gradient(x):
         return 2 * (x - 3)
@@ -48,13 +53,14 @@ def run_python(workspace, script):
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
 def test_an_objective_may_use_a_process_pool_and_its_time_carries_a_caveat(workspace, method):
     workspace.write("mine/neighbour.py", "CENTRE = 3")
-    code = "    from neighbour import CENTRE" + POOLED.replace("t - 3", "t - CENTRE")
+    code = "    from neighbour import CENTRE" + POOLED.replace("[3]", "[CENTRE]")
     workspace.write("mine/json.py", code.format(method=method))
     problem = "{objective: mine/json.py:f, gradient: mine/json.py:gradient, x0: [3]}"
     config = workspace.write("c.yaml", f"problem: {problem}\nsolvers: gradient")
     workspace.run_process("run", config)
     assert [(row["status"], float(row["f"])) for row in workspace.rows()] == [("converged", 0)]
     assert "The times are by the wall clock" in workspace.read("results/c.md")
+    assert "by the wall clock" in workspace.run("compare", "results", "results")
 
 
 @pytest.mark.slow
@@ -149,24 +155,33 @@ def test_each_python_has_one_pin_for_each_dependency(repository, minor):
 
 
 @pytest.mark.slow
-def test_jax_keeps_to_one_thread(workspace, needs):
+@pytest.mark.skipif(sys.platform != "linux", reason="only /proc gives the names of threads")
+@pytest.mark.parametrize("threads", [1, 3])
+def test_jax_keeps_to_the_runs_threads(workspace, needs, threads):
     needs("jax")
     code = """
-        import jax.numpy as jnp
+        import jax.numpy as jnp, pathlib
         def f(x):
-            return jnp.sin(jnp.outer(x, x) @ jnp.outer(x, x + 1) / 600).sum()
+            jnp.ones(3).sum().block_until_ready()
+            names = [own.read_text() for own in pathlib.Path("/proc/self/task").glob("*/comm")]
+            return x @ x + sum("XLAEigen" in name for name in names)
     """
     workspace.write("p.py", code)
-    problem = "{objective: p.py:f, x0: 0.5, sizes: 600, autodiff: jax}"
-    text = f"problem: {problem}\nsolvers: gradient\nmax_iterations: 3"
-    workspace.run("run", workspace.write("c.yaml", text), expect=1)
-    assert "on one thread" in (table := workspace.read("results/c.md"))
-    assert "more threads" not in table
+    config = workspace.write("c.yaml", "problem: {objective: p.py:f, x0: [0]}\nsolvers: gradient")
+    workspace.run("run", config, "--threads", threads)
+    assert float(workspace.rows()[0]["f"]) == threads
 
 
 def test_a_solver_with_no_wheel_blocks_only_its_own_runs(workspace, monkeypatch):
     monkeypatch.setitem(sys.modules, "galahad", None)
     config = workspace.write("c.yaml", "problem: box2\nsolvers: [gradient, galahad:tru]")
     assert len(load(config).runs) == 2
-    assert "or leave this solver out" in workspace.run("run", config, expect=2)
+    assert "leave that solver out" in workspace.run("run", config, expect=2)
     assert not (workspace.path / "results").exists()
+
+
+@pytest.mark.parametrize(("python", "advice"), [(">=", "pip install"), ("<", "has no wheel")])
+def test_advice_says_whether_a_wheel_exists(monkeypatch, python, advice):
+    required = [f'mine>=1; python_version {python} "3.11" and extra == "more"']
+    monkeypatch.setattr(importlib.metadata, "requires", lambda name: required)
+    assert advice in how_to_install("mine", "more", "do without")

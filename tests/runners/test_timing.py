@@ -51,9 +51,11 @@ def test_waiting_is_not_free():
     [
         (1, 0, Waits(queued=6), 1, ()),
         (1, 0, Waits(has_blocked=True, queued=6), 4, ()),
-        (1, 2, Waits(has_blocked=True, queued=1, others_queued=6), 3, ()),
-        (1, 2, Waits(has_blocked=True, queued=1, others_queued=1), 8, ()),  # a helper also slept
-        (1, 2, Waits(has_blocked=True, queued=1, others_queued=20), 3, ()),  # several queued
+        (1, 2, Waits(has_blocked=True, queued=1, others_queued=[6]), 3, ()),
+        (1, 2, Waits(has_blocked=True, queued=1, others_queued=[1]), 8, ()),  # a helper also slept
+        (1, 3, Waits(has_blocked=True, others_queued=[6], own_cost=1), 3, ()),
+        (1, 0, Waits(has_blocked=True, others_queued=[3, 3, 3]), 10, (WALL_CLOCK,)),  # together?
+        (1, 0, Waits(has_blocked=True, others_queued=[6, 0.25]), 4, ()),
         (1, 17, Waits(has_blocked=True), 10, (MORE_THREADS,)),
         (4, 4, Waits(queued=6), 4, (MORE_THREADS,)),
         (1, 0, Waits(queued=6, has_child=True), 10, (WALL_CLOCK,)),
@@ -106,7 +108,17 @@ def test_the_queueing_of_a_thread_that_has_ended_is_known():
         in_a_helper(share_one_core)
         cpu = time.process_time() - before
         time.sleep(0.05)  # for Linux to forget them
-    assert waits.others_queued > cpu / 4
+    assert sorted(waits.others_queued)[-2] > cpu / 8
+
+
+def test_a_caveat_on_any_turn_is_kept():
+    caveats = iter([(), (MORE_THREADS,), ()])
+
+    def perform(run):
+        return replace(solved(run), solve_times=[SolveTime(1, [1], caveats=next(caveats))])
+
+    ((_, outcome),) = in_turns(runs(repeats=3)[:1], perform)
+    assert outcome.environment == {"time_caveats": [MORE_THREADS]}
 
 
 def test_a_table_and_an_axis_name_a_caveat_on_times(row):
