@@ -17,11 +17,13 @@ from typing import IO
 from ...solvers.evaluation.user_functions import IgnoredMethodWarning
 from ..config import Run
 from ..user_code import children, loading
+from . import windows_job
 from .replies import HEARTBEAT_SECONDS, NotSolving, Progress
 
 
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the supervisor decides what Ctrl-C means
+    windows_job.join()
     # Keep the two pipes to ourselves, so that user code may print or read without harm.
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import os
 import re
 import shlex
 from collections.abc import Iterable
@@ -12,6 +11,7 @@ from pathlib import Path
 from PIL import Image
 
 from ..figures.drawing import CaptionedFigure, SavedFigure, render, run_signature, saved_in
+from ..files import relative_path
 from ..records import Row, grouped
 from .collection import StoredExperiment
 
@@ -98,7 +98,8 @@ class FigureFolder:
 
 def command_line(command: str, **folders: Path) -> str:
     """For the user to run in the current folder."""
-    options = (f"--{name} {shlex.quote(os.path.relpath(path))}" for name, path in folders.items())
+    paths = {name: relative_path(path.absolute(), Path.cwd()) for name, path in folders.items()}
+    options = (f"--{name} {shlex.quote(path)}" for name, path in paths.items())
     return " ".join(["extranewton", command, *options])
 
 

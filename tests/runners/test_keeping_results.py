@@ -129,7 +129,7 @@ def test_tables_warns_that_it_ignores_edited_copies(workspace):
     workspace.run("init")
     workspace.write("configs/table2.yaml", workspace.read("configs/table2.yaml") + "repeats: 2")
     output = workspace.run("check", "--max-size", 1)
-    assert output.count("warning") == 1 and "configs/table2.yaml is edited" in output
+    assert output.count("warning") == 1 and f"{Path('configs/table2.yaml')} is edited" in output
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a full device")

@@ -1,6 +1,6 @@
-from dataclasses import replace
-
 """A user's race against the stored rivals."""
+
+from dataclasses import replace
 
 import pytest
 from scipy.optimize import minimize
