@@ -9,7 +9,6 @@ the same time. Where it is not known, the wall clock stands in.
 import itertools
 import math
 import statistics
-import sys
 import time
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -24,8 +23,8 @@ MAX_DOUBT = 0.1
 """The share of a net time that may be in doubt."""
 EXCESS_FACTOR = 1.25
 """CPU time beyond this multiple of what the allowed threads could use shows further threads."""
-CPU_CLOCK_ERROR = 1 / 32 if sys.platform == "win32" else 0.005
-"""Two ticks on Windows. On Linux, another thread's time is brought up to date once in a tick."""
+CPU_CLOCK_ERROR = 1 / 32
+"""Two ticks on Windows. Linux too adds other threads' time only once in a tick, of up to 10 ms."""
 
 
 def timed(
@@ -51,9 +50,8 @@ def timed(
     rest, (least, most) = max(0.0, wall - own), _net_wait(wall - own, cpu - own, waits)
     is_net = is_net and most - least <= MAX_DOUBT * (own + most)
     segments.append(most if is_net else rest)
-    has_more_threads = (
-        cpu - waits.own_cost > EXCESS_FACTOR * threads * sum(segments) + CPU_CLOCK_ERROR
-    )
+    allowed = sum(segments) + (threads - 1) * wall  # the others may work while this one queues
+    has_more_threads = cpu - waits.own_cost > EXCESS_FACTOR * allowed + CPU_CLOCK_ERROR
     caveats = (WALL_CLOCK,) * (not is_net) + (MORE_THREADS,) * has_more_threads
     return answer, SolveTime(wall, segments, caveats=caveats)
 

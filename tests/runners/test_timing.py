@@ -77,6 +77,16 @@ def test_time_that_other_programs_took_is_left_out_or_a_caveat_says_why_not(
     assert measured.caveats == caveats
 
 
+@pytest.mark.parametrize(("threads", "expected"), [(1, (MORE_THREADS,)), (2, ())])
+def test_an_allowed_thread_may_work_while_the_main_one_queues(monkeypatch, threads, expected):
+    monkeypatch.setattr(scheduling, "IS_KNOWN", True)
+    monkeypatch.setattr(scheduling, "waits", lambda: nullcontext(Waits(queued=9)))
+    ends = {"perf_counter": 10, "thread_time": 1, "process_time": 11}
+    clocks = {name: iter([0, end]).__next__ for name, end in ends.items()}
+    monkeypatch.setattr(stopwatch, "time", SimpleNamespace(**clocks))
+    assert stopwatch.timed(lambda: None, threads)[1].caveats == expected
+
+
 def spin(seconds):
     end = time.thread_time() + seconds
     while time.thread_time() < end:
