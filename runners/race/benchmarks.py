@@ -17,6 +17,7 @@ from ...problems import make_problem
 from ...solvers import trust_newton
 from ..commands.bench import Measured, command, seconds_of
 from ..config import bundled, load
+from .everyday import against_bfgs
 from .tracks import BY_NAME
 
 MAX_TERMS = 20_000
@@ -112,3 +113,4 @@ def small_race() -> Iterator[Measured]:
 
 
 PARTS = {"race": small_race, "s2mpj": compiled, "overhead": overhead, "trust": large}
+PARTS["everyday"] = against_bfgs

@@ -1,0 +1,62 @@
+"""`bench everyday`: `trust_newton` against SciPy's BFGS, with no derivatives given to either."""
+
+import statistics
+import warnings
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ...solvers import trust_newton
+from ..commands.bench import Measured
+from .everyday_problems import Everyday, everyday_problems
+
+ACCURACY = 1e-6
+"""A solve is right if its value is within this share of the minimum."""
+SEEDS = 5
+
+
+class Ending(NamedTuple):
+    is_right: bool
+    success: bool
+    calls: int
+
+
+def minimum_of(problem: Everyday) -> float:
+    """By neither entrant: Nelder and Mead's method, from the parameters that made the data."""
+    if problem.minimum is not None:
+        return problem.minimum
+    sizes = np.where(np.equal(problem.truth, 0), 1, problem.truth)
+    scaled, options = problem.truth / sizes, {"xatol": 1e-7, "fatol": np.inf, "adaptive": True}
+    for _ in range(3):  # its simplex can collapse early
+        found = minimize(
+            lambda z: problem.objective(sizes * z), scaled, method="Nelder-Mead", options=options
+        )
+        scaled = found.x
+    return float(found.fun)
+
+
+def ending(problem: Everyday, minimum: float, method: Any) -> Ending:
+    with warnings.catch_warnings(action="ignore"):
+        result = minimize(problem.objective, problem.start, method=method)
+    return Ending(result.fun <= minimum + ACCURACY * abs(minimum), result.success, result.nfev)
+
+
+def against_bfgs() -> Iterator[Measured]:
+    for half, first in (("tuning", 0), ("held-out", 1)):
+        problems = [each for seed in range(SEEDS) for each in everyday_problems(seed)[first::2]]
+        minima = list(map(minimum_of, problems))
+        ours, theirs = (
+            [ending(*case, method) for case in zip(problems, minima, strict=True)]
+            for method in (trust_newton, "BFGS")
+        )
+        right = sum(each.is_right and each.success for each in ours)
+        text = f"{right}; BFGS is right on {sum(each.is_right for each in theirs)}"
+        work = f"{len(problems)} everyday solves, {half}"
+        yield Measured(work, "all right, and a success", text, right == len(problems))
+        ratios = [a.calls / b.calls for a, b in zip(ours, theirs, strict=True) if b.is_right]
+        mean, worst = statistics.geometric_mean(ratios), max(ratios)
+        text = f"geometric mean {mean:.2f}×; worst {worst:.1f}×"
+        work = "their calls over BFGS's, where it is right"
+        yield Measured(work, "mean ≤ 2×; worst < 10×", text, mean <= 2 and worst < 10)
