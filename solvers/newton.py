@@ -33,11 +33,11 @@ class Algorithm1(NewtonMethod):
     """An approximate step, a Newton direction where it is safe, and a line search."""
 
     @abstractmethod
-    def make_approximate_step(self, tolerance: float) -> ApproximateStep:
+    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
         """Called once per solve, so that the step may keep state."""
 
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
-        approximate_step = self.make_approximate_step(driver.tolerance)
+        approximate_step = self.make_approximate_step(driver)
         rejected = _RejectedHessians(self.zeta)
         while True:
             x_hat = _accept_if_no_higher(x, approximate_step(x), driver)
@@ -94,7 +94,7 @@ class HybridNewton(Algorithm1):
 
     title = "hybrid Newton"
 
-    def make_approximate_step(self, tolerance: float) -> ApproximateStep:
+    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
         return lambda x: x
 
 
@@ -136,7 +136,7 @@ class ExtragradientNewton(Algorithm1):
     gradient_sigma: float = parameter(0.5, FRACTION)
     step_size: float | None = parameter(None, optional(POSITIVE))
 
-    def make_approximate_step(self, tolerance: float) -> ApproximateStep:
+    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
         return self._gradient_step
 
     def _gradient_step(self, x: Point) -> Point:
@@ -176,7 +176,7 @@ class NewtonWith(Algorithm1):
 
     approximate_step: ApproximateStep = fixed()
 
-    def make_approximate_step(self, tolerance: float) -> ApproximateStep:
+    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
         return self.approximate_step
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from .contract.parameters import integer, parameter
 from .loop.bfgs import BfgsSteps
+from .loop.driver import Driver
 from .newton import Algorithm1, ApproximateStep
 
 
@@ -42,5 +43,5 @@ class SecantNewton(Algorithm1):
     steps: int = parameter(5, integer(1))
     memory: int = parameter(10, integer(1))
 
-    def make_approximate_step(self, tolerance: float) -> ApproximateStep:
-        return BfgsSteps(self.steps, tolerance, self.memory)
+    def make_approximate_step(self, driver: Driver) -> ApproximateStep:
+        return BfgsSteps(self.steps, driver.tolerance, self.memory, driver.accept)

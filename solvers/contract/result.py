@@ -86,7 +86,8 @@ class Result:
     Attributes
     ----------
     x, f, gradient, grad_norm
-        The point that passed the stopping test or, after a failure, the lowest point tested.
+        The point that passed the stopping test, or else the lowest that the method had reached.
+        The gradient is NaN if a limit came before it was computed there.
     status, message, converged
         Why the solve ended: as a `Status`, in words, and as a bool.
     iterations, newton_steps : int

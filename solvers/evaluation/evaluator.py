@@ -188,6 +188,12 @@ class Point:
         return "value" in self.__dict__
 
     @property
+    def known_value(self) -> float:
+        """The value, or the line search's bound on it, if that costs nothing. Otherwise NaN."""
+        value = self.__dict__.get("value", self._value_on_line)
+        return math.nan if value is None else value
+
+    @property
     def has_gradient(self) -> bool:
         return "gradient" in self.__dict__
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,8 +17,14 @@ MAX_TRIALS = 30
 class BfgsSteps:
     """Takes up to `steps` steps at each call, and keeps its model from call to call."""
 
-    def __init__(self, steps: int, tolerance: float, memory: int = 10) -> None:
-        self._steps = steps
+    def __init__(
+        self,
+        steps: int,
+        tolerance: float,
+        memory: int = 10,
+        after_step: Callable[[Point], None] = lambda point: None,
+    ) -> None:
+        self._steps, self._after_step = steps, after_step
         self._memory = memory
         self._tolerance = tolerance
         self._model: _DenseInverse | _LimitedMemoryInverse | None = None
@@ -37,6 +44,7 @@ class BfgsSteps:
                 self._model = None
                 break
             self._update(x := found)
+            self._after_step(x)
         return x
 
     def _update(self, x: Point) -> None:

@@ -43,6 +43,7 @@ class Driver:
         self._keeps_vectors = history == "full"
         self._iterations = self._newton_steps = 0
         self._answer: Point | None = None
+        self._accepted: Point | None = None  # the lowest point that the method has moved to
         self._latest: Point | None = None  # the iterate that the last step reached
         self._stationary: Point | None = None  # one that would have passed the gradient test
         self._latest_budget = 0  # the least budget that can pay for the gradient at `_latest`
@@ -55,6 +56,8 @@ class Driver:
         try:
             with np.errstate(all="ignore"):  # trial points may leave the domain or overflow
                 stop = self._until_stopped(iterate, self.evaluator.start(x0))
+            if stop.status in (Status.EVALUATION_LIMIT, Status.TIME_LIMIT):
+                self._answer_with_lowest_accepted()
             failed = stop.status not in (Status.CONVERGED, Status.STOPPED)
             if failed and self._stationary is not None:
                 self._answer, failed = self._stationary, False
@@ -87,6 +90,17 @@ class Driver:
         if latest and latest.has_gradient and passes_gradient_test(latest, self.tolerance):
             self._stationary = latest
             self._least_budget = self._least_budget or self._latest_budget
+
+    def accept(self, point: Point) -> None:
+        """Note a point that the method has moved to, in case a limit comes before it is tested."""
+        lowest = math.inf if self._accepted is None else self._accepted.known_value
+        if -math.inf < point.known_value < lowest:
+            self._accepted = point
+
+    def _answer_with_lowest_accepted(self) -> None:
+        tested, accepted = self._answer, self._accepted
+        if accepted and (tested is None or accepted.value < tested.value):
+            self._answer = accepted
 
     def stop(self, point: Point | None, status: Status, message: str) -> NoReturn:
         """End the solve at `point`, or else at the lowest point tested."""
@@ -140,7 +154,7 @@ class Driver:
             try:
                 self._callback(point)
             except StopIteration:
-                self.stop(point, Status.STOPPED, "`callback` raised `StopIteration`.")
+                self.stop(None, Status.STOPPED, "`callback` raised `StopIteration`.")
         verdict = stopping_test(point) if stopping_test else gradient_test(point, self.tolerance)
         self._stop_if_done(verdict)
         self._monitor.after_test(point, self._iterations)
@@ -161,6 +175,7 @@ class Driver:
             entry.step_length, entry.newton = step.length, newton
             if self._keeps_vectors:
                 entry.direction, entry.next_x = step.direction, step.point.x
+        self.accept(step.point)
         self._latest = step.point
         self._latest_budget = self.evaluator.spent + (not step.point.has_gradient)
         return step.point
@@ -190,10 +205,11 @@ class Driver:
     def _require_finite(self, point: Point) -> None:
         if not math.isfinite(point.value):
             what = f"the objective is {point.value}"
-        elif not math.isfinite(point.grad_norm):
-            what = "the gradient is not finite"
         else:
-            return
+            self.accept(point)
+            if math.isfinite(point.grad_norm):
+                return
+            what = "the gradient is not finite"
         where = f"after {self._iterations} iterations" if self._iterations else "at the start"
         raise Stop(Status.NON_FINITE, f"{what} {where}")
 
@@ -207,11 +223,12 @@ class Driver:
         self, x0: Vector, status: Status, message: str, exception: Exception | None = None
     ) -> Result:
         point = self._answer
+        with_gradient = point if point and point.has_gradient else None
         return Result(
             x=np.array(point.x if point else x0),
             f=point.value if point else math.nan,
-            gradient=np.array(point.gradient) if point else np.full(x0.size, math.nan),
-            grad_norm=point.grad_norm if point else math.nan,
+            gradient=np.array(with_gradient.gradient) if with_gradient else np.full(x0.size, math.nan),
+            grad_norm=with_gradient.grad_norm if with_gradient else math.nan,
             status=status,
             message=message,
             iterations=self._iterations,

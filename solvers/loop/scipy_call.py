@@ -67,7 +67,8 @@ def minimize_with(
     if problem.hessian is None:  # as in SciPy, hess wins over hessp
         problem.hessian_vector = _derivative("hessp", hessp, args)
 
-    steps = MAX_ITERATIONS if maxiter is None else checked("maxiter", maxiter, integer(0))
+    steps = MAX_ITERATIONS if maxiter is None else maxiter
+    steps = steps if steps == np.inf else checked("maxiter", steps, integer(0))
     adapted = None if callback is None else _adapt(callback)
     result = solver.solve(
         problem,

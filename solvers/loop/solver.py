@@ -1,5 +1,7 @@
 """The base class of every method."""
 
+import math
+import sys
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, NoReturn
@@ -102,9 +104,9 @@ class Solver(Parameters, ABC):
         solver = self if xtol is None else self.replace(xtol=xtol)
         limits = Limits(
             tolerance=tolerance,
-            max_iterations=max_iterations,
-            max_evaluations=max_evaluations,
-            time_limit=time_limit,
+            max_iterations=sys.maxsize if max_iterations == math.inf else max_iterations,
+            max_evaluations=None if max_evaluations == math.inf else max_evaluations,
+            time_limit=None if time_limit == math.inf else time_limit,
         )
         oracle = checked("oracle", oracle, one_of(*ORACLES))
         evaluator = solver._make_evaluator(problem, oracle, limits)

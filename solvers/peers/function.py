@@ -187,7 +187,10 @@ class _Calls:
         if (point := self._attempt.at(x)) in self._values_owed:
             self._values_owed.remove(point)
             self._evaluator.count("nfev")
-        return self._attempt.value(x)
+        value = self._attempt.value(x)
+        if not self.callbacks:  # nothing then tells its iterates from its trials
+            self._attempt.driver.accept(point)
+        return value
 
     def _answer(self, question: Callable[[Vector], Any], x: Any) -> Any:
         if self.error is None:
