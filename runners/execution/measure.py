@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from ...solvers import Result, Status
-from ...solvers.contract.result import COUNTERS, IterationRecord
+from ...solvers.contract.result import COUNTERS, LIMITS, IterationRecord
 from ...solvers.evaluation.evaluator import Evaluator
 from ..config import Run
 from ..records import Outcome, SolveTime, diagnostic_column, environment, pack
@@ -54,7 +54,11 @@ def measure(run: Run, report: Report = lambda progress: None) -> Outcome:
             report(NotSolving())
             return with_provenance(Outcome(Status.ERROR.value, n=run.n, **_explained(error, run)))
         needs_checks = run.history or run.settings.check_saddles or run.folder
-        if needs_checks and run.is_first_turn and outcome.is_measurement:
+        if (
+            (needs_checks or _lacks_gradient(outcome))
+            and run.is_first_turn
+            and outcome.is_measurement
+        ):
             report(NotSolving(outcome))
             prepared.report = lambda progress: None  # one time limit covers all the checks
             outcome = _with_checks(prepared, outcome, before)
@@ -117,6 +121,11 @@ def _is_early(result: Result) -> bool:
     return (result.least_budget or math.inf) < sum(getattr(result, each) for each in COUNTERS)
 
 
+def _lacks_gradient(outcome: Outcome) -> bool:
+    """A limit may come between a step and the gradient at its end."""
+    return outcome.status in LIMITS and math.isnan(outcome.grad_norm or 0)
+
+
 def _with_checks(prepared: PreparedRun, outcome: Outcome, before: dict[str, Any]) -> Outcome:
     """Adds what is neither counted nor timed."""
     run, end = prepared.run, outcome.x
@@ -127,6 +136,9 @@ def _with_checks(prepared: PreparedRun, outcome: Outcome, before: dict[str, Any]
                 x = start.x.tolist() if start.x.size <= MAX_PLOTTED_SIZE else None
                 origin = {"f": start.value, "grad_norm": start.grad_norm, "x": x}
                 outcome = replace(outcome, origin=origin)
+            if _lacks_gradient(outcome) and end is not None:
+                point = Evaluator(prepared.for_checks(), run.oracle).at(end)
+                outcome = replace(outcome, grad_norm=point.grad_norm)
             has_converged = outcome.status == Status.CONVERGED
             if run.settings.check_saddles and has_converged and end is not None:
                 point = Evaluator(prepared.for_checks(), run.oracle).at(end)
