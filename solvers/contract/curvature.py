@@ -22,6 +22,8 @@ MAX_DENSE_SIZE = 200
 """Up to this size a dense factorisation is as cheap as any other."""
 PROBE_STEPS = 12
 """For each O(N²) test that may save a factorisation. Enough for most in Tables 2 and 5."""
+LEAST_EIGENVALUE = 1e-13
+"""Beside a unit diagonal, a smaller one is within the rounding of the Hessian's factors."""
 CLEARLY_NEGATIVE = 1e-6
 """Relative to Σ |Hᵢᵢ|vᵢ². Rounding moves vᵀHv by at most N²ε of that, if H is positive definite."""
 
@@ -32,6 +34,11 @@ def newton_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector 
     if sparse.issparse(hessian):
         return sparse_direction(hessian, gradient, zeta)
     return krylov_direction(hessian, gradient, zeta)
+
+
+def eigenvalue_error(entry_error: float) -> float:
+    """Of a Hessian with a unit diagonal. Above it, an eigenvalue gives a standard error to 20%."""
+    return max(3 * entry_error, LEAST_EIGENVALUE)
 
 
 def densify(hessian: Hessian) -> Vector:

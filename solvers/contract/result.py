@@ -117,7 +117,8 @@ class Result:
     history: list[IterationRecord] | None = None
     exception: Exception | None = None
     hessian: Any = field(default=None, repr=False, compare=False)
-    # The rest are for the record of a run, and are internal.
+    # The rest are internal.
+    hessian_error: float = field(default=0.0, repr=False)
     shortcuts: str = field(default="", repr=False)
     iterations_known: bool = field(default=True, repr=False)
     warning: str = field(default="", repr=False)

@@ -1,152 +1,233 @@
-"""Differences whose steps follow the size of each variable, whatever its unit.
+"""Differences whose steps follow the scale of each variable, whatever its unit.
 
 `trust_newton` uses these. The paper's solvers keep those of `differences`, and so their iterates.
 """
 
 import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ..contract.result import Vector
-from .adaptive_search import AMPLE, AdaptiveSearch, curvature_step
-from .differences import GRADIENT_CHANGE, Function, axis_of, rescaled, unit_vector
-from .step_search import DEFAULT_STEP, EPSILON, STEP_RATIO
+from ..contract.result import Mask, Vector
+from .adaptive_search import RESOLVED, AdaptiveSearch, Choice, Stencil
+from .differences import Function, unit_vector
+from .step_search import DEFAULT_STEP, EPSILON, STEP_RATIO, resolution
 
-GRADIENT_ACCURACY, PRODUCT_ACCURACY = 1e-6, 1e-7
-PRECISE_STEP_FACTOR = STEP_RATIO**3
-"""About how much longer the best step is for a difference of fourth order."""
-LINEARITY = 1e-4
-"""A step needs no search if the gradient's second difference is below this share of its first."""
+CURVATURE_STEP = 1.2e-4
+"""As a share of the variable. It balances truncation against rounding in a second difference."""
+VALUE_ACCURACY, GRADIENT_ACCURACY = 1e-6, 1e-3
+"""The relative mismatch at which a step is kept. Each is 50 times or more what the first step gives
+on a well-scaled function, so that there is seldom a search."""
+LONGEST_STEP = 0.1
+"""As a share of the variable. Further away, a user's function may be slow or undefined."""
+NEAR_ZERO = 1e-6
+"""A variable below this share of the largest, the usual `xtol`, may be a zero on that scale."""
+UNEVEN = 100.0
+"""A rise this many times the least one costs a mixed difference two digits."""
+NEARBY = 0.01
+"""A Hessian is reused within this share of its steps, where it differs by about a millionth."""
+LEAST_SIZE = 1e-150
+"""A smaller variable is taken for zero, since the square of its step would underflow."""
 
 
-def _first_steps(x: Vector) -> Vector:
-    return np.asarray(DEFAULT_STEP * np.where(abs(x) < 1e-150, 1.0, abs(x)))
+def longest_steps(x: Vector) -> Vector:
+    """The size of a variable near zero says nothing, so it borrows the largest one's, or 1."""
+    largest = max(1.0, float(abs(x).max()))
+    is_small = abs(x) <= max(1, NEAR_ZERO * largest)
+    return np.asarray(LONGEST_STEP * np.where(is_small, largest, abs(x)))
 
 
-def _longest_steps(x: Vector) -> Vector:
-    return 0.1 * np.maximum(1.0, abs(x))
+def _sizes(x: Vector) -> Vector:
+    return np.where(abs(x) < LEAST_SIZE, 1.0, abs(x))
+
+
+class Axes(NamedTuple):
+    """What central differences have shown along each axis through `x`."""
+
+    x: Vector
+    value: float
+    steps: Vector
+    slopes: Vector
+    rises: Vector
+    noises: Vector
+    errors: Vector
+    """Of each curvature, relative to itself."""
+
+    @property
+    def is_resolved(self) -> Mask:
+        return np.asarray(self.errors < RESOLVED)
+
+    @property
+    def noise(self) -> float:
+        """Of φ itself, where that has kept a step from the usual accuracy."""
+        is_noisy = self.is_resolved & (self.errors > VALUE_ACCURACY)
+        # A curvature that is too small to resolve drowns in the rounding of the largest rise.
+        floor = EPSILON * abs(self.rises * self.is_resolved).max() * (not self.is_resolved.all())
+        return float(self.noises[is_noisy].max(initial=floor))
 
 
 class AdaptiveDifferences:
-    """Central differences of values: of second order at first, and of fourth once `refine`d."""
-
-    def __init__(self, tolerance: float) -> None:
-        self._tolerance = tolerance
-        self.products = _AdaptiveProducts()
-        self._steps = self._chosen_at = np.empty(0)  # set at the first point
-        self._curvature_steps: Vector | float = 0.0
-        self.errors = np.empty(0)
-        """For each entry, a bound on its error when its step was last chosen."""
-        self._is_precise = False
-        self._recheck_below = math.inf
-
-    @property
-    def error(self) -> float:
-        return float(np.linalg.norm(self.errors))
-
-    def refine(self) -> None:
-        """The next gradient chooses its steps anew. It and all later ones are of fourth order."""
-        if not self._is_precise:
-            longest = _longest_steps(self._chosen_at)
-            self._steps = np.minimum(PRECISE_STEP_FACTOR * self._steps, longest)
-        self._is_precise, self._recheck_below = True, math.inf
-
-    def checked(self, value: Function, centre: float, x: Vector) -> Vector:
-        """Steps are chosen anew for a variable that has changed, and once the gradient falls."""
-        if not math.isfinite(centre):
-            return np.full(x.size, math.nan)
-        if self._steps.size == 0:
-            self._steps, self._chosen_at, self.errors = _first_steps(x), x, np.zeros(x.size)
-        searches = [self._search(value, centre, x, i, self._is_precise) for i in range(x.size)]
-        gradient = np.array([search.slope(0) for search in searches])
-        is_due = not self._recheck_below < np.linalg.norm(gradient) < math.inf
-        due = is_due | rescaled(self._chosen_at, x)
-        self.errors = self.errors.copy()
-        longest = np.maximum(_longest_steps(x), self._curvature_steps)
-        accuracy = 0.0 if self._is_precise else GRADIENT_ACCURACY
-        for i in np.flatnonzero(due):
-            exponent, self.errors[i] = searches[i].best(accuracy, longest[i] / self._steps[i])
-            gradient[i] = searches[i].slope(exponent)
-            self._steps[i] *= STEP_RATIO**exponent
-        self._chosen_at = np.where(due, x, self._chosen_at)
-        if is_due:
-            norm = float(np.linalg.norm(gradient))
-            self._recheck_below = max(self._tolerance, norm / GRADIENT_CHANGE)
-        return gradient
-
-    def _search(
-        self, value: Function, centre: float, x: Vector, i: int, is_precise: bool
-    ) -> AdaptiveSearch:
-        return AdaptiveSearch(value, centre, x, unit_vector(x, i), self._steps[i], is_precise)
-
-    def with_known_steps(self, value: Function, centre: float, x: Vector) -> Vector:
-        exponent = -1 if self._is_precise else 0
-        searches = (self._search(value, centre, x, i, False) for i in range(x.size))
-        return np.array([search.slope(exponent) for search in searches])
-
-    def product(self, gradient: Function, centre: Vector, x: Vector, vector: Vector) -> Vector:
-        """Differences of differences are too noisy to choose steps by, so these are reused."""
-        step = _length_within(self._steps, vector)
-        return np.asarray(AdaptiveSearch(gradient, centre, x, vector, step).slope(0))
-
-    def hessian(self, value: Function, centre: float, x: Vector) -> Vector:
-        """By second differences at two step lengths, with Richardson's extrapolation."""
-        steps = self._steps_for_hessian(value, centre, x)
-        coarse, fine = (_second_differences(value, centre, x, steps / k) for k in (1, STEP_RATIO))
-        extrapolated = fine + (fine - coarse) / (STEP_RATIO**2 - 1)
-        return np.where(np.isfinite(extrapolated), extrapolated, fine)
-
-    def _steps_for_hessian(self, value: Function, centre: float, x: Vector) -> Vector:
-        """The gradient's steps suit a slope. Near zero they may be far off for a curvature."""
-        steps, noise = self._steps.copy(), EPSILON * abs(centre)
-        rises = np.array([abs(value(x + s) + value(x - s) - 2 * centre) for s in np.diag(steps)])
-        for i in np.flatnonzero(rises < AMPLE * noise).tolist():
-            steps[i] = curvature_step(value, centre, x, i, steps[i], noise) or steps[i]
-        self._curvature_steps = np.maximum(self._curvature_steps, steps * (steps > self._steps))
-        # One huge rise would drown the others in the mixed differences.
-        usual = max(1e-4 * abs(centre), rises[rises > 0].min(initial=math.inf))
-        is_too_long = (steps > abs(x)) & (1e4 * usual < rises) & np.isfinite(rises)
-        shortened = np.maximum(steps * np.sqrt(usual / rises), 1e-3 * abs(x))
-        return np.where(is_too_long, shortened, steps)
-
-
-def _second_differences(value: Function, centre: float, x: Vector, steps: Vector) -> Vector:
-    steps = (x + steps) - x  # as rounded
-
-    def along(shift: Vector) -> float:
-        return float((value(x + shift) - centre) + (value(x - shift) - centre))
-
-    shifts = np.diag(steps)
-    matrix = np.diag([along(shift) for shift in shifts])
-    for i, j in zip(*np.triu_indices(x.size, 1), strict=True):
-        mixed = along(shifts[i] + shifts[j]) - matrix[i, i] - matrix[j, j]
-        matrix[i, j] = matrix[j, i] = mixed / 2
-    return matrix / steps / steps[:, None]
-
-
-class _AdaptiveProducts:
-    """Hessian-vector products, from the gradient. Each axis has a step, and all else shares one."""
+    """Gradients are central, and of fourth order. While `is_rough`, they are forward instead."""
 
     def __init__(self) -> None:
-        self._factors: dict[int | None, float] = {}
-        self._chosen_at: dict[int | None, Vector] = {}
+        self.is_rough = False
+        self.axes: Axes | None = None
+        """At the last point whose gradient was central."""
+        self._hessian: tuple[Axes, Vector] | None = None
 
-    def product(self, gradient: Function, centre: Vector, x: Vector, vector: Vector) -> Vector:
-        axis, sizes = axis_of(vector), abs(x)
-        if axis is None:  # an entry that happens to be near zero must not shorten the whole step
-            sizes = np.maximum(sizes, 0.01 * np.median(sizes))
-        default = _first_steps(sizes)
-        unit = _length_within(default, vector)
-        step = unit * self._factors.get(axis, 1.0)
-        # Weighted by the sizes, the gradient's entries all have the unit of φ.
-        search = AdaptiveSearch(lambda z: default * gradient(z), default * centre, x, vector, step)
-        exponent, earlier = 0, self._chosen_at.get(axis)
-        if earlier is None or (earlier is not x if axis is None else rescaled(earlier, x)[axis]):
-            if not search.is_nearly_linear(LINEARITY):
-                max_factor = _length_within(_longest_steps(x), vector) / step
-                exponent, _ = search.best(PRODUCT_ACCURACY, max_factor)
-            self._factors[axis], self._chosen_at[axis] = step * STEP_RATIO**exponent / unit, x
-        return np.asarray(search.slope(exponent) / default)
+    def gradient(self, value: Function, centre: float, x: Vector) -> tuple[Vector, Vector]:
+        """Also the error of each entry."""
+        if not math.isfinite(centre):
+            return np.full(x.size, math.nan), np.zeros(x.size)
+        if self.is_rough and self.axes is not None:
+            return self._forward(value, centre, x)
+        axes = self._search_axes(value, centre, x)
+        return axes.slopes.copy(), axes.noises / axes.steps
+
+    def _likely_steps(self, x: Vector) -> Vector:
+        """The last steps, lengthened where the variable has grown."""
+        if (last := self.axes) is None:
+            return CURVATURE_STEP * _sizes(x)
+        shares = np.minimum(last.steps / abs(last.x), CURVATURE_STEP)
+        return np.maximum(shares * abs(x), last.steps)
+
+    def _forward(self, value: Function, centre: float, x: Vector) -> tuple[Vector, Vector]:
+        """The best step is the one over which the curvature changes φ by its noise."""
+        last = self.axes
+        assert last is not None
+        shares = np.sqrt(np.clip(last.errors, CURVATURE_STEP**2, STEP_RATIO**-2))
+        steps = (x + shares * self._likely_steps(x)) - x
+        steps = np.maximum(steps, np.spacing(abs(x)))
+        slopes = [_one_sided(value, centre, x, i, step) for i, step in enumerate(steps)]
+        errors = abs(last.rises) / last.steps**2 * steps / 2 + EPSILON * abs(centre) / steps
+        return np.array(slopes), errors
+
+    def _search_axes(self, value: Function, centre: float, x: Vector) -> Axes:
+        if self.axes is not None and self.axes.x is x:
+            return self.axes
+        shortest, longest = STEP_RATIO**2 * np.spacing(abs(x)), longest_steps(x)
+        noise, usual = EPSILON * abs(centre), CURVATURE_STEP * abs(x)
+
+        def search_from(i: int, step: float) -> AdaptiveSearch:
+            stencil_at = _stencils(value, centre, x, i)
+            return AdaptiveSearch(stencil_at, step, shortest[i], longest[i])
+
+        searches = list(map(search_from, range(x.size), self._likely_steps(x)))
+        chosen = [search.best(VALUE_ACCURACY, noise) for search in searches]
+        # A mixed difference drowns in the rounding of the larger of its two rises. So shorten the
+        # steps that rise needlessly far, and then lengthen those that rise too little.
+        rises = np.abs([each.stencil.rise if each.error < RESOLVED else np.nan for each in chosen])
+        enough = max(CURVATURE_STEP**2 * abs(centre), np.fmin.reduce(rises))
+        for i in np.flatnonzero(rises > UNEVEN * enough).tolist():
+            step = chosen[i].stencil.step
+            if (shorter := max(step * math.sqrt(enough / rises[i]), usual[i])) < step / STEP_RATIO:
+                searches[i], rises[i] = search_from(i, shorter), rises[i] * (shorter / step) ** 2
+        noise += EPSILON * np.fmax.reduce(rises, initial=0.0)
+        accuracy = max(each.error if each.error < RESOLVED else 0 for each in chosen)
+        chosen = [search.best(max(accuracy, VALUE_ACCURACY), noise) for search in searches]
+        rows = [(*each.stencil[:3], _noise(each), each.error) for each in chosen]
+        self.axes = Axes(x, centre, *np.array(rows).T)
+        return self.axes
+
+    def hessian(self, value: Function, centre: float, x: Vector) -> tuple[Vector, float]:
+        """By second differences. Also the relative error of its entries."""
+        axes = self._search_axes(value, centre, x)
+        is_costly = x.size * (x.size - 1) > 4 * x.size  # it takes more values than a gradient
+        moved = math.inf
+        if self._hessian is not None and is_costly:
+            moved = float((abs(x - self._hessian[0].x) / self._hessian[0].steps).max())
+        if self._hessian is None or moved > NEARBY:
+            self._hessian, moved = (axes, _second_differences(value, axes)), 0.0
+        axes, matrix = self._hessian
+        return matrix, axes.errors[axes.is_resolved].max(initial=0.0) + CURVATURE_STEP * moved
+
+    def product_of_values(self, value: Function, x: Vector, vector: Vector) -> Vector:
+        """Differences of differences are too noisy to choose steps by, so those are reused."""
+        assert self.axes is not None
+        step, product = _length_within(self.axes.steps, vector), np.empty(x.size)
+        ahead, behind = x + step * vector, x - step * vector
+        for i, length in enumerate(self.axes.steps):
+            s = length * unit_vector(x, i)
+            mixed = (value(ahead + s) - value(ahead - s)) - (value(behind + s) - value(behind - s))
+            product[i] = mixed / (2 * length) / (2 * step)
+        return product
+
+    def product(self, gradient: Function, centre: Vector, x: Vector, vector: Vector) -> Choice:
+        """From a supplied gradient. The Hessian times `vector` is the stencil's slope."""
+
+        def stencil_at(step: float) -> Stencil:
+            upper, lower = gradient(x + step * vector), gradient(x - step * vector)
+            rise = step * float(vector.dot(upper - lower)) / 2
+            mismatch = step * abs(float(vector.dot((upper - centre) + (lower - centre))))
+            mismatch = mismatch if math.isfinite(mismatch) else math.inf
+            rounding = EPSILON * step * float(abs(vector).dot(abs(centre)))
+            return Stencil(step, (upper - lower) / (2 * step), rise, mismatch, rounding)
+
+        size = _length_within(_sizes(x), vector)
+        shortest = STEP_RATIO**2 * EPSILON * size * bool(x[vector != 0].any())
+        longest = _length_within(longest_steps(x), vector)
+        search = AdaptiveSearch(stencil_at, DEFAULT_STEP * size, shortest, longest)
+        return search.best(GRADIENT_ACCURACY, least_noise=0.0)
+
+    def hessian_of_gradient(
+        self, gradient: Function, centre: Vector, x: Vector
+    ) -> tuple[Vector, float]:
+        """Also the relative error of its entries, which their asymmetry shows."""
+        chosen = [self.product(gradient, centre, x, unit) for unit in np.eye(x.size)]
+        matrix = np.array([each.stencil.slope for each in chosen])
+        errors = np.array([each.error for each in chosen])
+        weights = np.where(errors < RESOLVED, abs(matrix.diagonal()) ** -0.5, 0.0)
+        asymmetry = (abs(matrix - matrix.T) * weights * weights[:, None]).max()
+        noise = errors[(errors > GRADIENT_ACCURACY) & (errors < RESOLVED)].max(initial=0.0)
+        return (matrix + matrix.T) / 2, float(max(asymmetry, noise, DEFAULT_STEP**2))
+
+
+def _noise(choice: Choice) -> float:
+    """A mismatch within the usual accuracy is truncation, which extrapolation removes."""
+    return choice.stencil.rounding if choice.error <= VALUE_ACCURACY else choice.noise / STEP_RATIO
+
+
+def _one_sided(value: Function, centre: float, x: Vector, i: int, step: float) -> float:
+    """Forward, or backward at the edge of the domain."""
+    shift = step * unit_vector(x, i)
+    change = value(x + shift) - centre
+    return float((change if math.isfinite(change) else centre - value(x - shift)) / step)
+
+
+def _stencils(value: Function, centre: float, x: Vector, i: int) -> Callable[[float], Stencil]:
+    @cache  # a stencil's inner pair is the next one's outer pair
+    def pair(step: float) -> tuple[float, float, float]:
+        step = (abs(x[i]) + step) - abs(x[i])  # as rounded
+        shift = step * unit_vector(x, i)
+        return step, value(x + shift), value(x - shift)
+
+    def stencil_at(length: float) -> Stencil:
+        (step, upper, lower), (inner, above, below) = pair(length), pair(length / STEP_RATIO)
+        rise, square = (upper - centre) + (lower - centre), (step / inner) ** 2
+        mismatch = abs(rise - square * ((above - centre) + (below - centre)))
+        if not math.isfinite(mismatch):  # it leaves the domain on one side at least
+            change = above - centre if math.isfinite(above) else centre - below
+            return Stencil(step, change / inner, 0.0, math.inf, 0.0, 0)
+        coarse, fine = (upper - lower) / (2 * step), (above - below) / (2 * inner)
+        slope = fine + (fine - coarse) / (square - 1)  # Richardson's extrapolation
+        rounding = resolution(lower, below, centre, above, upper)
+        return Stencil(step, slope, rise, mismatch, rounding, (upper != centre) + (lower != centre))
+
+    return stencil_at
+
+
+def _second_differences(value: Function, axes: Axes) -> Vector:
+    x, steps, rises, shifts = axes.x, axes.steps, axes.rises, np.diag(axes.steps)
+    matrix = np.diag(rises * axes.is_resolved)
+    for i, j in zip(*np.triu_indices(x.size, 1), strict=True):
+        shift = shifts[i] + shifts[j]
+        rise = (value(x + shift) - axes.value) + (value(x - shift) - axes.value)
+        mixed = (rise - rises[i] - rises[j]) / 2
+        is_rounding = abs(mixed) <= STEP_RATIO * (axes.noises[i] + axes.noises[j])
+        matrix[i, j] = matrix[j, i] = 0.0 if is_rounding else mixed
+    return np.asarray(matrix / steps / steps[:, None])
 
 
 def _length_within(steps: Vector, vector: Vector) -> float:

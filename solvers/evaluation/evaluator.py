@@ -41,7 +41,6 @@ class Evaluator:
         problem: Any,
         oracle: str = "fast",
         limits: Limits | None = None,
-        adaptive: AdaptiveDifferences | None = None,
     ) -> None:
         limits = limits or Limits()
         at = as_structured(problem).for_oracle(oracle).at
@@ -50,9 +49,10 @@ class Evaluator:
         self.counts = dict.fromkeys(COUNTERS, 0)
         self.shortcuts: set[str] = set()
         """Those of the problem's that the solve has used."""
-        self.adaptive = adaptive
-        self.gradients = adaptive or GradientByDifferences(limits.tolerance)
-        self.products = adaptive.products if adaptive else ProductsByDifferences()
+        self.gradients = GradientByDifferences(limits.tolerance)
+        self.products = ProductsByDifferences()
+        self.adaptive: AdaptiveDifferences | None = None
+        """If a method sets these, they replace the two above."""
         self.domain_error: BaseException | None = None
         """The last exception at a trial point, which was treated as leaving the domain."""
         self.started = time.perf_counter()
@@ -121,6 +121,11 @@ class Point:
     """For a gradient taken by differences, about how far off it may be."""
     gradient_errors: Vector | None = None
     """The same for each entry, where the differences are adaptive."""
+    noise = hessian_error = 0.0
+    """What adaptive differences have shown of the error of φ, and the relative one of a Hessian."""
+    is_rough = False
+    """Whether the gradient came from forward differences."""
+    _central: "Point | None" = None
     _is_start = False
     _value_on_line: float | None = None
 
@@ -149,12 +154,14 @@ class Point:
     @computed_once
     def gradient(self) -> Vector:
         gradient = self._supplied_gradient()
-        if gradient is None:
-            gradients = self._evaluator.gradients
-            gradient = gradients.checked(self._value_near, self.value, self.x)
-            self.gradient_error = gradients.error
-            if adaptive := self._evaluator.adaptive:
-                self.gradient_errors = adaptive.errors
+        if gradient is None and (adaptive := self._evaluator.adaptive):
+            gradient, self.gradient_errors = adaptive.gradient(self._value_near, self.value, self.x)
+            self.gradient_error = float(dnrm2(self.gradient_errors))
+            self.is_rough = adaptive.is_rough
+            self.noise = adaptive.axes.noise if adaptive.axes and not self.is_rough else 0.0
+        elif gradient is None:
+            gradient = self._evaluator.gradients.checked(self._value_near, self.value, self.x)
+            self.gradient_error = self._evaluator.gradients.error
         gradient.setflags(write=False)
         return gradient
 
@@ -170,14 +177,21 @@ class Point:
             raise error
         return np.full(self.x.size, math.nan)
 
-    def with_precise_differences(self) -> "Point":
-        """If the gradient is differenced adaptively: this point anew, with new steps."""
-        if self.gradient_error is None or not self._evaluator.adaptive:
+    def allow_forward_differences(self) -> None:
+        """For later points, if their gradients are differenced adaptively."""
+        if adaptive := self._evaluator.adaptive:
+            adaptive.is_rough = True
+
+    def with_central_differences(self) -> "Point":
+        """This point anew, if its gradient came from forward differences. They are then over."""
+        if adaptive := self._evaluator.adaptive:
+            adaptive.is_rough = False
+        if not self.is_rough:
             return self
-        self._evaluator.adaptive.refine()
-        point = self._evaluator.at(self.x)
-        point.__dict__["value"] = self.value
-        return point
+        if self._central is None:
+            self._central = self._evaluator.at(self.x)
+            self._central.__dict__["value"] = self.value
+        return self._central
 
     def _value_near(self, x: Vector) -> float:
         return self._near(x).value
@@ -214,9 +228,13 @@ class Point:
     @computed_once
     def dense_hessian(self) -> Vector:
         if (adaptive := self._evaluator.adaptive) and not self.offers_curvature:
-            _ = self.gradient  # which chooses the steps
-            if self.gradient_error is not None:
-                return adaptive.hessian(self._value_near, self.value, self.x)
+            gradient = self.gradient  # which shows whether that is differenced too
+            if self.gradient_errors is None:
+                found = adaptive.hessian_of_gradient(self._gradient_near, gradient, self.x)
+            else:
+                found = adaptive.hessian(self._value_near, self.value, self.x)
+            matrix, self.hessian_error = found
+            return matrix
         matrix = curvature.densify(self.hessian)
         if isinstance(self.hessian, LinearOperator):
             if self.offers_curvature:
@@ -244,6 +262,11 @@ class Point:
         if self._oracle.offers_hessian:
             return np.asarray(self.hessian @ vector)
         gradient, evaluator = self.gradient, self._evaluator
+        if (adaptive := evaluator.adaptive) and self.gradient_errors is not None:
+            return adaptive.product_of_values(self._value_near, self.x, vector)
+        if adaptive:
+            choice = adaptive.product(self._gradient_near, gradient, self.x, vector)
+            return np.asarray(choice.stencil.slope)
         differences = evaluator.products if self.gradient_error is None else evaluator.gradients
         return differences.product(self._gradient_near, gradient, self.x, vector)
 

@@ -96,8 +96,8 @@ class StepSearch:
 
     def _noise(self, exponent: int) -> float:
         difference = self.difference(exponent)
-        resolution = _resolution(difference.lower, self._centre, difference.upper)
-        return float(resolution / (2 * difference.step))
+        least = resolution(difference.lower, self._centre, difference.upper)
+        return float(least / (2 * difference.step))
 
     def _is_flat(self, exponent: int) -> bool:
         difference = self.difference(exponent)
@@ -114,7 +114,7 @@ def norm(value: Any) -> float:
     return abs(value) if isinstance(value, float) else float(np.linalg.norm(value))
 
 
-def _resolution(*values: Any) -> float:
+def resolution(*values: Any) -> float:
     """The smallest change that these values can show, going by the bits that they use."""
     largest = max(map(norm, values))
     if not (isinstance(values[0], float) and 0 < largest < math.inf):

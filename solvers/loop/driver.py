@@ -13,7 +13,7 @@ from ..evaluation.evaluator import Evaluator, Point
 from ..evaluation.solver_guards import SWALLOWED
 from .line_search import LineSearchResult
 from .progress import NO_DESCENT, ProgressMonitor
-from .stopping import StoppingTest, Verdict, gradient_test, passes_gradient_test
+from .stopping import GO_ON, StoppingTest, Verdict, gradient_test, passes_gradient_test
 
 History = bool | Literal["full"]
 Callback = Callable[[Point], object]
@@ -35,6 +35,8 @@ class Driver:
         self.remark = ""  # a method may add to the result's message
         self.advice = ""  # and to a failure's
         self.iterations_known = True
+        self.watches_progress = True  # a method may detect its own stalls
+        self.uses_gradient_test = True
         self.evaluator = evaluator
         self._max_iterations = limits.max_iterations
         self._callback = callback
@@ -50,7 +52,6 @@ class Driver:
         self._least_budget: int | None = None  # the same for the first `_stationary`
         self._diagnostics: dict[str, float] = {}
         self._next_diagnostics: dict[str, float] = {}
-        self._uses_gradient_test = True
 
     def run(self, iterate: Callable[[Point, "Driver"], object], x0: Vector) -> Result:
         try:
@@ -86,7 +87,7 @@ class Driver:
 
         Stopping there would change the paper's counts, so it is returned only after a failure.
         """
-        latest = self._latest if self._uses_gradient_test else None
+        latest = self._latest if self.uses_gradient_test else None
         if latest and latest.has_gradient and passes_gradient_test(latest, self.tolerance):
             self._stationary = latest
             self._least_budget = self._least_budget or self._latest_budget
@@ -134,7 +135,7 @@ class Driver:
         guard.throw(stop)
 
     def _test(self, point: Point, stopping_test: StoppingTest | None) -> Verdict:
-        self._uses_gradient_test = stopping_test is None
+        self.uses_gradient_test = stopping_test is None
         if self._latest is not point:
             self._remember_if_stationary()
         self._require_finite(point)
@@ -157,7 +158,9 @@ class Driver:
                 self.stop(None, Status.STOPPED, "`callback` raised `StopIteration`.")
         verdict = stopping_test(point) if stopping_test else gradient_test(point, self.tolerance)
         self._stop_if_done(verdict)
-        self._monitor.after_test(point, self._iterations)
+        self._monitor.require_bounded(point)
+        if self.watches_progress:
+            self._monitor.after_test(point, self._iterations)
         self.evaluator.check_time()
         return verdict
 
@@ -200,7 +203,8 @@ class Driver:
         self._latest_budget = self.evaluator.spent
         self._monitor = ProgressMonitor(start, self.tolerance)
         if self._max_iterations == 0:
-            self._stop_if_done(gradient_test(start, self.tolerance))
+            verdict = gradient_test(start, self.tolerance)
+            self._stop_if_done(verdict if self.uses_gradient_test else GO_ON)
 
     def _require_finite(self, point: Point) -> None:
         if not math.isfinite(point.value):
@@ -223,12 +227,14 @@ class Driver:
         self, x0: Vector, status: Status, message: str, exception: Exception | None = None
     ) -> Result:
         point = self._answer
-        with_gradient = point if point and point.has_gradient else None
+        gradient, norm = np.full(x0.size, math.nan), math.nan
+        if point and point.has_gradient:  # a limit may have come first
+            gradient, norm = np.array(point.gradient), point.grad_norm
         return Result(
             x=np.array(point.x if point else x0),
             f=point.value if point else math.nan,
-            gradient=np.array(with_gradient.gradient) if with_gradient else np.full(x0.size, math.nan),
-            grad_norm=with_gradient.grad_norm if with_gradient else math.nan,
+            gradient=gradient,
+            grad_norm=norm,
             status=status,
             message=message,
             iterations=self._iterations,
@@ -236,6 +242,7 @@ class Driver:
             history=self._history,
             exception=exception,
             hessian=point.known_hessian if point else None,
+            hessian_error=point.hessian_error if point else 0.0,
             shortcuts=" ".join(sorted(self.evaluator.shortcuts)),
             iterations_known=self.iterations_known,
             warning=SWALLOWED if self.evaluator.stop_guard.was_swallowed else "",

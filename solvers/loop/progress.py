@@ -21,6 +21,7 @@ LOOK_AHEAD_STEPS = 50
 LOOK_AHEAD_FACTOR = 1e9
 """φ is also unbounded if the look-ahead gains this many times the last window's decrease."""
 
+NO_BOUND = "the objective appears to have no lower bound"
 NO_DESCENT = "no step lowers the objective: the gradient is wrong, or rounding hides the decrease"
 
 
@@ -48,8 +49,12 @@ class ProgressMonitor:
             self._lowest_value = min(self._lowest_value, point.value)
         if self._stalled >= MAX_STALLED_ITERATIONS:
             raise Stop(Status.LINE_SEARCH_FAILED, NO_DESCENT)
-        if point.value < self._floor or (iterations % WINDOW == 0 and self._is_unbounded(point)):
-            raise Stop(Status.UNBOUNDED, "the objective appears to have no lower bound")
+        if iterations % WINDOW == 0 and self._is_unbounded(point):
+            raise Stop(Status.UNBOUNDED, NO_BOUND)
+
+    def require_bounded(self, point: Point) -> None:
+        if point.value < self._floor:
+            raise Stop(Status.UNBOUNDED, NO_BOUND)
 
     def _is_unbounded(self, point: Point) -> bool:
         """Backtracking steps never grow, so on a steady slope look ahead once, by BFGS steps."""

@@ -95,7 +95,7 @@ def minimize_with(
         nhev=result.nhev + result.nhvp,
         newton_steps=result.newton_steps,
     )
-    answer.offer_hessian(problem, result.hessian)
+    answer.offer_hessian(problem, result.hessian, result.hessian_error)
     if result.history is not None:
         answer.allvecs = [np.array(entry.x) for entry in result.history]
     if disp:

@@ -9,34 +9,49 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
-from scipy.optimize import OptimizeResult
+from scipy.optimize import OptimizeResult, OptimizeWarning
 from scipy.sparse.linalg import LinearOperator, minres, splu
 
-from ..contract.curvature import MAX_DENSE_SIZE, Hessian, densify
+from ..contract.curvature import (
+    MAX_DENSE_SIZE,
+    Hessian,
+    densify,
+    eigenvalue_error,
+    shifted_cholesky,
+)
 from ..contract.result import Vector
 from ..evaluation.adaptive_differences import AdaptiveDifferences
 from ..evaluation.evaluator import Evaluator
 
 LAZY = ("hess", "hess_inv")
 EQUILIBRATION_ROUNDS = 8
+UNRELIABLE = (
+    "the Hessian is singular, indefinite or too imprecise here, so hess_inv and any standard "
+    "errors from it may be far off"
+)
 
 
 class ResultWithHessian(OptimizeResult):  # type: ignore[misc]
     """`hess` and `hess_inv` join the keys on first access."""
 
-    def offer_hessian(self, problem: Any, known: Hessian | None) -> None:
-        """`known` is the Hessian at `x`, if the solve has computed it."""
+    def offer_hessian(self, problem: Any, known: Hessian | None, error: float) -> None:
+        """`known` is the Hessian at `x`, if the solve has computed it, with this relative error."""
         # OptimizeResult turns attributes into keys.
-        self.__dict__["form_hessian"] = partial(_hessian, problem, self.x.copy())
+        self.__dict__.update(form_hessian=partial(_hessian, problem, self.x.copy()), error=error)
         if known is not None:
             self["hess"] = known.copy()
-            if self.x.size <= MAX_DENSE_SIZE:
+            if self.x.size <= MAX_DENSE_SIZE and _is_reliable(known, error):
                 self["hess_inv"] = _inverse(known)
 
     def __missing__(self, key: str) -> Any:
         if key not in self:
             raise KeyError(key)
-        self[key] = self.__dict__["form_hessian"]() if key == "hess" else _inverse(self["hess"])
+        if key == "hess":
+            self[key], self.__dict__["error"] = self.__dict__["form_hessian"]()
+        else:
+            self[key] = _inverse(hessian := self["hess"])
+            if self.x.size <= MAX_DENSE_SIZE and not _is_reliable(hessian, self.__dict__["error"]):
+                warnings.warn(UNRELIABLE, OptimizeWarning, stacklevel=3)
         return self[key]
 
     def __contains__(self, key: object) -> bool:
@@ -48,18 +63,28 @@ class ResultWithHessian(OptimizeResult):  # type: ignore[misc]
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy holds no reference to the user's functions, which may not be picklable."""
         kept = {key: value for key, value in self.items() if not isinstance(value, LinearOperator)}
+        if "hess" in kept and self.x.size <= MAX_DENSE_SIZE:
+            kept.setdefault("hess_inv", _inverse(kept["hess"]))
         return OptimizeResult, (kept,)
 
 
-def _hessian(problem: Any, x: Vector) -> Hessian:
-    evaluator = Evaluator(problem, adaptive=AdaptiveDifferences(0.0))
+def _hessian(problem: Any, x: Vector) -> tuple[Hessian, float]:
+    evaluator = Evaluator(problem)
+    evaluator.adaptive = AdaptiveDifferences()
     with np.errstate(all="ignore"):
         point = evaluator.start(x)
-        if not point.offers_curvature:
-            _ = point.gradient  # which shows whether that is differenced too
-            point = point.with_precise_differences()
         hessian = point.dense_hessian if x.size <= MAX_DENSE_SIZE else point.hessian
-    return _Operator(x.size, hessian.matvec) if isinstance(hessian, LinearOperator) else hessian
+    if isinstance(hessian, LinearOperator):
+        hessian = _Operator(x.size, hessian.matvec)
+    return hessian, point.hessian_error
+
+
+def _is_reliable(hessian: Vector, error: float) -> bool:
+    """Whether it stays positive definite under a change as large as its error."""
+    with np.errstate(all="ignore"):
+        weights = hessian.diagonal() ** -0.5
+        scaled = hessian * weights * weights[:, None]
+    return bool(np.isfinite(scaled).all() and shifted_cholesky(scaled, -eigenvalue_error(error)))
 
 
 class _Operator(LinearOperator):  # type: ignore[misc]

@@ -47,8 +47,8 @@ class Solver(Parameters, ABC):
         """How many n×n arrays the method needs at once, whatever the problem's structure."""
         return 0
 
-    def _make_evaluator(self, problem: Any, oracle: str, limits: Limits) -> Evaluator:
-        return Evaluator(problem, oracle, limits)
+    def _prepare(self, driver: Driver) -> None:
+        """Called before the start is evaluated, for a method that needs other settings."""
 
     def solve(
         self,
@@ -109,9 +109,10 @@ class Solver(Parameters, ABC):
             time_limit=None if time_limit == math.inf else time_limit,
         )
         oracle = checked("oracle", oracle, one_of(*ORACLES))
-        evaluator = solver._make_evaluator(problem, oracle, limits)
+        driver = Driver(Evaluator(problem, oracle, limits), limits, history, callback)
+        solver._prepare(driver)
         start = as_start(problem.x0 if x0 is None else x0)
-        return Driver(evaluator, limits, history, callback).run(solver.iterate, start)
+        return driver.run(solver.iterate, start)
 
     def __call__(self, fun: Any, x0: ArrayLike, *args: Any, **options: Any) -> Any:
         """Act as the `method` of `scipy.optimize.minimize`, and return an `OptimizeResult`."""

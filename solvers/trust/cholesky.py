@@ -11,9 +11,10 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from ..contract.curvature import Solve, shifted_cholesky
 from ..contract.result import Vector
 
-MAX_BANDWIDTH = 100
-MAX_BORDER_SIZE = 10
-"""Variables that touch very many others, as in an arrowhead, are kept out of the band."""
+NARROW, MAX_BANDWIDTH = 10, 100
+"""A narrow band is not reordered. Banded factors nearly halve the time on the large track."""
+MAX_BORDER_SIZE, DENSE_ROW = 10, 5
+"""A few rows with this many times the usual entries, as in an arrowhead, stay out of the band."""
 
 
 class CholeskyPlanner:
@@ -39,7 +40,7 @@ class _BorderedBand:
     def __init__(self, matrix: Any) -> None:
         self._pattern = matrix.indptr, matrix.indices
         n, degrees = matrix.shape[0], np.diff(matrix.indptr)
-        is_border = degrees > max(MAX_BANDWIDTH / 2, 5 * np.median(degrees))
+        is_border = degrees > max(MAX_BANDWIDTH / 2, DENSE_ROW * np.median(degrees))
         is_border &= is_border.sum() <= MAX_BORDER_SIZE
         rows, columns = matrix.indices, np.repeat(np.arange(n), degrees)
         inner = ~(is_border[rows] | is_border[columns])
@@ -51,7 +52,7 @@ class _BorderedBand:
             return int(abs(places[rows] - places[columns])[inner].max(initial=0)), order, places
 
         best = arranged(np.arange(n))
-        if best[0] > 10:
+        if best[0] > NARROW:
             starts = np.append(0, np.cumsum(np.bincount(columns[inner], minlength=n)))
             graph = sparse.csr_array((np.ones(starts[-1]), rows[inner], starts), shape=(n, n))
             reordered = arranged(reverse_cuthill_mckee(graph, symmetric_mode=True))
@@ -94,8 +95,3 @@ class _BorderedBand:
             return solve
 
         return factor
-
-
-def has_negative_curvature(matrix: Any, tolerance: float) -> bool:
-    """Whether an eigenvalue is below −`tolerance`, beyond the rounding of the entries."""
-    return CholeskyPlanner().of(matrix)(max(tolerance, 1e-12 * abs(matrix).max())) is None

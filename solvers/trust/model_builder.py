@@ -5,16 +5,17 @@ from ..evaluation.evaluator import Point
 from .cholesky import CholeskyPlanner
 from .large_models import FactoredModel, KrylovModel
 from .models import DenseModel, Model
-from .quasi_newton import QuasiNewtonSteps
+from .quasi_newton import InverseHessian
 from .scaling import Scaling
 
-ALWAYS_DIFFERENCED_SIZE, MAX_DIFFERENCED_SIZE = 20, 2000
-"""Between these sizes a whole Hessian is differenced only if the solve has already cost as much."""
+MAX_SIZE_FROM_GRADIENTS, MAX_SIZE_FROM_VALUES = 20, 100
+"""The most variables for which a whole Hessian is differenced, and not only products with it. From
+values a product costs 4n of them, and a limit of 20 took 18 times BFGS's calls on one energy."""
 
 
 class ModelBuilder:
-    def __init__(self, scaling: Scaling, quasi_newton: QuasiNewtonSteps) -> None:
-        self._scaling, self._quasi_newton = scaling, quasi_newton
+    def __init__(self, scaling: Scaling, inverse: InverseHessian) -> None:
+        self._scaling, self._inverse = scaling, inverse
         self._planner = CholeskyPlanner()
         self.latest: Model | None = None
 
@@ -22,21 +23,15 @@ class ModelBuilder:
         if self.latest is not None and self.latest.point is x and not self.latest.is_updated:
             return self.latest
         if self._uses_products(x):
-            self._scaling.update(x.x, x.gradient, None)
-            self.latest = KrylovModel(x, self._quasi_newton.inverse.sizes)
+            self.latest = KrylovModel(x, self._inverse.sizes)
         else:
             self._scaling.update(x.x, x.gradient, x.hessian_matrix)
             sizes, small = self._scaling.sizes, x.x.size <= MAX_DENSE_SIZE
             self.latest = DenseModel(x, sizes) if small else FactoredModel(x, sizes, self._planner)
         return self.latest
 
-    def forget_sizes(self) -> None:
-        self._scaling.forget()
-        self.latest = None
-
     def _uses_products(self, x: Point) -> bool:
         n = x.x.size
         if x.offers_curvature:
             return n > MAX_DENSE_SIZE and x.prefers_products
-        is_affordable = 2 * n <= self._quasi_newton.taken and n <= MAX_DIFFERENCED_SIZE
-        return n > ALWAYS_DIFFERENCED_SIZE and not is_affordable
+        return n > (MAX_SIZE_FROM_GRADIENTS if x.gradient_error is None else MAX_SIZE_FROM_VALUES)

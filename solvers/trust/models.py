@@ -15,17 +15,34 @@ from scipy import sparse
 from ..contract.curvature import dense_direction
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
-from .cholesky import has_negative_curvature
+from ..loop.progress import ROUNDING
 from .subproblem import Subproblem
 
 NOISE = 1e-10
-"""Relative to |φ|. A smaller decrease is not read from φ, which may even rise by as much."""
-ROUNDING = 1e-14
-"""Relative to |φ|. A smaller change counts as none."""
+"""Below this share of |φ| a change is read from slopes. That solves 8 more CUTEst tuning runs."""
+TINY = 1e-100
+"""Stands in for a zero that is divided by. Its square does not underflow."""
 SubproblemSolver = Callable[[float], tuple[Vector, float]]
 """radius ↦ a step within it, and the decrease that the model predicts."""
 
 SR1_SAFETY = 1e-8
+"""Nocedal and Wright's r in (6.26)."""
+GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+def least_change(x: Point) -> float:
+    """The least change of φ that counts, given its rounding and any noise that differences show."""
+    return max(ROUNDING * abs(x.value), x.noise)
+
+
+def probe_vector(n: int) -> Vector:
+    """A fixed vector that shares no symmetry with a problem, as a gradient may."""
+    return np.arange(1.0, n + 1) ** 2 * GOLDEN_RATIO % 1 - 0.5
+
+
+def slope_error(x: Point, step: Vector) -> float:
+    """How far off a differenced gradient may be about the change of φ over `step`."""
+    return 0.0 if x.gradient_errors is None else float(x.gradient_errors.dot(abs(step)))
 
 
 def scaled(matrix: Any, sizes: Vector) -> Any:
@@ -38,7 +55,7 @@ def scaled(matrix: Any, sizes: Vector) -> Any:
 
 class Model(ABC):
     is_definite = True
-    """False once the Hessian has failed Algorithm 1's test."""
+    """False once the Hessian has failed Algorithm 1's test, or shown a saddle."""
     is_updated = False
 
     def __init__(self, point: Point, sizes: Vector) -> None:
@@ -59,13 +76,6 @@ class Model(ABC):
     @abstractmethod
     def times(self, vector: Vector) -> Vector: ...
 
-    @abstractmethod
-    def subproblem_at(self, x: Point) -> SubproblemSolver: ...
-
-    @abstractmethod
-    def has_negative_curvature(self, tolerance: float) -> bool:
-        """Whether the unscaled Hessian has an eigenvalue below −`tolerance`."""
-
 
 class MatrixModel(Model):
     """The Hessian is a matrix, so it is tested in full, and updates cost no evaluation."""
@@ -84,14 +94,8 @@ class MatrixModel(Model):
             self._add(residual, factor / size)
             self.is_updated = True
 
-    def has_negative_curvature(self, tolerance: float) -> bool:
-        return has_negative_curvature(scaled(self.hessian, 1 / self.sizes), tolerance)
-
-    def has_relative_negative_curvature(self, share: float) -> bool:
-        """The same for the Hessian scaled to a unit diagonal, which has no units."""
-        roots = np.sqrt(abs(self.hessian.diagonal()))
-        with_unit_diagonal = scaled(self.hessian, 1 / np.where(roots > 0, roots, 1))
-        return has_negative_curvature(with_unit_diagonal, share)
+    @abstractmethod
+    def subproblem_at(self, x: Point) -> SubproblemSolver: ...
 
     @abstractmethod
     def _add(self, vector: Vector, weight: float) -> None:

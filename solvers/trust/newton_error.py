@@ -1,122 +1,119 @@
-"""How far a point is from a minimiser, going by the Newton step from it."""
+"""What a Hessian says about its point: how far a minimiser is, and whether it is a saddle."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg.blas import dnrm2
 
-from ..contract.curvature import Solve, conjugate_gradients
+from ..contract.curvature import Solve, conjugate_gradients, eigenvalue_error
 from ..contract.result import Mask, Vector
-from ..evaluation.evaluator import Point
 from .cholesky import CholeskyPlanner
-from .large_models import probe_vector
-from .models import MatrixModel, Model, scaled
+from .models import MatrixModel, Model, probe_vector, scaled
 
-EXACT_NOISE, GRADIENT_NOISE, VALUE_NOISE = 1e-13, 1e-9, 1e-7
-"""In a Hessian scaled to a unit diagonal, a smaller eigenvalue may be zero. These are for a Hessian
-that is given, one that is differenced from gradients, and one that is differenced from values."""
-MAX_NOISE = 1e-4
-"""In such a Hessian, an eigenvalue beyond this, of either sign, is real."""
+# These eigenvalues are those of the Hessian scaled to a unit diagonal, and so have no units.
+CLEAR_EIGENVALUE = 1e-4
+"""Beyond this, an eigenvalue is no error: a supplied Hessian may be asymmetric by as much."""
+LEAST_SHIFT = 1e-9
+"""Added to a singular Hessian. Rounding in the gradient then moves x by under xtol, 1e-16/1e-9."""
+NULL_SHARE = 0.01
+"""Of a null vector's largest entry. It names a variable, and is 50 times the error below."""
+INVERSE_ITERATIONS = 30
+"""Each reduces the other eigenvectors by a quarter at least, so this leaves 2e-4 of them."""
 CG_ACCURACY = 1e-3
+"""The residual at which conjugate gradients stop. The size of a step needs few digits."""
+MAX_PROBE_PRODUCTS = 20
+"""The search for negative curvature uses at most this many products, and can miss a weak one."""
 
 
-@dataclass(frozen=True)
-class NewtonError:
+class NegativeCurvature(NamedTuple):
+    direction: Vector
+    curvature: float
+    is_clear: bool
+    """Otherwise an error of the Hessian may explain it."""
+
+
+class NewtonError(NamedTuple):
     step: Vector
-    """The size of each entry of the Newton step, plus its error if the gradient has one."""
     decrease: float
     """Of φ, along that step."""
+    negative: NegativeCurvature | None = None
     undetermined: Mask | None = None
     """If the Hessian is singular, whether each variable has a part in its null space."""
     to_least_norm: Vector | None = None
     """And the move within that space to the smallest variables, each weighted by its curvature."""
 
 
-def newton_error(model: Model, sizes: Vector, held: Mask | None = None) -> NewtonError | None:
-    """None where φ's model has no minimum. Variables that are `held` do not move."""
-    free: Vector = np.ones(sizes.size) if held is None else np.where(held, 0.0, 1.0)
+def newton_error(
+    model: Model, added: Vector | float = 0.0, seeks_saddle: bool = True
+) -> NewtonError:
+    """`added` is a curvature for each variable that has none of its own, and is to stay put."""
+    added = added * model.sizes * model.sizes
     if isinstance(model, MatrixModel):
-        return _by_factors(model, sizes, free)
-    return _by_products(model, free)
+        return _by_factors(model, added)
+    return _by_products(model, added, seeks_saddle)
 
 
-def _by_factors(model: MatrixModel, sizes: Vector, free: Vector) -> NewtonError | None:
-    """The Hessian is scaled to a unit diagonal, so that its eigenvalues have no units."""
-    x, roots = model.point, np.sqrt(abs(model.hessian.diagonal()))
-    is_linear = (roots == 0) & (free > 0)
-    if x.gradient[is_linear].any():
-        return None
-    weights = free / np.where(roots > 0, roots, np.inf)
-    factor = CholeskyPlanner().of(_with_ones(scaled(model.hessian, weights), weights == 0))
-    units = weights * model.sizes
-    slopes, extent = units * x.gradient, dnrm2(free * roots * sizes / model.sizes)
-    # Beside a curved valley of minima, the least eigenvalue is about the relative slope, not zero.
-    noise = min(max(_eigenvalue_noise(x), 10 * dnrm2(slopes) / (extent or 1.0)), MAX_NOISE)
-    undetermined = to_least_norm = None
-    if factor(-noise) is not None:
-        solve = factor(0.0)
-    elif (shift := _least_shift(factor)) is not None:
-        nearly_singular = factor(max(2 * shift, noise))
-        null = _null_vector(nearly_singular, probe_vector(sizes.size))
-        undetermined = abs(null) > 0.01 * abs(null).max()
-        weighted = free * roots * x.x / model.sizes
-        null = _null_vector(nearly_singular, weighted)
-        to_least_norm = -units * null * null.dot(weighted)
-        solve = factor(max(2 * shift, 100 * noise, GRADIENT_NOISE))  # which hides the null space
-    else:
-        return None
-    assert solve is not None
-    step = solve(slopes)
-    error = abs(step)
-    if x.gradient_errors is not None:  # their signs are unknown
-        errors, signs = units * x.gradient_errors, np.sign(probe_vector(sizes.size))
-        error += np.maximum(abs(solve(errors)), abs(solve(signs * errors)))
-    error = np.where(is_linear | np.isnan(error), np.inf, units * error)
-    return NewtonError(error, float(step.dot(slopes)) / 2, undetermined, to_least_norm)
+def _by_factors(model: MatrixModel, added: Vector) -> NewtonError:
+    x, roots = model.point, np.sqrt(abs(model.hessian.diagonal() + added))
+    weights = 1 / np.where(roots > 0, roots, 1.0)
+    matrix = _plus_diagonal(scaled(model.hessian, weights), added * weights * weights)
+    factor, units = CholeskyPlanner().of(matrix), weights * model.sizes
+    slopes, probe = units * x.gradient * (added == 0), probe_vector(units.size)
+    noise = eigenvalue_error(x.hessian_error)
+    negative = undetermined = to_least_norm = None
+    if factor(-noise) is None or (solve := factor(0.0)) is None:
+        solve = _least_shifted(factor, max(noise, LEAST_SHIFT))
+        lowest, along_x = (_inverse_iteration(solve, each) for each in (probe, x.x / units))
+        undetermined = abs(lowest) > NULL_SHARE * abs(lowest).max()
+        to_least_norm = -units * along_x * along_x.dot(x.x / units)
+        if (curvature := float(lowest.dot(matrix @ lowest))) < -noise:
+            is_clear = curvature < -max(CLEAR_EIGENVALUE, eigenvalue_error(noise))
+            negative = NegativeCurvature(units * lowest, curvature, is_clear)
+
+    step = -solve(slopes)
+    decrease = -float(slopes.dot(step)) / 2
+    return NewtonError(units * step, decrease, negative, undetermined, to_least_norm)
 
 
-def _eigenvalue_noise(x: Point) -> float:
-    if x.offers_curvature:
-        return EXACT_NOISE
-    return GRADIENT_NOISE if x.gradient_error is None else VALUE_NOISE
+def _plus_diagonal(matrix: Any, diagonal: Vector) -> Any:
+    if isinstance(matrix, np.ndarray):
+        return matrix + np.diag(diagonal)
+    return matrix + sparse.diags_array(diagonal, format="csc") if diagonal.any() else matrix
 
 
-def _with_ones(matrix: Any, is_empty: Mask) -> Any:
-    """With 1 on the diagonal of these rows, which are zero."""
-    if not is_empty.any():
-        return matrix
-    ones = sparse.diags_array(1.0 * is_empty, format="csc")
-    return matrix + (ones.toarray() if isinstance(matrix, np.ndarray) else ones)
+def _least_shifted(factor: Callable[[float], Solve | None], shift: float) -> Solve:
+    """With from two to four times the shift that is needed, and at least twice this one."""
+    while factor(shift) is None and shift < np.inf:
+        shift *= 2
+    return factor(2 * shift) or np.zeros_like
 
 
-def _least_shift(factor: Callable[[float], Solve | None]) -> float | None:
-    shift = EXACT_NOISE
-    while factor(shift) is None:
-        if shift >= MAX_NOISE:
-            return None
-        shift *= 10
-    return shift
-
-
-def _null_vector(solve: Solve | None, vector: Vector) -> Vector:
-    """The direction of the part of `vector` in the null space, by inverse iteration."""
-    assert solve is not None
-    for _ in range(10):
+def _inverse_iteration(solve: Solve, vector: Vector) -> Vector:
+    """The direction of the part of `vector` that has the lowest curvature."""
+    for _ in range(INVERSE_ITERATIONS):
         vector = solve(vector)
         vector /= dnrm2(vector) or 1.0
     return vector
 
 
-def _by_products(model: Model, free: Vector) -> NewtonError | None:
+def _by_products(model: Model, added: Vector, seeks_saddle: bool) -> NewtonError:
     """Curvature is seen only along the directions explored, so a null space goes unnoticed."""
-    gradient, step = free * model.gradient, np.zeros(free.size)
+
+    def times(vector: Vector, shift: float = 0.0) -> Vector:
+        return model.times(vector) + (added + shift) * vector
+
+    gradient, probe = model.gradient * (added == 0), probe_vector(added.size)
+    step, found, negative = np.zeros(added.size), None, None
     if gradient.any():
-        step, not_positive = conjugate_gradients(
-            lambda v: free * model.times(v), gradient, 0.0, CG_ACCURACY, model.long_step()
-        )
-        if not_positive is not None:
-            return None
-    return NewtonError(abs(model.sizes * step), -float(step.dot(gradient)) / 2)
+        step, found = conjugate_gradients(times, gradient, 0.0, CG_ACCURACY, model.long_step())
+    if seeks_saddle or found is not None:
+        clear = CLEAR_EIGENVALUE * dnrm2(times(probe)) / dnrm2(probe)
+        start, shifted = probe if found is None else found, partial(times, shift=clear)
+        _, found = conjugate_gradients(shifted, start, 0.0, CG_ACCURACY, np.inf, MAX_PROBE_PRODUCTS)
+        if found is not None and (curvature := float(found.dot(times(found)))) < 0:
+            negative = NegativeCurvature(model.sizes * found, curvature, is_clear=True)
+    decrease = -float(step.dot(gradient)) / 2
+    return NewtonError(model.sizes * step, decrease, negative)

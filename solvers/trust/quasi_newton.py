@@ -1,7 +1,7 @@
 """Quasi-Newton steps, which `trust_newton` takes when it has no Hessian matrix."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import lapack
@@ -9,21 +9,22 @@ from scipy.linalg.blas import dnrm2
 
 from ..contract.result import Vector
 from ..evaluation.evaluator import Line, Point
-from .models import NOISE, ROUNDING
+from ..loop.progress import MAX_STALLED_ITERATIONS
+from .models import NOISE, least_change, slope_error
+from .stall import Stall
 
 MIN_PAIRS, MAX_PAIRS, MAX_STORED_ENTRIES = 10, 100, 1_000_000
-MAX_SELF_SCALING = 10.0
+"""The memory is as many pairs as fit in 16 MB, but at least L-BFGS-B's default."""
+MAX_SELF_SCALING, MAX_SECANT_CORRECTION = 10.0, 4.0
+"""Bounds on two corrections to BFGS. Each saves 4% to 5% of the gradients on the tuning half."""
 PREFERENCE_FOR_SIZES = 1.0
-"""By how much the sum of −log cos² must favour equal sizes before they are used."""
-IsSolved = Callable[[Point, Vector], bool]
-"""Whether a point, reached by this step, is likely to pass the stopping test."""
-
-WOLFE_C1, WOLFE_C2 = 1e-4, 0.9
+"""By how much Σ −log cos² must favour equal sizes. At 0, a solve took 11 times BFGS's calls."""
+SUFFICIENT_DECREASE, LEAST_FACTOR, MOST_FACTOR = 1e-4, 0.1, 0.5
+"""Of the backtracking line search, as in Dennis and Schnabel's Algorithm A6.3.1."""
 MAX_TRIALS = 30
+"""They shorten a step by 1e9 at least."""
 EXTRAPOLATION = 4.0
-MAX_IDLE_STEPS = 20
-"""So many steps in a row that neither lower φ nor halve the gradient are a stall."""
-MAX_SECANT_CORRECTION = 4.0
+"""The most by which one trial extends a step, as in Moré and Thuente's line search."""
 
 
 class InverseHessian:
@@ -40,9 +41,6 @@ class InverseHessian:
         self._candidates = np.array([sizes, np.full(sizes.size, np.exp(np.log(sizes).mean()))])
         self._misfits = np.array([0.0, PREFERENCE_FOR_SIZES])
         self.sizes = sizes
-        self.forget()
-
-    def forget(self) -> None:
         self._s, self._y = np.empty((2, 0, self.sizes.size))
         self._products = np.empty((0, 0))  # the upper triangle of SYᵀ
         self._weights = np.empty(0)  # its diagonal, times the self-scaling since
@@ -87,40 +85,27 @@ class InverseHessian:
 
 
 class QuasiNewtonSteps:
-    """Limited-memory BFGS with a weak Wolfe line search. It keeps its model from call to call."""
+    """Limited-memory BFGS with a backtracking line search. It keeps its model from call to call."""
 
-    def __init__(self, inverse: InverseHessian, tolerance: float, is_solved: IsSolved) -> None:
-        self.inverse = inverse
-        self._tolerance, self._is_solved = tolerance, is_solved
-        self.taken = 0
-        self.has_ended = False
-        """Whether the last call ended early, at a likely solution or in a stall."""
-        self._idle, self._lowest, self._smallest_norm = 0, math.inf, math.inf
+    def __init__(self, inverse: InverseHessian) -> None:
+        self._inverse, self._stall = inverse, Stall(MAX_STALLED_ITERATIONS)
 
-    def __call__(self, x: Point, steps: int) -> Point:
-        self.has_ended = True
-        for _ in range(steps):
-            direction = self.inverse.direction(x.gradient)
-            if (found := _wolfe(x, direction)) is None:
-                self.inverse.forget()
-                return x
+    def __call__(self, x: Point) -> Iterator[Point]:
+        """The steps end when they stall. Forward differences first give way to central ones."""
+        while True:
+            found = _line_search(x, self._inverse.direction(x.gradient))
+            if found is None and x.is_rough:
+                x = x.with_central_differences()
+                continue
+            if found is None:
+                return
             previous, (x, length) = x, found
             step = x.x - previous.x
             predicted_curvature = -length * float(step.dot(previous.gradient))
-            self.inverse.update(step, _gradient_change(previous, x, step), predicted_curvature)
-            self.taken += 1
-            if self._is_solved(x, step) or self._has_stalled(x):
-                return x
-        self.has_ended = False
-        return x
-
-    def _has_stalled(self, x: Point) -> bool:
-        self._idle += 1
-        is_lower = x.value < self._lowest - ROUNDING * abs(x.value)
-        if is_lower or max(x.grad_norm, self._tolerance / 2) < self._smallest_norm / 2:
-            self._idle, self._smallest_norm = 0, x.grad_norm
-            self._lowest = min(self._lowest, x.value)
-        return self._idle >= MAX_IDLE_STEPS
+            self._inverse.update(step, _gradient_change(previous, x, step), predicted_curvature)
+            yield x
+            if self._stall.has_come_at(x):
+                return
 
 
 def _gradient_change(before: Point, after: Point, step: Vector) -> Vector:
@@ -137,51 +122,39 @@ def _gradient_change(before: Point, after: Point, step: Vector) -> Vector:
     return change * min(max(factor, 1 / MAX_SECANT_CORRECTION), MAX_SECANT_CORRECTION)
 
 
-def _wolfe(x: Point, direction: Vector) -> tuple[Point, float] | None:
-    """A point that meets the weak Wolfe conditions, or at least the first; and its step length.
+def _line_search(x: Point, direction: Vector) -> tuple[Point, float] | None:
+    """A point with a sufficient decrease, and its step length. Only that point needs a gradient.
 
-    The gradient is asked for only where the value has passed. Where rounding hides the decrease
-    in φ, the slopes decide in its place, as in Hager and Zhang's approximate Wolfe conditions.
+    Where rounding hides the decrease in φ, the slopes decide in its place (Hager and Zhang, 2005).
     """
     slope = float(x.gradient.dot(direction))
-    if not -math.inf < slope < 0:
+    if not -math.inf < slope < -slope_error(x, direction):
         return None
     noise = NOISE * abs(x.value)
-    line, length, rise = _first_trial(x, direction, slope, noise)
-    too_short, too_long, best = 0.0, math.inf, None
+    least = 0.0 if x.gradient_errors is None else least_change(x)  # such slopes know no more than φ
+    line, length, rise = _first_trial(x, direction, slope)
     for _ in range(MAX_TRIALS):
-        is_hidden = -length * slope < noise and abs(rise) <= noise
-        if is_hidden or -math.inf < rise <= WOLFE_C1 * length * slope:
+        is_hidden = -length * slope < noise and abs(rise) <= noise and x.gradient_errors is None
+        if is_hidden or -math.inf < rise < min(SUFFICIENT_DECREASE * length * slope, -least):
             point = line.last_point()
             if point is x or not math.isfinite(point.grad_norm):
                 break
-            end_slope = float(point.gradient.dot(direction))
-            if end_slope < WOLFE_C2 * slope:
-                best, too_short = (point, length), length
-            elif is_hidden and end_slope > -slope:
-                too_long, rise = length, length * (slope + end_slope) / 2
-            else:
+            if not is_hidden or (end_slope := float(point.gradient.dot(direction))) <= -slope:
                 return point, length
-        else:
-            too_long = length
-        if too_long == math.inf:
-            length *= EXTRAPOLATION
-        elif too_short > 0:
-            length = (too_short + too_long) / 2
-        else:
-            factor = _parabola_minimum(length * slope, rise) if math.isfinite(rise) else 0.0
-            length *= min(max(factor, 0.1), 0.5)
+            rise = length * (slope + end_slope) / 2
+        factor = _parabola_minimum(length * slope, rise) if math.isfinite(rise) else 0.0
+        length *= min(max(factor, LEAST_FACTOR), MOST_FACTOR)
+        if -length * slope <= least:
+            break
         rise = line.value(length) - x.value
-    return best
+    return None
 
 
-def _first_trial(
-    x: Point, direction: Vector, slope: float, noise: float
-) -> tuple[Line, float, float]:
+def _first_trial(x: Point, direction: Vector, slope: float) -> tuple[Line, float, float]:
     """Its line, step length and rise in φ. A step far too short is extended by values alone."""
     line, length = Line(x, direction), 1.0
     rise = line.value(length) - x.value
-    for _ in range(MAX_TRIALS if -slope > noise and math.isfinite(rise) else 0):
+    for _ in range(MAX_TRIALS if -slope > least_change(x) and math.isfinite(rise) else 0):
         if (factor := min(_parabola_minimum(length * slope, rise), EXTRAPOLATION)) <= 2:
             break
         further = Line(x, direction)

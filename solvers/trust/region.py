@@ -1,25 +1,27 @@
 """A trust-region method: Algorithm 4.1 of Nocedal and Wright, with SR1 updates of its model."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-
-import numpy as np
 
 from ..contract.names import ParameterError
 from ..contract.parameters import FRACTION, POSITIVE, Parameters, number, parameter
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
-from .models import NOISE, MatrixModel, Model
-from .quasi_newton import IsSolved
+from .models import NOISE, TINY, MatrixModel, slope_error
 
 MAX_REJECTIONS = 30
+"""In a row, on a new Hessian. They shrink the radius by 3³⁰, to about the rounding of x."""
 MIN_RADIUS = 1e-8
-"""A radius so small that its step is lost to rounding is raised to this."""
+"""About √ε. A radius whose step is lost to rounding is raised to it, as MEYER3 needs."""
 
 
 @dataclass(frozen=True)
 class TrustRegionParameters(Parameters):
-    """The ratio of a step is the actual decrease of φ over the one that the model predicts."""
+    """A step's ratio is the actual decrease of φ over the one that the model predicts.
+
+    The ratios are Nocedal and Wright's. The rest were chosen on the race's tuning half.
+    """
 
     initial_radius: float = parameter(0.6, POSITIVE)
     accept_ratio: float = parameter(1e-4, FRACTION)
@@ -36,91 +38,41 @@ class TrustRegionParameters(Parameters):
 
 
 class TrustRegion:
-    """The radius, in scaled variables, and the steps within it.
+    """The radius, in scaled variables, and the steps within it."""
 
-    Unless `values_first`, a step's decrease is estimated from the gradients at its ends. φ is then
-    evaluated only after a rejection and after the last step, which saves most values.
-    """
+    def __init__(self, parameters: TrustRegionParameters, n: int) -> None:
+        self._parameters, self._root_n = parameters, math.sqrt(n)
+        self.radius = parameters.initial_radius * self._root_n
 
-    def __init__(
-        self, parameters: TrustRegionParameters, n: int, is_solved: IsSolved, values_first: bool
-    ) -> None:
-        self._parameters, self._is_solved, self._values_first = parameters, is_solved, values_first
-        self._root_n = math.sqrt(n)
-        self.reset()
-
-    def reset(self) -> None:
-        self.radius = self._parameters.initial_radius * self._root_n
-
-    def _shrink_from(self, length: float) -> None:
-        self.radius = max(self._parameters.shrink_factor * length, 1e-100)  # it is divided by
-
-    def descend(self, model: Model, x: Point, steps: int) -> Point:
-        """Up to `steps` steps. A poor one ends them, since the model is then out of date."""
-        start = x
-        trial, ratio = self._first_step(model, x)
-        while ratio >= self._parameters.accept_ratio:
-            x, previous, steps = trial, x, steps - 1
-            step = x.x - previous.x
-            if steps == 0 or ratio < self._parameters.shrink_ratio or self._is_solved(x, step):
+    def descend(self, model: MatrixModel, x: Point) -> Iterator[Point]:
+        """The steps end at a poor one, since the model is then out of date."""
+        parameters, solve = self._parameters, model.subproblem_at(x)
+        for _ in range(MAX_REJECTIONS):  # a new model is right near its point
+            trial, ratio = self._try(x, model.sizes, *solve(self.radius))
+            if ratio >= parameters.accept_ratio or trial is x:
                 break
-            if isinstance(model, MatrixModel):
-                model.update(step / model.sizes, model.gradient_at(x) - model.gradient_at(previous))
-            step, predicted = model.subproblem_at(x)(self.radius)
-            trial, ratio = self._try(x, model.sizes, step, predicted, self._values_first)
-        if -math.inf < x.value <= start.value + NOISE * abs(start.value):
-            return x
-        # φ has risen, though the gradients suggested a decrease.
-        distance = float(np.linalg.norm((x.x - start.x) / model.sizes))
-        self._shrink_from(min(self.radius, distance))
-        return start
+        while ratio >= parameters.accept_ratio:
+            x, previous = trial, x
+            yield x
+            if ratio < parameters.shrink_ratio:
+                return
+            step = (x.x - previous.x) / model.sizes
+            model.update(step, model.gradient_at(x) - model.gradient_at(previous))
+            trial, ratio = self._try(x, model.sizes, *model.subproblem_at(x)(self.radius))
 
-    def _first_step(self, model: Model, x: Point) -> tuple[Point, float]:
-        """A new model is right near its point, so the radius shrinks until a step is accepted."""
-        solve, by_value = model.subproblem_at(x), self._values_first
-        for _ in range(MAX_REJECTIONS):
-            step, predicted = solve(self.radius)
-            trial, ratio = self._try(x, model.sizes, step, predicted, by_value)
-            if ratio >= self._parameters.accept_ratio or trial is x:
-                break
-            by_value = True
-        return trial, ratio
-
-    def _try(
-        self, x: Point, sizes: Vector, step: Vector, predicted: float, by_value: bool
-    ) -> tuple[Point, float]:
+    def _try(self, x: Point, sizes: Vector, step: Vector, predicted: float) -> tuple[Point, float]:
         """The trial point and its ratio. Also adjusts the radius."""
-        length = math.sqrt(step.dot(step))
-        trial = x.moved(sizes * step) if predicted > 0 and length < math.inf else x
+        length, step = math.sqrt(step.dot(step)), sizes * step
+        trial = x.moved(step) if predicted > slope_error(x, step) and length < math.inf else x
         if trial is x:  # the model predicts no decrease, or the step is lost to rounding
             self.radius = max(self.radius, MIN_RADIUS * self._root_n)
             return x, -math.inf
-        ratio = _decrease(x, trial, sizes * step, predicted, by_value) / predicted
-        ratio = ratio if math.isfinite(ratio) else -math.inf
+        decrease, noise = x.value - trial.value, NOISE * abs(x.value)
+        if predicted <= noise and abs(decrease) <= noise:  # rounding hides it, but not the slopes
+            decrease = -float(step.dot(x.gradient + trial.gradient)) / 2  # the trapezoid rule
+        ratio = decrease / predicted if math.isfinite(decrease) else -math.inf
         if ratio < self._parameters.shrink_ratio:
-            self._shrink_from(length)
+            self.radius = max(self._parameters.shrink_factor * length, TINY)
         elif ratio > self._parameters.grow_ratio:
             self.radius = max(self.radius, self._parameters.grow_factor * length)
         return trial, ratio
-
-    def leave_saddle(self, model: Model) -> Point:
-        """The slope is zero at a saddle, and may be so at the far end, so φ judges this step."""
-        x = model.point
-        solve = model.subproblem_at(x)
-        for _ in range(MAX_REJECTIONS):
-            step, predicted = solve(self.radius)
-            trial = x.moved(model.sizes * step)
-            required = self._parameters.shrink_ratio * max(predicted, 0.0)
-            if -math.inf < trial.value < x.value - required:
-                return trial
-            self._shrink_from(self.radius)
-        return x
-
-
-def _decrease(x: Point, trial: Point, step: Vector, predicted: float, by_value: bool) -> float:
-    """φ(x) − φ(trial): from the values if asked and if rounding allows, else from the slopes."""
-    if by_value:
-        decrease, noise = x.value - trial.value, NOISE * abs(x.value)
-        if not (predicted <= noise and abs(decrease) <= noise):
-            return decrease
-    return -float(step.dot(x.gradient + trial.gradient)) / 2  # the trapezoid rule

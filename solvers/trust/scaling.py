@@ -6,10 +6,12 @@ from ..contract.curvature import Hessian
 from ..contract.result import Vector
 
 MEMORY = 0.8
-"""A size shrinks by at most this factor per iteration, so that a variable can pass through zero."""
+"""A size shrinks by at most this factor per Hessian. A variable can then pass through zero, as it
+must on COOLHANSLS."""
 MIN_INFLUENCE = 0.01
 """A variable's influence is its size times the root of its curvature. A size is raised until that
-is this share of the median influence. That sizes a start of zero, and one that is far too small."""
+is this share of the median influence. That sizes a start of zero, and one that is far too small.
+Without it the rescaled track takes 7% more evaluations."""
 
 
 class Scaling:
@@ -17,30 +19,14 @@ class Scaling:
 
     def __init__(self, x0: Vector) -> None:
         self._known = abs(x0)  # 0 until the variable has moved or shown curvature
-        self._largest, self.began_at_zero = abs(x0), x0 == 0
-        self._first = np.zeros_like(x0)
 
     @property
     def sizes(self) -> Vector:
         return np.where(self._known > 0, self._known, 1.0)
 
-    @property
-    def largest(self) -> Vector:
-        """The largest |xᵢ| so far. A start of zero counts as its first size, up to 1."""
-        first = np.where(self._first > 0, np.minimum(self._first, 1.0), 1.0)
-        return np.asarray(np.maximum(self._largest, self.began_at_zero * first))
-
-    def forget(self) -> None:
-        """The next `update` takes the sizes from its point alone."""
-        self._known = np.zeros_like(self._known)
-
-    def update(self, x: Vector, gradient: Vector, hessian: Hessian | None) -> None:
-        """`hessian` is a matrix, or None if there are only products."""
+    def update(self, x: Vector, gradient: Vector, hessian: Hessian) -> None:
         self._known = np.maximum(abs(x), MEMORY * self._known)
-        self._largest = np.maximum(self._largest, abs(x))
-        if hessian is not None:
-            self._known = np.maximum(self._known, _least_sizes(self._known, gradient, abs(hessian)))
-            self._first = np.where(self._first > 0, self._first, self._known)
+        self._known = np.maximum(self._known, _least_sizes(self._known, gradient, abs(hessian)))
 
 
 def _least_sizes(sizes: Vector, gradient: Vector, magnitudes: Hessian) -> Vector:
@@ -50,8 +36,8 @@ def _least_sizes(sizes: Vector, gradient: Vector, magnitudes: Hessian) -> Vector
     influences = influences[(influences > 0) & np.isfinite(influences)]
     median = np.median(influences) if influences.size else 0.0
     least = MIN_INFLUENCE * median / roots
-    # A variable with next to no curvature may still act by its slope, or through the others.
+    # A variable with next to no curvature may still act by its slope or through others (BEALE).
     least = np.minimum(least, MIN_INFLUENCE * median**2 / (abs(gradient) + magnitudes @ sizes))
-    # One on a plateau has no influence at all, but its own Newton step is short.
+    # One on a plateau has no influence at all, but its own Newton step is short (VESUVIALS).
     least = np.where(sizes == 0, least, np.minimum(least, newton_steps))
     return np.where(np.isfinite(least), least, 0.0)

@@ -1,18 +1,19 @@
 """`trust_newton`'s parameters and its main loop."""
 
-import math
-from dataclasses import dataclass, replace
-from typing import Any, NoReturn
+from dataclasses import dataclass
+from typing import NoReturn
 
 from ..contract.parameters import FRACTION, integer, optional, parameter
-from ..contract.result import Limits, Stop
+from ..contract.result import LIMITS, Status, Stop, Vector
 from ..evaluation.adaptive_differences import AdaptiveDifferences
-from ..evaluation.evaluator import Evaluator, Point
+from ..evaluation.evaluator import Point
 from ..loop.driver import Driver
-from ..loop.line_search import armijo
+from ..loop.line_search import LineSearchResult, armijo
+from ..loop.stopping import GO_ON, Verdict
 from ..newton import NewtonMethod
-from .models import NOISE
+from .gradient_test import GradientTest
 from .region import TrustRegionParameters
+from .step_test import StepTest
 from .steps import Steps
 
 
@@ -20,11 +21,10 @@ from .steps import Steps
 class TrustNewton(TrustRegionParameters, NewtonMethod):
     """Trust-region steps before each step of `hybrid_newton` (ours, not the paper's).
 
-    This is the solver for everyday use. The steps' model is the last iteration's Hessian,
-    corrected by an SR1 update after each step. So they need no new Hessian, they can use a
-    singular or indefinite one, and they leave saddle points. With no Hessian, quasi-Newton steps
-    come first. Steps are measured relative to the size of each variable, so units do not matter.
-    ``replace(steps=3)`` gives a copy with other parameters.
+    This is the solver for everyday use. The steps' model is the last Hessian, corrected by an SR1
+    update after each step, and may be singular or indefinite. With no Hessian, quasi-Newton steps
+    come first. Steps are relative to the size of each variable, so units do not matter. Every
+    step counts as an iteration. ``replace(steps=3)`` gives a copy with other parameters.
 
     Parameters
     ----------
@@ -32,7 +32,7 @@ class TrustNewton(TrustRegionParameters, NewtonMethod):
         Stop once the Newton step is below this share of each variable, and not by the gradient
         alone. Under `scipy.optimize.minimize` it is 1e-6, unless `tol` or `gtol` is given.
     steps : int, default 15
-        The most trust-region steps in one iteration.
+        The most trust-region steps on one Hessian.
     initial_radius : float, default 0.6
         The first radius, as the root mean square of the variables' relative changes.
     accept_ratio, shrink_ratio, grow_ratio : float, default 1e-4, 0.25 and 0.75
@@ -61,39 +61,67 @@ class TrustNewton(TrustRegionParameters, NewtonMethod):
     steps: int = parameter(15, integer(1))
     xtol: float | None = parameter(None, optional(FRACTION))
 
-    def _make_evaluator(self, problem: Any, oracle: str, limits: Limits) -> Evaluator:
-        differences = AdaptiveDifferences(0.0 if self.xtol else limits.tolerance)
-        return Evaluator(problem, oracle, limits, differences)
+    def _prepare(self, driver: Driver) -> None:
+        driver.evaluator.adaptive = AdaptiveDifferences()
+        driver.watches_progress, driver.uses_gradient_test = False, not self.xtol
 
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
-        """With no Hessian, quasi-Newton steps come first, until they converge or stall."""
-        steps = Steps(x, self, self.steps, driver.tolerance, self.xtol)
+        steps, path = Steps(x, self, self.steps), _Path(x, driver)
+        test: GradientTest | StepTest = GradientTest(driver.tolerance, x, steps.models)
+        if self.xtol:
+            test = StepTest(self.xtol, driver.tolerance, x, steps.models)
         try:
-            is_done = x.offers_curvature
-            while not is_done and x.grad_norm > (0 if self.xtol else driver.tolerance):
-                driver.test(x, steps.test and steps.test.observe)
-                x, is_done = steps.opening_quasi_newton_steps(x)
-            self._newton_iterations(x, steps, driver)
+            path.count_iteration()
+            verdict = self._minimise(path, steps, test)
         except Stop as stop:
-            if steps.test is None:
+            verdict = test.at_limit(path.x) if stop.status in LIMITS else GO_ON
+            if stop.status is Status.ITERATION_LIMIT and test.is_likely_to_pass(path.x, path.step):
+                last = test(path.x.with_central_differences())  # of the last step allowed
+                verdict = last if last.status is Status.CONVERGED else test.at_limit(path.x)
+            if not verdict.status:
                 raise
-            driver.stop(*steps.test.final_verdict(stop.status, str(stop)))
+        assert verdict.status
+        driver.stop(verdict.point, verdict.status, verdict.message)
 
-    def _newton_iterations(self, x: Point, steps: Steps, driver: Driver) -> NoReturn:
-        """Algorithm 1 in scaled variables, where the approximate step may raise φ by rounding."""
-        lowest, restart = x.value, None
+    def _minimise(self, path: "_Path", steps: Steps, test: GradientTest | StepTest) -> Verdict:
+        """Algorithm 1 in scaled variables: approximate steps, the test, and a line search."""
+        approximate = steps.opening(path.x)
         while True:
-            x_hat = steps.restart_from(restart) if restart else steps.approximate_step(x)
-            if not -math.inf < x_hat.value <= x.value + NOISE * abs(x.value):
-                x_hat = x
-            restart = driver.test(x_hat, steps.test).point
-            if (newton := steps.newton_direction(x_hat, self.zeta)) is not None:
+            while not test.is_likely_to_pass(path.x, path.step) and (x := next(approximate, None)):
+                path.move_to(x)
+            path.x = path.x.with_central_differences()
+            if (verdict := test(path.x)).status:
+                return verdict
+            if verdict.point:  # the test has found a better point
+                path.move_to(verdict.point)
+                if test.is_likely_to_pass(path.x, path.step):
+                    continue
+            if (newton := steps.newton_direction(path.x, self.zeta)) is not None:
                 direction, sigma = newton, self.sigma
             else:
-                direction, sigma = steps.cauchy_step(x_hat), self.fallback_sigma
-            step = armijo(x_hat, direction, sigma=sigma, beta=self.beta)
-            step = step if step.found else replace(step, point=x_hat, length=0.0)
-            # To undo a permitted rise is no progress.
-            step = replace(step, decrease=min(step.decrease, lowest - step.point.value))
-            lowest = min(lowest, step.point.value)
-            x = driver.take(step, newton=newton is not None, may_fail=True)
+                direction, sigma = steps.cauchy_step(path.x), self.fallback_sigma
+            path.take(armijo(path.x, direction, sigma=sigma, beta=self.beta), newton is not None)
+            approximate = steps.approximate(path.x)
+
+
+class _Path:
+    """The current point, and the approximate step to it. Every step counts as an iteration."""
+
+    def __init__(self, start: Point, driver: Driver) -> None:
+        self.x, self._driver = start, driver
+        self.step: Vector | None = None
+
+    def count_iteration(self) -> None:
+        self._driver.test(self.x, lambda _: GO_ON)
+
+    def take(self, search: LineSearchResult, is_newton: bool, step: Vector | None = None) -> None:
+        self.step = None
+        if search.found:
+            point = self._driver.take(search, newton=is_newton)
+            _ = point.gradient  # if a limit comes here, `x` stays a point that has one
+            self.x, self.step = point, step
+            self.count_iteration()
+
+    def move_to(self, point: Point) -> None:
+        step, decrease = point.x - self.x.x, self.x.value - point.value
+        self.take(LineSearchResult(point, step, 1.0, True, decrease), is_newton=False, step=step)

@@ -1,238 +1,174 @@
-"""A stopping test that does not depend on the units of φ or of any variable."""
+"""A stopping test that depends on the point alone, and not on the units of φ or its variables."""
 
 import math
 
 import numpy as np
 
-from ..contract.result import LIMITS, Mask, Status, Vector
+from ..contract.result import Mask, Status, Vector
 from ..evaluation.evaluator import Point
+from ..loop.progress import ROUNDING
 from ..loop.stopping import GO_ON, Verdict, passes_gradient_test
-from .large_models import KrylovModel, probe_vector
 from .model_builder import ModelBuilder
-from .models import NOISE, ROUNDING, Model
-from .newton_error import MAX_NOISE, newton_error
-from .plateau import FLAT, changes_over_sizes, probe, widened
-from .scaling import Scaling
+from .models import NOISE, slope_error
+from .newton_error import NewtonError, newton_error
+from .precision import Precision, precision_at
+from .probes import along_flat_axes, along_negative_curvature
+from .stall import STALLED, Stall
 
-ZERO = 1e-9
-"""A variable below this share of its largest size is measured against that share, not itself."""
-STALLED_ZERO, STALLED_SLACK = 1e-2, 10.0
-"""Once the iterations have stalled: that share, and the factor by which xtol is relaxed."""
+PATIENCE = 2
+"""Hessians without progress. One is too few, since the first only corrects the radius."""
+MARGIN = 10.0
+"""A digit. A Hessian waits for a step this far below xtol. A message names one this far above."""
+START_SHARE = 1e-3
+"""A variable keeps this share of its start as its size. Otherwise x⁴ takes 400 steps."""
 SMALL_SLOPE = 1e-4
-"""Over the variables' sizes, a slope is small below this share of |φ|, or of the start's."""
-MAX_IDLE_ITERATIONS = 2
-NEGLIGIBLE = 1e-30
-"""A decrease is none if it is below this share of |φ| where the gradient test first passed. That
-ends the descent of exp(−x), which would otherwise go on until it underflows."""
+"""At a limit, the share of |φ| or of the start's slope that is small. It is the usual tolerance."""
+FAST_FALL = 100.0
+"""Newton steps converge while each lowers the predicted decrease by this factor: a digit of x."""
+MAX_NAMES = 10
+"""Of variables in a message, which then fits on two lines."""
 
 
 class StepTest:
     """Passes where the Hessian is positive definite, and the Newton step is below xtol·|xᵢ|.
 
-    The solve then goes on to the gradient test, for as long as that gets nearer. A singular
-    minimum or a plateau never passes, so it is examined once the iterations stall. If it is no
-    minimum, the driver ends the solve as it does any that makes no progress.
+    Where φ is too flat or too noisy for that, it passes if the step would gain less than φ's noise.
+    The solve then goes on to the gradient test, for as long as that gets nearer.
     """
 
-    def __init__(
-        self, xtol: float, tolerance: float, start: Point, scaling: Scaling, models: ModelBuilder
-    ) -> None:
-        self._xtol, self._tolerance, self._start = xtol, tolerance, start
-        self._scaling, self._models = scaling, models
-        self._stall = _StallDetector(start, tolerance)
-        self._best: Point | None = None  # of those that passed, the one with the least gradient
-        self._stationary: Point | None = None  # the latest point, if it passes the gradient test
-        self._remark = ""
-        self._has_followed_valley = self._has_renewed_sizes = False
+    def __init__(self, xtol: float, tolerance: float, start: Point, models: ModelBuilder) -> None:
+        self._xtol, self._tolerance, self._models = xtol, tolerance, models
+        self._start, self._start_sizes = start, np.where(start.x == 0, 1.0, abs(start.x))
+        self._stall = Stall(PATIENCE)
+        self._least_decrease, self._has_followed_valley = math.inf, False
+        self._passed = GO_ON  # the last success, while the solve goes on to the gradient test
 
-    def observe(self, x: Point) -> Verdict:
-        """The part of the test that needs no Hessian, and so cannot end a solve."""
-        self._stationary = x if self._is_stationary(x) else None
-        return GO_ON
-
-    def final_verdict(self, status: Status, message: str) -> tuple[Point | None, Status, str]:
-        """For a solve that has ended in this way. An earlier point may undo a failure."""
-        point = None
-        if status not in (Status.CONVERGED, Status.STOPPED) and self._best:
-            point, message = self._best, _without_gradient_test(self._best)
-        elif status in LIMITS and self._stationary:
-            point = self._stationary
-            message = "the gradient test passed, but a limit came before the step test"
-        return point, Status.CONVERGED if point else status, message + self._remark
-
-    def _is_stationary(self, x: Point) -> bool:
-        return passes_gradient_test(x, self._tolerance) and self._has_small_slope(x)
-
-    def _has_small_slope(self, x: Point) -> bool:
-        slope = (abs(x.gradient) * self._sizes(x, STALLED_ZERO)).max()
-        start = self._start
-        usual = max(abs(start.gradient * start.x).max(), abs(start.value), abs(x.value))
-        return bool(slope <= SMALL_SLOPE * usual)
-
-    def is_likely_to_pass(self, x: Point, step: Vector) -> bool:
+    def is_likely_to_pass(self, x: Point, step: Vector | None) -> bool:
         """Judged by the last step, which costs no Hessian."""
-        if x.grad_norm > self._tolerance:
+        if step is None or (x.gradient_error is None and x.grad_norm > self._tolerance):
             return False
-        return bool((abs(step) <= 0.1 * self._xtol * self._sizes(x, ZERO)).all())
+        sizes = np.maximum(abs(x.x), START_SHARE * self._start_sizes)
+        is_short = (MARGIN * abs(step) <= self._xtol * sizes).all()
+        return bool(is_short or abs(step).dot(abs(x.gradient)) <= ROUNDING * abs(x.value))
+
+    def at_limit(self, x: Point) -> Verdict:
+        """A limit that suffices for the gradient test is a success, unless a Hessian denies it."""
+        last, start = self._models.latest, self._start
+        is_denied = last and (not last.is_definite or last.point.grad_norm <= self._tolerance)
+        if self._passed.status or is_denied or not passes_gradient_test(x, self._tolerance):
+            return self._passed
+        usual = max(abs(start.gradient * start.x).max(), abs(start.value), abs(x.value))
+        if (abs(x.gradient) * np.maximum(abs(x.x), self._start_sizes)).max() > SMALL_SLOPE * usual:
+            return GO_ON
+        message = "the gradient test passed, but a limit came before the step test"
+        return Verdict(x, Status.CONVERGED, message)
 
     def __call__(self, x: Point) -> Verdict:
-        self.observe(x)
-        model, sizes = self._models.at(x), self._sizes(x, ZERO)
-        self._remark = ""
-        newton = newton_error(model, sizes)
-        error = math.inf if newton is None else float((newton.step / sizes).max())
-        is_definite = newton is not None and newton.undetermined is None
-        is_definite = is_definite and not self._has_unused_variable(model)
-        # A variable such as a date is large beside the changes that matter, which φ then shows.
-        small_decrease = self._xtol * (abs(x.value) + abs(self._start.value - x.value))
-        is_near = newton is not None and error <= self._xtol and newton.decrease <= small_decrease
-        if is_near and is_definite and self._is_minimum(model):
-            if passes_gradient_test(x, self._tolerance):
-                return Verdict(x, Status.CONVERGED, "the step test and the gradient test passed")
-            if self._best is None or x.grad_norm < self._best.grad_norm:
-                self._best = x
-        least_move = 0.0 if is_definite else self._xtol * self._sizes(x, STALLED_ZERO)
-        if not self._stall.has_stalled(x, error, least_move):
+        has_stalled = self._stall.has_come_at(x)
+        verdict = self._examine(x, has_stalled)
+        if not has_stalled or verdict.point:
+            return verdict
+        return self._passed if self._passed.status else STALLED
+
+    def _examine(self, x: Point, has_stalled: bool) -> Verdict:
+        model = self._models.at(x)
+        precision = precision_at(model, self._xtol)
+        if zero := self._with_zeros(x, precision):
+            return Verdict(zero)
+        if not (precision.is_near or has_stalled):
             return GO_ON
-        if self._best is not None:
-            return Verdict(self._best, Status.CONVERGED, _without_gradient_test(self._best))
-        if (verdict := self._examine(model)).point is not None:
-            self._stall.reset()
-        return verdict
-
-    def _sizes(self, x: Point, zero: float) -> Vector:
-        return np.maximum(abs(x.x), zero * self._scaling.largest)
-
-    def _has_unused_variable(self, model: Model) -> bool:
-        """Conjugate gradients never explore one, so it takes a product of its own."""
-        is_held = (self._start.gradient == 0) & (model.point.gradient == 0)
-        if not (isinstance(model, KrylovModel) and is_held.any()):
-            return False
-        return not model.times(is_held * probe_vector(is_held.size))[is_held].all()
-
-    def _is_minimum(self, model: Model) -> bool:
-        """Given that the Newton step is short. At a kink that is due to a false curvature."""
-        x = model.point
-        if not self._has_small_slope(x):
-            step = 1e-3 * self._sizes(x, STALLED_ZERO) * np.sign(probe_vector(x.x.size))
-            predicted = float((step / model.sizes).dot(model.times(step / model.sizes))) / 2
-            if x.moved(step).value - x.value < 0.1 * predicted:
-                return False
-        return not _is_hidden_saddle(model)
-
-    def _examine(self, model: Model) -> Verdict:
-        """After a stall: a minimum as far as can be told, or perhaps a point beyond the stall."""
-        x = model.point
-        sizes = self._sizes(x, STALLED_ZERO)
-        changes = changes_over_sizes(model, sizes)
-        noise = max(self._stall.noise(x), ROUNDING**2 * changes.max())  # the second, if φ is 0
-        flat = (changes <= FLAT * noise) & self._has_no_slope(x, sizes)
-        sizes = widened(x, flat, sizes, noise)
-        sizes = np.maximum(sizes, STALLED_ZERO * (flat & self._scaling.began_at_zero))
-        lower, plateau = probe(x, flat, sizes, noise)
-        if lower is not None or not self._is_minimum(model):
+        lower, plateau = along_flat_axes(x, precision)
+        if lower:
             return Verdict(lower)
-        newton = newton_error(model, sizes, held=flat)
-        undetermined = None if newton is None else newton.undetermined
-        if undetermined is not None and (further := self._along_valley(model, undetermined, sizes)):
-            return Verdict(further)
-        unsettled = ~flat if newton is None else newton.step > STALLED_SLACK * self._xtol * sizes
-        if unsettled.any() and not self._has_renewed_sizes:  # a far too large start leaves its size
-            self._has_renewed_sizes = True
-            self._models.forget_sizes()
-            return Verdict(x)
-        self._remark = _remark(plateau, undetermined, unsettled)
-        if not unsettled.any():
-            return Verdict(x, Status.CONVERGED, "the step test passed within rounding")
-        if self._is_stationary(x):
-            return Verdict(x, Status.CONVERGED, "the gradient test passed, but not the step test")
-        return GO_ON
+        newton = newton_error(model, precision.held(plateau), _may_hide_a_saddle(x))
+        negative = newton_error(model).negative if plateau.any() else newton.negative
+        lower = along_negative_curvature(x, negative, precision.noise) if negative else None
+        if lower or (newton.negative and newton.negative.is_clear):
+            return Verdict(lower)
 
-    def _along_valley(self, model: Model, undetermined: Mask, sizes: Vector) -> Point | None:
+        is_converging = FAST_FALL * newton.decrease < self._least_decrease
+        can_improve = is_converging and slope_error(x, newton.step) < newton.decrease
+        self._least_decrease = min(self._least_decrease, newton.decrease)
+        if words := self._success(x, precision, newton, plateau, can_improve, has_stalled):
+            if further := self._along_valley(x, precision, newton):
+                return Verdict(further)
+            self._passed = Verdict(x, Status.CONVERGED, words + _remark(precision, newton, plateau))
+            can_get_nearer = MARGIN * (x.gradient_error or 0) <= min(self._tolerance, x.grad_norm)
+            if x.grad_norm <= self._tolerance or has_stalled or not can_get_nearer:
+                return self._passed
+        # So near a minimum the Newton step is better than φ can tell, and needs no line search.
+        trial = x.moved(newton.step) if is_converging else x
+        highest = x.value + max(precision.noise, NOISE * abs(x.value))
+        return Verdict(trial) if trial is not x and -math.inf < trial.value <= highest else GO_ON
+
+    def _success(
+        self,
+        x: Point,
+        precision: Precision,
+        newton: NewtonError,
+        plateau: Mask,
+        can_improve: bool,
+        has_stalled: bool,
+    ) -> str:
+        """In what sense `x` is a minimum, if in any."""
+        is_stationary = passes_gradient_test(x, self._tolerance)
+        is_singular = newton.undetermined is not None or precision.held(plateau).any()
+        is_short = (abs(newton.step) <= precision.allowed_steps).all()
+        if is_short and not is_singular and newton.decrease <= precision.allowed_decrease:
+            if is_stationary:
+                return "the step test and the gradient test passed"
+            if not precision.flat.any():
+                size = f"about {max(x.grad_norm, x.gradient_error or 0):.0e}"
+                return f"the step test passed; the gradient, {size}, stayed above the tolerance"
+        # Differences cannot be wrong, so their stall shows noise from cancellation, as in MGH10.
+        is_noisier = has_stalled and x.gradient_error is not None
+        noise = max(precision.noise, is_noisier * NOISE * abs(x.value))
+        is_hidden = newton.decrease <= noise and (is_short or not can_improve)
+        if is_hidden and (is_stationary or not plateau.all()):  # a huge constant hides every slope
+            return "the step test passed within rounding"
+        if has_stalled and precision.is_near and is_stationary:  # as at NIST's exact fit, Lanczos1
+            return "the gradient test passed, but not the step test"
+        return ""
+
+    def _with_zeros(self, x: Point, precision: Precision) -> Point | None:
+        """Steps towards the minimum of x⁴ never become short beside x. So zero itself is tried."""
+        zero = x.moved(-x.x * (abs(x.x) <= self._xtol * self._start_sizes))
+        return zero if -math.inf < zero.value < x.value - precision.noise else None
+
+    def _along_valley(self, x: Point, precision: Precision, newton: NewtonError) -> Point | None:
         """A valley of equal values may turn into a saddle further on, so it is followed once.
 
-        That parts two terms of a fit that have merged, with large weights of opposite signs.
+        That parts terms that have merged, with large weights of opposite signs, as in Lanczos3.
         """
-        if self._has_followed_valley:
+        move = newton.to_least_norm
+        if self._has_followed_valley or move is None or (x.x * (x.x + move) >= 0).all():
             return None
         self._has_followed_valley = True
-        x, newton = model.point, newton_error(model, sizes, held=~undetermined)
-        move = None if newton is None else newton.to_least_norm
-        if move is None or (abs(move) <= 0.1 * sizes).all():
+        # A small move may be the Hessian's error, so those variables are held.
+        held = precision.curvatures / ROUNDING * (MARGIN * abs(move) <= abs(x.x))
+        if (move := newton_error(self._models.at(x), held).to_least_norm) is None:
             return None
         other = x.moved(move)
-        return other if -math.inf < other.value <= x.value + NOISE * abs(x.value) else None
-
-    def _has_no_slope(self, x: Point, sizes: Vector) -> Mask:
-        """Beside a huge constant in φ every variable looks flat, though its slope may be real."""
-        slopes = abs(x.gradient) + (0.0 if x.gradient_errors is None else x.gradient_errors)
-        steepest = (abs(self._start.gradient) * self._scaling.largest).max()
-        return np.asarray((slopes <= self._tolerance) | (slopes * sizes <= NOISE * steepest))
+        return other if -math.inf < other.value <= x.value + self._xtol * abs(x.value) else None
 
 
-class _StallDetector:
-    """Progress is a lower φ, half the Newton step, or half a gradient above the tolerance."""
-
-    def __init__(self, start: Point, tolerance: float) -> None:
-        self._tolerance, self._last = tolerance, start
-        self._idle = 0
-        self._lowest, self._least_norm, self._least_error = math.inf, math.inf, math.inf
-        self._negligible: float | None = None
-
-    def reset(self) -> None:
-        self._idle = -1  # the next iteration only moves to the new point
-
-    def noise(self, x: Point) -> float:
-        """The largest change of φ that counts as none."""
-        return max(ROUNDING * abs(x.value), self._negligible or 0.0)
-
-    def has_stalled(self, x: Point, error: float, least_move: Vector | float) -> bool:
-        """`error` is the relative size of the Newton step.
-
-        Rounding of a singular Hessian can leave a crawl that never ends. So unless φ has halved,
-        its decrease counts only if some variable has moved by more than `least_move`.
-        """
-        if self._negligible is None and x.grad_norm <= self._tolerance:
-            self._negligible = NEGLIGIBLE * abs(x.value)
-        last, self._last = self._last, x
-        has_moved = abs(x.value) <= abs(last.value) / 2 or (abs(x.x - last.x) > least_move).any()
-        if x.value < self._lowest - self.noise(x) and (has_moved or self._lowest == math.inf):
-            self._idle, self._least_norm, self._least_error = 0, x.grad_norm, error
-        else:
-            is_flatter = max(x.grad_norm, self._tolerance / 2) < self._least_norm / 2
-            self._idle = 0 if is_flatter or error < self._least_error / 2 else self._idle + 1
-            self._least_norm = min(self._least_norm, x.grad_norm)
-            self._least_error = min(self._least_error, error)
-        self._lowest = min(self._lowest, x.value)
-        return self._idle >= MAX_IDLE_ITERATIONS
-
-
-def _is_hidden_saddle(model: Model) -> bool:
+def _may_hide_a_saddle(x: Point) -> bool:
     """Conjugate gradients miss negative curvature if a symmetry keeps the gradient clear of it."""
-    if not isinstance(model, KrylovModel):
-        return False
-    x = model.point
-    is_symmetric = not x.gradient.all() or np.unique(abs(x.x)).size < x.x.size
-    is_worth_the_cost = x.offers_curvature or is_symmetric
-    return is_worth_the_cost and model.has_relative_negative_curvature(MAX_NOISE)
+    return x.offers_curvature or not x.gradient.all() or np.unique(abs(x.x)).size < x.x.size
 
 
-def _without_gradient_test(x: Point) -> str:
-    norm = max(x.grad_norm, x.gradient_error or 0)
-    return f"the step test passed; the gradient, about {norm:.0e}, stayed above the tolerance"
-
-
-def _remark(plateau: Mask, undetermined: Mask | None, unsettled: Mask) -> str:
+def _remark(precision: Precision, newton: NewtonError, plateau: Mask) -> str:
     remark = ""
     if plateau.any():
         remark = f"; this is a plateau, on which {_names(plateau)} cannot be determined"
-    if undetermined is not None:
-        return f"{remark}; the Hessian is singular, so {_names(undetermined)} may not be determined"
-    return f"{remark}; {_names(unsettled)} may not be determined" if unsettled.any() else remark
+    if (named := newton.undetermined) is not None:
+        return f"{remark}; the Hessian is singular, so {_names(named)} may not be determined"
+    named = ~precision.flat & (abs(newton.step) > MARGIN * precision.allowed_steps)
+    return f"{remark}; {_names(named)} may not be determined" if named.any() else remark
 
 
 def _names(chosen: Mask) -> str:
     names = [f"x[{i}]" for i in np.flatnonzero(chosen)]
-    if len(names) > 10:
-        names[9:] = [f"{len(names) - 9} more"]
+    if len(names) > MAX_NAMES:
+        names[MAX_NAMES - 1 :] = [f"{len(names) - MAX_NAMES + 1} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,14 +1,15 @@
 """The trust-region subproblem, min gᵀs + ½sᵀBs over ‖s‖ ≤ Δ, solved exactly for a dense B."""
 
 import math
+import sys
 
 import numpy as np
 from scipy.linalg import lapack
 
 from ..contract.result import Vector
 
-BOUNDARY_ACCURACY = 0.01
-MAX_SECULAR_ITERATIONS = 50
+BOUNDARY_ACCURACY, MAX_SECULAR_ITERATIONS = 0.01, 50
+"""Ten times Moré and Sorensen's accuracy. Newton's method reaches it in a few iterations."""
 ROUNDING = 1e-15
 """Relative to the largest eigenvalue, a smaller one is noise, and is taken to be zero."""
 
@@ -54,7 +55,7 @@ class Subproblem:
 def _in_eigenbasis(eigenvalues: Vector, slopes: Vector, radius: float) -> Vector:
     """s = −g/(λ + μ), for the least μ ≥ max(0, −λmin) that keeps it within the radius."""
     lowest = float(eigenvalues[0])
-    noise = ROUNDING * max(-lowest, float(eigenvalues[-1])) + 1e-300
+    noise = ROUNDING * max(-lowest, float(eigenvalues[-1])) + sys.float_info.min
     gaps = eigenvalues - min(lowest, 0.0)
     # Along a flat direction a slope is noise too, unless it is most of the gradient.
     is_noise = lowest <= noise and 2 * slopes[0] * slopes[0] <= slopes.dot(slopes)

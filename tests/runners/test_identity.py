@@ -55,7 +55,7 @@ def codes():
     ("file", "old", "new", "expected"),
     [
         ("solvers/trust/scaling.py", "MEMORY = 0.8", "MEMORY = 0.7", {"trust_newton"}),
-        ("solvers/evaluation/adaptive_search.py", "GROWTH = 4.0", "GROWTH = 5.0", {"trust_newton"}),
+        ("solvers/evaluation/adaptive_search.py", "JUMP = 3", "JUMP = 2", {"trust_newton"}),
         ("solvers/first_order.py", "(k + 2))", "(k + 3))", {"nesterov"}),
         ("solvers/newton.py", "x.x - self.step", "x.x + self.step", {"extragradient_newton"}),
         ("solvers/newton.py", "x_hat.value < x.value", "True", NEWTON),

@@ -18,8 +18,8 @@ NAMES = """
 """.split()  # noqa: SIM905
 
 # Geometric means. After a deliberate change, put the new ones here.
-WITH_HESSIANS = {"nfev": 9.68, "njev": 20.67, "nhev": 3.63}
-WITHOUT_HESSIANS = {"nfev": 23.41, "njev": 17.37}
+WITH_HESSIANS = {"nfev": 20.55, "njev": 17.53, "nhev": 3.34}
+WITHOUT_HESSIANS = {"nfev": 24.41, "njev": 18.31}
 MARGIN = 0.04
 
 

@@ -74,10 +74,9 @@ def test_every_form_of_hessian_gives_the_dense_ones_steps(newton_solver, second,
     common = {"jac": rosen_der, "method": newton_solver, "tol": 1e-6}
     dense, result = (minimize(rosen, x0, **common, **kw) for kw in ({"hess": rosen_hess}, second))
     assert result.success
-    if newton_solver is trust_newton and not any(map(callable, second.values())):
-        assert_allclose(result.x, dense.x, atol=1e-5)  # by quasi-Newton steps
-    elif newton_solver is trust_newton and n > 200:  # it takes other steps on products alone
-        assert result.newton_steps > 0 and result.nit <= dense.nit
+    if newton_solver is trust_newton and (n > 200 or not any(map(callable, second.values()))):
+        assert_allclose(result.x, dense.x, atol=1e-5)  # with no matrix it takes quasi-Newton steps
+        assert (result.newton_steps > 0) == any(map(callable, second.values()))
     else:
         assert result.nit == dense.nit
         assert result.newton_steps == dense.newton_steps > 0

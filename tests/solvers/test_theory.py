@@ -36,6 +36,9 @@ def test_each_pass_descends_as_lemma_2_3_and_theorem_2_5_say(method, family, see
     )
     assert history[0].f <= problem.value(x0)
     for this, following in pairwise(history):
+        if method is solvers.trust_newton and not this.newton:  # an approximate step, or a fallback
+            assert following.f <= this.f + 1e-10 * abs(this.f)
+            continue
         slope = problem.gradient(this.x) @ this.direction
         # For trust_newton the inequality holds in its scaled variables, which we cannot see.
         least = 0 if method is solvers.trust_newton else min(1, zeta)
@@ -59,9 +62,12 @@ def test_unit_steps_and_quadratic_convergence_near_a_regular_minimiser(method, s
     x0 = 0.05 * rng.uniform(-1, 1, 12)
     result = method.solve(problem, x0, tolerance=1e-9, history="full")
     assert result.converged
-    assert result.newton_steps == result.iterations - 1 > 0
+    steps = result.history[:-1]
+    if method is solvers.trust_newton:  # whose approximate steps count as iterations too
+        steps = [entry for entry in steps if entry.newton]
+    assert result.newton_steps == len(steps) > 0
     x = x0
-    for entry in result.history[:-1]:
+    for entry in steps:
         assert entry.step_length == 1
         assert np.linalg.norm(b @ entry.next_x) <= np.linalg.norm(b @ x) ** 2 + 1e-15
         x = entry.next_x

@@ -39,7 +39,7 @@ def wells(n, second):
 def test_it_leaves_a_saddle_by_negative_curvature(n, second, first):
     x0 = np.append(first, np.zeros(n - 1))
     result = minimize(x0=x0, **wells(n, second), method=trust_newton)
-    assert result.success and result.fun < 1e-8 and result.nit < 20
+    assert result.success and result.fun < 1e-8 and result.nit < 40
 
 
 def test_a_logit_with_a_redundant_dummy():

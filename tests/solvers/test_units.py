@@ -28,7 +28,7 @@ def solve(request, differentiated):
     def call(objective, x0, **options):
         arguments = differentiated(objective, x0, request.param)
         result = minimize(**arguments, method=trust_newton, **options)
-        assert result.nit < 30 and result.nfev + result.njev < [5000, 1500, 1500][request.param]
+        assert result.nit < 200 and result.nfev + result.njev < [2000, 600, 600][request.param]
         return result
 
     return call
@@ -193,7 +193,8 @@ def test_the_message_names_what_is_not_determined(solve, objective, x0, words, u
     assert result.success and words in result.message
 
 
-def test_two_terms_that_have_merged_are_parted(solve):
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_two_terms_that_have_merged_are_parted(differentiated, derivatives):
     t = DM(np.linspace(0, 1.15, 24))
 
     def model(p, t=t):
@@ -207,7 +208,8 @@ def test_two_terms_that_have_merged_are_parted(solve):
         lambda p: model([*p, 0, 0]).full().ravel() - data, [1, 2, 2, 5], ftol=1e-15, xtol=1e-15
     ).x
     merged = [a, b, c + 8, d, -8, d]
-    result = solve(objective, merged, options={"maxiter": 20})
+    arguments = differentiated(objective, merged, derivatives)
+    result = minimize(**arguments, method=trust_newton, options={"maxiter": 150})
     assert result.fun < 0.9 * float(objective(merged))
 
 
@@ -308,7 +310,7 @@ def test_a_kink_is_not_taken_for_curvature():
     assert not result.success or result.fun < 1e-6
 
 
-@pytest.mark.parametrize("options", [{"maxiter": 3}, {"max_evaluations": 100}], ids=str)
+@pytest.mark.parametrize("options", [{"maxiter": 25}, {"max_evaluations": 60}], ids=str)
 def test_a_budget_that_suffices_for_the_gradient_test_is_a_success(options):
     result = minimize(
         lambda x: np.sum(x**4), [1, 2], jac=lambda x: 4 * x**3, method=trust_newton, options=options

@@ -1,0 +1,82 @@
+"""The gradient test, except at a point where the Hessian shows a saddle."""
+
+import math
+
+import numpy as np
+from scipy.linalg.blas import dnrm2
+
+from ..contract.result import XTOL, Status, Vector
+from ..evaluation.evaluator import Point
+from ..loop.progress import MAX_STALLED_ITERATIONS
+from ..loop.stopping import GO_ON, Verdict, gradient_test
+from .model_builder import MAX_SIZE_FROM_GRADIENTS, ModelBuilder
+from .models import MatrixModel, Model, least_change
+from .newton_error import NegativeCurvature, newton_error
+from .probes import along_negative_curvature
+from .stall import STALLED, Stall
+
+
+class GradientTest:
+    def __init__(self, tolerance: float, start: Point, models: ModelBuilder) -> None:
+        self._tolerance, self._start, self._models = tolerance, start, models
+        self._stall = Stall(MAX_STALLED_ITERATIONS)
+
+    def is_likely_to_pass(self, x: Point, step: Vector | None) -> bool:
+        return x.grad_norm <= self._tolerance
+
+    def at_limit(self, x: Point) -> Verdict:
+        return GO_ON
+
+    def __call__(self, x: Point) -> Verdict:
+        verdict = gradient_test(x, self._tolerance)
+        if verdict.status is Status.CONVERGED and self._may_be_saddle(x):
+            verdict = self._unless_saddle(x, verdict)
+        if verdict.status or verdict.point:
+            return verdict
+        if self._stall.has_come_at(x):
+            return STALLED
+        return Verdict(self._flatter(x)) if self._stall.idle else GO_ON
+
+    def _unless_saddle(self, x: Point, success: Verdict) -> Verdict:
+        """On a plateau, a curvature can be clearly negative and yet too small to change φ."""
+        if not (negative := _clear_negative_curvature(model := self._models.at(x))):
+            return success
+        model.is_definite = False
+        lower = along_negative_curvature(x, negative, least_change(x))
+        length = dnrm2(negative.direction)
+        is_small = -negative.curvature / length / length < math.sqrt(self._tolerance)
+        return success if is_small and not lower else Verdict(lower)
+
+    def _flatter(self, x: Point) -> Point | None:
+        """Cancellation can hide any decrease of φ, so a tiny Newton step is judged by its slope."""
+        model = self._models.at(x)
+        step = newton_error(model, seeks_saddle=False).step
+        if not (abs(step) <= XTOL * model.sizes).all():
+            return None
+        trial = x.moved(step)
+        return trial if math.isfinite(trial.value) and trial.grad_norm < x.grad_norm / 2 else None
+
+    def _may_be_saddle(self, x: Point) -> bool:
+        """A Hessian is a large part of a short solve's cost, so it takes a sign of a saddle."""
+        last = self._models.latest
+        if last and not last.is_definite and _clear_negative_curvature(last):
+            return True
+        is_unseen = not isinstance(last, MatrixModel)
+        return is_unseen and (x.offers_curvature or _kept_a_symmetry(self._start, x))
+
+
+def _clear_negative_curvature(model: Model) -> NegativeCurvature | None:
+    negative = newton_error(model).negative
+    return negative if negative and negative.is_clear else None
+
+
+def _kept_a_symmetry(start: Point, end: Point) -> bool:
+    """Whether every slope has stayed exactly zero. Among few variables: any, or two are equal.
+
+    Descent ends at a saddle only if a symmetry holds it there. Differences keep no exact zero.
+    """
+    is_held = (start.gradient == 0) & ((end.gradient == 0) | (end.gradient_error is not None))
+    if is_held.size > MAX_SIZE_FROM_GRADIENTS:
+        return bool(is_held.all())
+    pairs = set(zip(abs(start.x), abs(end.x).astype(np.float32), strict=True))
+    return bool(is_held.any()) or len(pairs) < is_held.size
