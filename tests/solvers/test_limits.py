@@ -1,0 +1,96 @@
+"""A limit loses no progress, and callbacks see that progress as it is made."""
+
+import time
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize, rosen, rosen_der, rosen_hess
+
+from extranewton.solvers import secant_newton, trust_newton
+
+START = np.full(6, -1.0)
+DERIVATIVES = {
+    "values": {},
+    "jac": {"jac": rosen_der},
+    "hess": {"jac": rosen_der, "hess": rosen_hess},
+}
+with_any_derivatives = pytest.mark.parametrize("given", DERIVATIVES.values(), ids=DERIVATIVES)
+
+
+def solve(method, given, fun=rosen, **options):
+    """The result, and the values at the points that the callback saw."""
+    seen = []
+    result = minimize(
+        fun, START, **given, method=method, callback=lambda x: seen.append(rosen(x)), **options
+    )
+    return result, seen
+
+
+@with_any_derivatives
+def test_a_larger_budget_never_gives_a_worse_answer(solver, given):
+    lowest = rosen(START)
+    for budget in [*range(1, 40), 100, 200]:
+        result, seen = solve(solver, given, options={"max_evaluations": budget})
+        assert result.fun == rosen(result.x) <= min([lowest, *seen]) + 1e-15, budget
+        assert result.nfev + result.njev + result.nhev <= budget
+        lowest = result.fun
+    assert lowest < rosen(START) / 4
+
+
+@pytest.mark.parametrize("tol", [None, 1e-4])
+@with_any_derivatives
+def test_a_time_limit_keeps_the_steps_so_far(monkeypatch, given, tol):
+    seconds = []  # each value takes one
+    monkeypatch.setattr(time, "perf_counter", lambda: len(seconds))
+    result, seen = solve(
+        trust_newton,
+        given,
+        lambda x: seconds.append(1) or rosen(x),
+        tol=tol,
+        options={"time_limit": 20 if given else 200},
+    )
+    assert result.status == 5 and result.fun == rosen(result.x) <= min(seen) < 10
+
+
+def test_a_budget_that_ends_among_secant_steps_keeps_them():
+    values = [
+        solve(secant_newton, DERIVATIVES["hess"], options={"max_evaluations": budget})[0]
+        for budget in range(1, 60)
+    ]
+    assert len({each.fun for each in values}) > len({each.nit for each in values}) + 3
+
+
+@with_any_derivatives
+def test_a_callback_that_stops_gets_the_lowest_point_that_it_saw(solver, given):
+    seen = []
+
+    def stop_at_the_seventh(intermediate_result):
+        seen.append(intermediate_result.fun)
+        if len(seen) == 7:
+            raise StopIteration
+
+    result = minimize(rosen, START, **given, method=solver, callback=stop_at_the_seventh)
+    assert (result.status, result.nit) == (99, 7)
+    assert result.fun == rosen(result.x) == min(seen)
+
+
+@with_any_derivatives
+def test_nit_and_the_callback_follow_every_step(given):
+    result, seen = solve(trust_newton, given)
+    assert result.success and result.nit == len(seen) > 20
+    assert not given or result.njev < 2 * result.nit + 30  # a few go on differenced Hessians
+    for steps in (1, 2, 9):
+        cut, _ = solve(trust_newton, given, options={"maxiter": steps})
+        assert (cut.status, cut.nit, cut.fun) == (1, steps, seen[steps - 1])
+
+
+def test_no_iteration_is_no_success_in_small_units():
+    result = minimize(
+        lambda x: 1e-12 * rosen(x), START, method=trust_newton, options={"maxiter": 0}
+    )
+    assert (result.success, result.status, result.nit) == (False, 1, 0)
+
+
+@pytest.mark.parametrize("limit", ["maxiter", "max_evaluations", "time_limit"])
+def test_an_infinite_limit_is_no_limit(solver, limit):
+    assert minimize(lambda x: x @ x, [1, 2], method=solver, options={limit: np.inf}).success

@@ -1,0 +1,139 @@
+"""`trust_newton` succeeds at a minimum and nowhere else, however it came there."""
+
+import pickle
+import warnings
+
+import numpy as np
+import pytest
+from casadi import DM, exp, sqrt, sumsqr
+from numpy.testing import assert_allclose
+from scipy.integrate import solve_ivp
+from scipy.optimize import OptimizeWarning, least_squares, minimize
+
+from extranewton.runners.race.everyday import ending, minimum_of
+from extranewton.runners.race.everyday_problems import everyday_problems
+from extranewton.solvers import trust_newton
+
+
+def noise(seed, size):
+    return np.random.default_rng(seed).normal(size=size)
+
+
+def errors_of(result):
+    return np.sqrt(np.diag(result.hess_inv))
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_a_width_that_starts_at_zero_leaves_its_saddle(differentiated, derivatives):
+    def peak(p):
+        variance = 60**2 + p[2] ** 2
+        return p[0] * exp(-((DM(range(-600, 601, 10)) - p[1]) ** 2) / 2 / variance) / sqrt(variance)
+
+    for seed in range(20):
+        data = peak([900, 25, 70]) + 0.2 * noise(seed, 121)
+        arguments = differentiated(
+            lambda p, data=data: sumsqr((peak(p) - data) / 0.2), [500, 0, 0], derivatives
+        )
+        result = minimize(**arguments, method=trust_newton)
+        assert result.success and result.fun < 200, seed
+        assert np.linalg.eigvalsh(result.hess).min() > 0
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+@pytest.mark.parametrize(
+    ("width", "tol"), [(1e-9, None), (1, None), (1e3, None), (1e-3, 1e-6), (1, 1e-6), (1e3, 1e-6)]
+)
+def test_a_saddle_at_zero_is_left_whatever_its_width(differentiated, width, derivatives, tol):
+    arguments = differentiated(
+        lambda x: (x[0] - 2) ** 2 + ((x[1] / width) ** 2 - 1) ** 2, [1, 0], derivatives
+    )
+    assert minimize(**arguments, method=trust_newton, tol=tol).fun < 1e-5
+
+
+@pytest.mark.parametrize(("offset", "tol"), [(1e12, None), (1e12, 1e-6), (1e30, 1e-6)])
+def test_a_large_constant_makes_no_success_of_a_saddle(differentiated, offset, tol):
+    arguments = differentiated(lambda x: offset + x[0] ** 2 + (x[1] ** 2 - 1) ** 2, [0, 0], 2)
+    result = minimize(**arguments, method=trust_newton, tol=tol)
+    assert not result.success or abs(result.x[1]) == pytest.approx(1, abs=0.1)
+
+
+def normal_likelihood(data):
+    def negative_log(p):
+        mean, deviation = p.astype(data.dtype)
+        terms = (
+            np.log(deviation) + ((data - mean) / deviation) ** 2 / 2 if deviation > 0 else np.inf
+        )
+        return np.sum(terms)
+
+    return negative_log
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_float32_likelihood_succeeds_with_true_standard_errors(seed):
+    data = (3 * (seed % 2) + 2 * noise(seed, 5000)).astype(np.float32)
+    result = minimize(normal_likelihood(data), [1, 1], method=trust_newton)
+    errors = data.std() / np.sqrt([5000, 10000])
+    assert result.success and (abs(result.x - [data.mean(), data.std()]) < errors / 3).all()
+    assert_allclose(errors_of(result), errors, rtol=0.2)
+
+
+@pytest.mark.parametrize(("method", "rtol"), [("RK45", 1e-3), ("LSODA", 1e-6)])
+def test_a_fit_through_an_ode_solver_succeeds_with_true_standard_errors(method, rtol):
+    t = np.linspace(0, 6, 30)
+
+    def exact(p):
+        frequency = np.sqrt(p[0] - p[1] ** 2)
+        return np.exp(-p[1] * t) * np.cos(frequency * t)
+
+    def integrated(p):
+        def change(_, u):
+            return u[1], -p[0] * u[0] - 2 * p[1] * u[1]
+
+        return solve_ivp(change, (0, 6), [1, -p[1]], method, t, rtol=rtol).y[0]
+
+    data = exact([4, 0.3]) + 0.03 * noise(0, 30)
+    expected = least_squares(lambda p: (exact(p) - data) / 0.03, [4, 0.3])
+    errors = np.sqrt(np.diag(np.linalg.inv(expected.jac.T @ expected.jac)))
+    result = minimize(
+        lambda p: np.sum(((integrated(p) - data) / 0.03) ** 2) / 2, [3.5, 0.5], method=trust_newton
+    )
+    assert result.success and (abs(result.x - expected.x) < errors / 3).all()
+    assert_allclose(errors_of(result), errors, rtol=0.2)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_mean_of_zero_in_tiny_units_is_confirmed(seed):
+    data = 1e-9 * (noise(seed, 200) - noise(seed, 200).mean())
+    first = minimize(normal_likelihood(data), [1e-9, 2e-9], method=trust_newton)
+    again = minimize(normal_likelihood(data), first.x, method=trust_newton)
+    assert first.success and again.success
+    assert_allclose(errors_of(again), data.std() / np.sqrt([200, 400]), rtol=0.01)
+
+
+@pytest.mark.parametrize("problem", everyday_problems(), ids=lambda problem: problem.name)
+def test_an_everyday_problem_is_solved_and_its_answer_confirmed(problem):
+    with warnings.catch_warnings(action="ignore"):
+        first = minimize(problem.objective, problem.start, method=trust_newton)
+        again = minimize(problem.objective, first.x, method=trust_newton)
+        minimum = minimum_of(problem)
+    assert first.success and first.fun == pytest.approx(minimum, rel=1e-6, abs=0)
+    hessian_cost = first.x.size**2 + 3 * first.x.size
+    assert again.success and again.nfev <= 4 * hessian_cost + 100
+
+
+def test_the_benchmark_does_not_count_a_wrong_answer_as_right():
+    (enzyme,) = [each for each in everyday_problems() if each.name == "enzyme kinetics"]
+    minimum = minimum_of(enzyme)
+    assert ending(enzyme, minimum, trust_newton).is_right
+    assert not ending(enzyme, minimum, "BFGS").is_right  # its difference step exceeds the rate
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_standard_errors_from_a_singular_hessian_come_with_a_warning(differentiated, derivatives):
+    arguments = differentiated(lambda x: 1 + (x[0] * x[1] - 3) ** 2, [1, 2], derivatives)
+    with warnings.catch_warnings(action="error"):  # only those who use them are warned
+        result = minimize(**arguments, method=trust_newton)
+        assert "hess_inv" in pickle.loads(pickle.dumps(result))
+    with pytest.warns(OptimizeWarning, match="standard errors") as caught:
+        assert result.hess_inv.shape == (2, 2)
+    assert caught[0].filename == __file__
