@@ -28,6 +28,10 @@ UNEVEN = 100.0
 """A rise this many times the least one costs a mixed difference two digits."""
 NEARBY = 0.01
 """A Hessian is reused within this share of its steps, where it differs by about a millionth."""
+PLAIN_HESSIANS = 2
+"""A solve that needs more is ill-conditioned, as NIST's Bennett5 is. The rest are extrapolated."""
+CHEAP_SIZE = 5
+"""Up to this size a Hessian takes no more values than a gradient, and so is never reused."""
 LEAST_SIZE = 1e-150
 """A smaller variable is taken for zero, since the square of its step would underflow."""
 
@@ -72,7 +76,7 @@ class AdaptiveDifferences:
     """Gradients are central, and of fourth order. While `is_rough`, they are forward instead."""
 
     def __init__(self) -> None:
-        self.is_rough = False
+        self.is_rough, self._hessians = False, 0
         self.axes: Axes | None = None
         """At the last point whose gradient was central."""
         self._hessian: tuple[Axes, Vector] | None = None
@@ -87,11 +91,12 @@ class AdaptiveDifferences:
         return axes.slopes.copy(), axes.noises / axes.steps
 
     def _likely_steps(self, x: Vector) -> Vector:
-        """The last steps, lengthened where the variable has grown."""
+        """The last steps, as shares of the variables. A long one stays only if noise needs it."""
         if (last := self.axes) is None:
             return CURVATURE_STEP * _sizes(x)
         shares = np.minimum(last.steps / abs(last.x), CURVATURE_STEP)
-        return np.maximum(shares * abs(x), last.steps)
+        needed = last.steps * np.minimum(np.sqrt(last.errors) / CURVATURE_STEP, 1)
+        return np.maximum(shares * abs(x), np.maximum(needed, LEAST_SIZE))
 
     def _forward(self, value: Function, centre: float, x: Vector) -> tuple[Vector, Vector]:
         """The best step is the one over which the curvature changes φ by its noise."""
@@ -134,12 +139,17 @@ class AdaptiveDifferences:
     def hessian(self, value: Function, centre: float, x: Vector) -> tuple[Vector, float]:
         """By second differences. Also the relative error of its entries."""
         axes = self._search_axes(value, centre, x)
-        is_costly = x.size * (x.size - 1) > 4 * x.size  # it takes more values than a gradient
         moved = math.inf
-        if self._hessian is not None and is_costly:
+        if self._hessian is not None and x.size > CHEAP_SIZE:
             moved = float((abs(x - self._hessian[0].x) / self._hessian[0].steps).max())
         if self._hessian is None or moved > NEARBY:
-            self._hessian, moved = (axes, _second_differences(value, axes)), 0.0
+            matrix, self._hessians = _second_differences(value, axes), self._hessians + 1
+            if self._hessians > PLAIN_HESSIANS and (axes.errors <= VALUE_ACCURACY).all():
+                steps = (abs(x) + axes.steps / STEP_RATIO) - abs(x)
+                rises = np.array([value(x + s) + value(x - s) - 2 * centre for s in np.diag(steps)])
+                fine = _second_differences(value, axes._replace(steps=steps, rises=rises))
+                matrix = fine + (fine - matrix) / (STEP_RATIO**2 - 1)
+            self._hessian, moved = (axes, matrix), 0.0
         axes, matrix = self._hessian
         return matrix, axes.errors[axes.is_resolved].max(initial=0.0) + CURVATURE_STEP * moved
 
@@ -212,6 +222,8 @@ def _stencils(value: Function, centre: float, x: Vector, i: int) -> Callable[[fl
             return Stencil(step, change / inner, 0.0, math.inf, 0.0, 0)
         coarse, fine = (upper - lower) / (2 * step), (above - below) / (2 * inner)
         slope = fine + (fine - coarse) / (square - 1)  # Richardson's extrapolation
+        if cubic := abs(fine - coarse) * step:  # as large as the rise where two pieces of φ join
+            mismatch += cubic * (cubic / max(abs(rise), cubic))
         rounding = resolution(lower, below, centre, above, upper)
         return Stencil(step, slope, rise, mismatch, rounding, (upper != centre) + (lower != centre))
 
@@ -220,11 +232,16 @@ def _stencils(value: Function, centre: float, x: Vector, i: int) -> Callable[[fl
 
 def _second_differences(value: Function, axes: Axes) -> Vector:
     x, steps, rises, shifts = axes.x, axes.steps, axes.rises, np.diag(axes.steps)
-    matrix = np.diag(rises * axes.is_resolved)
+    matrix, is_long = np.diag(rises * axes.is_resolved), steps > VALUE_ACCURACY**0.5 * abs(x)
+
+    def rise(shift: Vector) -> float:
+        return float((value(x + shift) - axes.value) + (value(x - shift) - axes.value))
+
     for i, j in zip(*np.triu_indices(x.size, 1), strict=True):
-        shift = shifts[i] + shifts[j]
-        rise = (value(x + shift) - axes.value) + (value(x - shift) - axes.value)
-        mixed = (rise - rises[i] - rises[j]) / 2
+        if is_long[i] and is_long[j]:  # two more values cancel a term x²y², which no axis shows
+            mixed = (rise(shifts[i] + shifts[j]) - rise(shifts[i] - shifts[j])) / 4
+        else:
+            mixed = (rise(shifts[i] + shifts[j]) - rises[i] - rises[j]) / 2
         is_rounding = abs(mixed) <= STEP_RATIO * (axes.noises[i] + axes.noises[j])
         matrix[i, j] = matrix[j, i] = 0.0 if is_rounding else mixed
     return np.asarray(matrix / steps / steps[:, None])

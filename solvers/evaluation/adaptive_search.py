@@ -47,7 +47,7 @@ class AdaptiveSearch:
         self, stencil_at: Callable[[float], Stencil], first: float, shortest: float, longest: float
     ) -> None:
         self._stencil_at, self._first = stencil_at, min(max(first, shortest), longest)
-        shortest = max(shortest, LEAST_SHARE * self._first)
+        shortest = min(max(shortest, LEAST_SHARE * self._first), self._first)
         self._lowest = -int(math.log(self._first / shortest, STEP_RATIO))
         self._highest = int(math.log(longest, STEP_RATIO) - math.log(self._first, STEP_RATIO))
         self._stencils: dict[int, Stencil] = {}

@@ -64,7 +64,7 @@ class ResultWithHessian(OptimizeResult):  # type: ignore[misc]
         """A copy holds no reference to the user's functions, which may not be picklable."""
         kept = {key: value for key, value in self.items() if not isinstance(value, LinearOperator)}
         if "hess" in kept and self.x.size <= MAX_DENSE_SIZE:
-            kept.setdefault("hess_inv", _inverse(kept["hess"]))
+            kept["hess_inv"] = self["hess_inv"]  # with its warning, which a copy cannot give
         return OptimizeResult, (kept,)
 
 

@@ -34,13 +34,11 @@ class _LowRank:
 
     def plus(self, product: Vector, vector: Vector) -> Vector:
         """`product`, and this matrix times `vector`."""
-        if self._weights.size == 0:
-            return product
         return np.asarray(product + (self._weights * self._vectors.dot(vector)).dot(self._vectors))
 
 
 def _subspace_solver(model: Model, directions: list[Vector], gradient: Vector) -> SubproblemSolver:
-    basis = _orthonormal(directions)
+    basis = np.linalg.qr(np.nan_to_num(directions, posinf=0, neginf=0).T)[0].T  # orthonormal rows
     matrix = basis.dot(np.array([model.times(row) for row in basis]).T)
     matrix, slopes = (matrix + matrix.T) / 2, basis.dot(gradient)
     subproblem = Subproblem(matrix, slopes)
@@ -50,18 +48,6 @@ def _subspace_solver(model: Model, directions: list[Vector], gradient: Vector) -
         return step.dot(basis), -float(step.dot(slopes + matrix.dot(step) / 2))
 
     return solve
-
-
-def _orthonormal(directions: list[Vector]) -> Vector:
-    """As rows. A direction that adds nothing beyond rounding is left out."""
-    basis, rank = np.zeros((len(directions), directions[0].size)), 0
-    for direction in directions:
-        before = math.sqrt(direction.dot(direction))
-        for _ in range(2 if rank else 0):  # twice is enough (Kahan and Parlett)
-            direction = direction - basis[:rank].dot(direction).dot(basis[:rank])
-        if LEAST_EIGENVALUE * before < (after := math.sqrt(direction.dot(direction))) < math.inf:
-            basis[rank], rank = direction / after, rank + 1
-    return basis[: max(rank, 1)]
 
 
 class FactoredModel(MatrixModel):

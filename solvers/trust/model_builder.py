@@ -25,7 +25,7 @@ class ModelBuilder:
         if self._uses_products(x):
             self.latest = KrylovModel(x, self._inverse.sizes)
         else:
-            self._scaling.update(x.x, x.gradient, x.hessian_matrix)
+            self._scaling.update(x)
             sizes, small = self._scaling.sizes, x.x.size <= MAX_DENSE_SIZE
             self.latest = DenseModel(x, sizes) if small else FactoredModel(x, sizes, self._planner)
         return self.latest

@@ -8,7 +8,7 @@ from ..contract.result import Mask, Vector
 from ..evaluation.adaptive_differences import longest_steps
 from ..evaluation.differences import unit_vector
 from ..evaluation.evaluator import Point
-from ..evaluation.step_search import STEP_RATIO
+from ..evaluation.step_search import STEP_RATIO, resolution
 from .newton_error import NegativeCurvature
 from .precision import Precision
 
@@ -21,6 +21,8 @@ MAX_PROBED_VARIABLES = 20
 INWARDS, OUTWARDS = 0.5 ** np.arange(1, 41), 2.0 ** np.arange(1, 5)
 """Factors for a flat variable. Inwards frees a rate up to 1e12 times too large, and outwards NIST's
 Eckerle4. That search is short, since a user's function may be slow or undefined there."""
+KINK_SHARE = 1e-3
+"""Over this share of the Newton step, a kink changes φ far less than that step would gain."""
 
 
 def along_negative_curvature(x: Point, negative: NegativeCurvature, noise: float) -> Point | None:
@@ -63,3 +65,18 @@ def _first_clear_pair(
         pair, length = [x.moved(sign * length * axis) for sign in (-1, 1)], CLEAR * length
         if length > longest or not all(abs(each.value - x.value) <= CLEAR * noise for each in pair):
             return pair
+
+
+def measured_noise(x: Point, newton_step: Vector, negligible: Vector) -> float:
+    """How far φ jumps over moves too short for a smooth function to change, as MGH10's does.
+
+    If φ does not change at all, they are lengthened until it does, since it may have few digits.
+    """
+    i = int(abs(newton_step * x.gradient).argmax())
+    move = min(KINK_SHARE * abs(newton_step[i]), negligible[i]) * unit_vector(x.x, i)
+    values = {x.value}
+    for share in np.geomspace(1 / CLEAR, CLEAR / KINK_SHARE, 8):
+        if share <= 1 or len(values) == 1:
+            values |= {x.moved(sign * share * move).value for sign in (-1, 1)}
+    finite = list(filter(math.isfinite, values))
+    return STEP_RATIO * max(max(finite) - min(finite), resolution(*finite))

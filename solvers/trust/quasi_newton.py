@@ -16,7 +16,7 @@ from .stall import Stall
 MIN_PAIRS, MAX_PAIRS, MAX_STORED_ENTRIES = 10, 100, 1_000_000
 """The memory is as many pairs as fit in 16 MB, but at least L-BFGS-B's default."""
 MAX_SELF_SCALING, MAX_SECANT_CORRECTION = 10.0, 4.0
-"""Bounds on two corrections to BFGS. Each saves 4% to 5% of the gradients on the tuning half."""
+"""Bounds on two corrections, each of which saves 4% to 5% of the gradients on the tuning half."""
 PREFERENCE_FOR_SIZES = 1.0
 """By how much Σ −log cos² must favour equal sizes. At 0, a solve took 11 times BFGS's calls."""
 SUFFICIENT_DECREASE, LEAST_FACTOR, MOST_FACTOR = 1e-4, 0.1, 0.5
@@ -155,7 +155,9 @@ def _first_trial(x: Point, direction: Vector, slope: float) -> tuple[Line, float
     line, length = Line(x, direction), 1.0
     rise = line.value(length) - x.value
     for _ in range(MAX_TRIALS if -slope > least_change(x) and math.isfinite(rise) else 0):
-        if (factor := min(_parabola_minimum(length * slope, rise), EXTRAPOLATION)) <= 2:
+        if (
+            factor := min(_parabola_minimum(length * slope, rise), EXTRAPOLATION)
+        ) <= 1 / MOST_FACTOR:
             break
         further = Line(x, direction)
         if not -math.inf < (further_rise := further.value(factor * length) - x.value) < rise:

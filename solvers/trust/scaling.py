@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from ..contract.curvature import Hessian
 from ..contract.result import Vector
+from ..evaluation.adaptive_differences import longest_steps
+from ..evaluation.evaluator import Point
+from .models import NOISE
 
 MEMORY = 0.8
 """A size shrinks by at most this factor per Hessian. A variable can then pass through zero, as it
@@ -24,12 +26,13 @@ class Scaling:
     def sizes(self) -> Vector:
         return np.where(self._known > 0, self._known, 1.0)
 
-    def update(self, x: Vector, gradient: Vector, hessian: Hessian) -> None:
-        self._known = np.maximum(abs(x), MEMORY * self._known)
-        self._known = np.maximum(self._known, _least_sizes(self._known, gradient, abs(hessian)))
+    def update(self, x: Point) -> None:
+        self._known = np.maximum(abs(x.x), MEMORY * self._known)
+        self._known = np.maximum(self._known, _least_sizes(self._known, x))
 
 
-def _least_sizes(sizes: Vector, gradient: Vector, magnitudes: Hessian) -> Vector:
+def _least_sizes(sizes: Vector, x: Point) -> Vector:
+    gradient, magnitudes = x.gradient, abs(x.hessian_matrix)
     curvatures = magnitudes.diagonal()
     newton_steps, roots = abs(gradient) / curvatures, np.sqrt(curvatures)
     influences = roots * np.where(sizes == 0, newton_steps, sizes)
@@ -38,6 +41,10 @@ def _least_sizes(sizes: Vector, gradient: Vector, magnitudes: Hessian) -> Vector
     least = MIN_INFLUENCE * median / roots
     # A variable with next to no curvature may still act by its slope or through others (BEALE).
     least = np.minimum(least, MIN_INFLUENCE * median**2 / (abs(gradient) + magnitudes @ sizes))
+    # If all are far too small, each must still be able to change φ.
+    least = np.fmax(
+        least, np.minimum(NOISE * abs(x.value / gradient), longest_steps(x.x)) * (gradient != 0)
+    )
     # One on a plateau has no influence at all, but its own Newton step is short (VESUVIALS).
     least = np.where(sizes == 0, least, np.minimum(least, newton_steps))
     return np.where(np.isfinite(least), least, 0.0)

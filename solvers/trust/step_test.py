@@ -12,17 +12,17 @@ from .model_builder import ModelBuilder
 from .models import NOISE, slope_error
 from .newton_error import NewtonError, newton_error
 from .precision import Precision, precision_at
-from .probes import along_flat_axes, along_negative_curvature
+from .probes import along_flat_axes, along_negative_curvature, measured_noise
 from .stall import STALLED, Stall
 
 PATIENCE = 2
 """Hessians without progress. One is too few, since the first only corrects the radius."""
 MARGIN = 10.0
-"""A digit. A Hessian waits for a step this far below xtol. A message names one this far above."""
+"""One digit. A step or an error is clearly above or below a bound if it differs by this factor."""
 START_SHARE = 1e-3
 """A variable keeps this share of its start as its size. Otherwise x⁴ takes 400 steps."""
 SMALL_SLOPE = 1e-4
-"""At a limit, the share of |φ| or of the start's slope that is small. It is the usual tolerance."""
+"""At a limit, the share of the start's slope that is small. It is the usual tolerance."""
 FAST_FALL = 100.0
 """Newton steps converge while each lowers the predicted decrease by this factor: a digit of x."""
 MAX_NAMES = 10
@@ -53,12 +53,13 @@ class StepTest:
 
     def at_limit(self, x: Point) -> Verdict:
         """A limit that suffices for the gradient test is a success, unless a Hessian denies it."""
-        last, start = self._models.latest, self._start
+        last = self._models.latest
         is_denied = last and (not last.is_definite or last.point.grad_norm <= self._tolerance)
         if self._passed.status or is_denied or not passes_gradient_test(x, self._tolerance):
             return self._passed
-        usual = max(abs(start.gradient * start.x).max(), abs(start.value), abs(x.value))
-        if (abs(x.gradient) * np.maximum(abs(x.x), self._start_sizes)).max() > SMALL_SLOPE * usual:
+        sizes = np.maximum(abs(x.x), self._start_sizes)
+        slope, first = (abs(each.gradient * sizes).max() for each in (x, self._start))
+        if slope > SMALL_SLOPE * first or _is_symmetric(x):  # small units, or perhaps a saddle
             return GO_ON
         message = "the gradient test passed, but a limit came before the step test"
         return Verdict(x, Status.CONVERGED, message)
@@ -78,11 +79,12 @@ class StepTest:
         if not (precision.is_near or has_stalled):
             return GO_ON
         lower, plateau = along_flat_axes(x, precision)
-        if lower:
-            return Verdict(lower)
-        newton = newton_error(model, precision.held(plateau), _may_hide_a_saddle(x))
-        negative = newton_error(model).negative if plateau.any() else newton.negative
-        lower = along_negative_curvature(x, negative, precision.noise) if negative else None
+        newton = newton_error(
+            model, precision.held(plateau), x.offers_curvature or _is_symmetric(x)
+        )
+        negative = newton_error(model).negative if lower or plateau.any() else newton.negative
+        if negative and (other := along_negative_curvature(x, negative, precision.noise)):
+            lower = lower if lower and lower.value < other.value else other
         if lower or (newton.negative and newton.negative.is_clear):
             return Verdict(lower)
 
@@ -120,9 +122,9 @@ class StepTest:
             if not precision.flat.any():
                 size = f"about {max(x.grad_norm, x.gradient_error or 0):.0e}"
                 return f"the step test passed; the gradient, {size}, stayed above the tolerance"
-        # Differences cannot be wrong, so their stall shows noise from cancellation, as in MGH10.
-        is_noisier = has_stalled and x.gradient_error is not None
-        noise = max(precision.noise, is_noisier * NOISE * abs(x.value))
+        noise = precision.noise
+        if has_stalled and newton.decrease > noise:
+            noise = measured_noise(x, newton.step, MARGIN * self._xtol * precision.reach)
         is_hidden = newton.decrease <= noise and (is_short or not can_improve)
         if is_hidden and (is_stationary or not plateau.all()):  # a huge constant hides every slope
             return "the step test passed within rounding"
@@ -152,9 +154,9 @@ class StepTest:
         return other if -math.inf < other.value <= x.value + self._xtol * abs(x.value) else None
 
 
-def _may_hide_a_saddle(x: Point) -> bool:
-    """Conjugate gradients miss negative curvature if a symmetry keeps the gradient clear of it."""
-    return x.offers_curvature or not x.gradient.all() or np.unique(abs(x.x)).size < x.x.size
+def _is_symmetric(x: Point) -> bool:
+    """A symmetry can keep the gradient, and so all the steps, clear of negative curvature."""
+    return not x.gradient.all() or np.unique(abs(x.x)).size < x.x.size
 
 
 def _remark(precision: Precision, newton: NewtonError, plateau: Mask) -> str:

@@ -16,7 +16,7 @@ from .region import TrustRegion, TrustRegionParameters
 from .scaling import Scaling
 
 OPENING_STEPS, MIN_OPENING_STEPS = 50, 500
-"""Per variable, and besides. They end a crawl, as on BOXBODLS. A fifth as many cost 2% more."""
+"""Quasi-Newton steps end after 50n + 500, in case they crawl. Ending at a fifth cost 2% more."""
 STEPS_PER_SOLVE = 3
 """Times `steps`: quasi-Newton steps between solves by conjugate gradients, as MSQRTBLS needs."""
 

@@ -91,6 +91,14 @@ def test_no_iteration_is_no_success_in_small_units():
     assert (result.success, result.status, result.nit) == (False, 1, 0)
 
 
+def test_a_limit_is_no_success_on_a_gentle_slope_above_a_constant():
+    options = {"maxiter": 5}
+    result = minimize(
+        lambda x: 1 + 1e-6 * rosen(x), [-1.2, 1], method=trust_newton, options=options
+    )
+    assert (result.success, result.status) == (False, 1)
+
+
 @pytest.mark.parametrize("limit", ["maxiter", "max_evaluations", "time_limit"])
 def test_an_infinite_limit_is_no_limit(solver, limit):
     assert minimize(lambda x: x @ x, [1, 2], method=solver, options={limit: np.inf}).success

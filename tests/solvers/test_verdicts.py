@@ -8,7 +8,7 @@ import pytest
 from casadi import DM, exp, sqrt, sumsqr
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
-from scipy.optimize import OptimizeWarning, least_squares, minimize
+from scipy.optimize import OptimizeWarning, least_squares, minimize, rosen, rosen_der
 
 from extranewton.runners.race.everyday import ending, minimum_of
 from extranewton.runners.race.everyday_problems import everyday_problems
@@ -55,6 +55,58 @@ def test_a_large_constant_makes_no_success_of_a_saddle(differentiated, offset, t
     arguments = differentiated(lambda x: offset + x[0] ** 2 + (x[1] ** 2 - 1) ** 2, [0, 0], 2)
     result = minimize(**arguments, method=trust_newton, tol=tol)
     assert not result.success or abs(result.x[1]) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("size", [1, 1e-2, 1e-4])
+def test_a_product_of_factors_that_start_at_zero(size):
+    target = size * np.outer([1, 2, 3], [1, 0.5, 2])
+    result = minimize(
+        lambda x: np.sum((np.outer(x[:3], x[3:]) - target) ** 2), np.zeros(6), method=trust_newton
+    )
+    assert result.success and result.fun < 1e-12 * size**2
+
+
+def test_many_variables_leave_their_saddle_together():
+    result = minimize(
+        lambda x: np.sum((x * x - 1) ** 2),
+        np.zeros(100),
+        jac=lambda x: 4 * x * (x * x - 1),
+        method=trust_newton,
+    )
+    assert result.success and result.fun < 1e-10 and result.nfev < 300
+
+
+@pytest.mark.parametrize("jac", [None, rosen_der])
+@pytest.mark.parametrize("x0", [[np.cos(np.pi / 2), 0], [1e-16, 1e-16], [1e-200, 1e-40]])
+def test_a_start_that_is_nearly_zero_gets_a_scale(x0, jac):
+    result = minimize(rosen, x0, jac=jac, method=trust_newton)
+    assert result.success and result.fun < 1e-10
+
+
+@pytest.mark.parametrize("x0", [[1, 2], [0, -1], *noise(0, (6, 3))], ids=str)
+def test_a_penalty_with_curvature_on_one_side(x0):
+    result = minimize(lambda x: np.sum(np.maximum(x, 0) ** 2), x0, method=trust_newton)
+    assert result.success and result.fun < 1e-12
+
+
+@pytest.mark.parametrize("has_hessian", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_float32_fit_with_derivatives_succeeds(seed, has_hessian):
+    design = np.vander(np.linspace(1, 3, 200, dtype=np.float32), 3).astype(np.float32)
+    data = (design @ [1, 2, 3] + noise(seed, 200)).astype(np.float32)
+
+    def residuals(p):
+        return design @ p.astype(np.float32) - data
+
+    result = minimize(
+        lambda p: residuals(p) @ residuals(p) / 2,
+        np.ones(3),
+        jac=lambda p: design.T @ residuals(p),
+        hess=(lambda p: design.T @ design) if has_hessian else None,
+        method=trust_newton,
+    )
+    assert result.success
+    assert_allclose(result.x, np.linalg.lstsq(design.astype(float), data)[0], atol=0.01)
 
 
 def normal_likelihood(data):
@@ -133,7 +185,8 @@ def test_standard_errors_from_a_singular_hessian_come_with_a_warning(differentia
     arguments = differentiated(lambda x: 1 + (x[0] * x[1] - 3) ** 2, [1, 2], derivatives)
     with warnings.catch_warnings(action="error"):  # only those who use them are warned
         result = minimize(**arguments, method=trust_newton)
-        assert "hess_inv" in pickle.loads(pickle.dumps(result))
     with pytest.warns(OptimizeWarning, match="standard errors") as caught:
         assert result.hess_inv.shape == (2, 2)
     assert caught[0].filename == __file__
+    with pytest.warns(OptimizeWarning, match="standard errors"):  # a copy could not warn later
+        assert "hess_inv" in pickle.loads(pickle.dumps(minimize(**arguments, method=trust_newton)))
