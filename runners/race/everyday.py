@@ -37,9 +37,9 @@ def minimum_of(problem: Everyday) -> float:
     return float(found.fun)
 
 
-def ending(problem: Everyday, minimum: float, method: Any) -> Ending:
+def ending(problem: Everyday, minimum: float, method: Any, tol: float | None = None) -> Ending:
     with warnings.catch_warnings(action="ignore"):
-        result = minimize(problem.objective, problem.start, method=method)
+        result = minimize(problem.objective, problem.start, method=method, tol=tol)
     return Ending(result.fun <= minimum + ACCURACY * abs(minimum), result.success, result.nfev)
 
 
@@ -47,12 +47,13 @@ def against_bfgs() -> Iterator[Measured]:
     for half, first in (("tuning", 0), ("held-out", 1)):
         problems = [each for seed in range(SEEDS) for each in everyday_problems(seed)[first::2]]
         minima = list(map(minimum_of, problems))
-        ours, theirs = (
-            [ending(*case, method) for case in zip(problems, minima, strict=True)]
-            for method in (trust_newton, "BFGS")
+        ours, theirs, tightest = (
+            [ending(*case, method, tol) for case in zip(problems, minima, strict=True)]
+            for method, tol in ((trust_newton, None), ("BFGS", None), ("BFGS", 0))
         )
         right = sum(each.is_right and each.success for each in ours)
-        text = f"{right}; BFGS is right on {sum(each.is_right for each in theirs)}"
+        usual, best = (sum(each.is_right for each in own) for own in (theirs, tightest))
+        text = f"{right}; BFGS is right on {usual}, or on {best} with tol=0"
         work = f"{len(problems)} everyday solves, {half}"
         yield Measured(work, "all right, and a success", text, right == len(problems))
         ratios = [a.calls / b.calls for a, b in zip(ours, theirs, strict=True) if b.is_right]
