@@ -110,7 +110,8 @@ class Driver:
 
     def _likely_causes(self) -> str:
         causes = [self.advice] if self.advice else []
-        if self._answer and (error := self._answer.gradient_error or 0) > self.tolerance / 10:
+        error = (self._answer.gradient_error or 0) if self._answer else 0
+        if error > self.tolerance / 10 and not (self._answer and self._answer.is_rough):
             size = f"by about {error:.1g}" if error < math.inf else "entirely"
             causes.append(
                 f"the gradient comes from differences, which rounding blurs {size}: "

@@ -62,7 +62,7 @@ class GradientTest:
         if last and not last.is_definite and _clear_negative_curvature(last):
             return True
         is_unseen = not isinstance(last, MatrixModel)
-        return is_unseen and (x.offers_curvature or _kept_a_symmetry(self._start, x))
+        return is_unseen and (x.offers_curvature or kept_a_symmetry(self._start, x))
 
 
 def _clear_negative_curvature(model: Model) -> NegativeCurvature | None:
@@ -70,7 +70,7 @@ def _clear_negative_curvature(model: Model) -> NegativeCurvature | None:
     return negative if negative and negative.is_clear else None
 
 
-def _kept_a_symmetry(start: Point, end: Point) -> bool:
+def kept_a_symmetry(start: Point, end: Point) -> bool:
     """Whether every slope has stayed exactly zero. Among few variables: any, or two are equal.
 
     Descent ends at a saddle only if a symmetry holds it there. Differences keep no exact zero.

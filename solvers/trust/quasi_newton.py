@@ -1,7 +1,7 @@
 """Quasi-Newton steps, which `trust_newton` takes when it has no Hessian matrix."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy.linalg import lapack
@@ -25,6 +25,8 @@ MAX_TRIALS = 30
 """They shorten a step by 1e9 at least."""
 EXTRAPOLATION = 4.0
 """The most by which one trial extends a step, as in Moré and Thuente's line search."""
+Accept = Callable[[Point], None]
+"""Keeps a lower point, in case a limit comes while its gradient is computed."""
 
 
 class InverseHessian:
@@ -87,13 +89,14 @@ class InverseHessian:
 class QuasiNewtonSteps:
     """Limited-memory BFGS with a backtracking line search. It keeps its model from call to call."""
 
-    def __init__(self, inverse: InverseHessian) -> None:
+    def __init__(self, inverse: InverseHessian, accept: Accept) -> None:
+        self._accept = accept
         self._inverse, self._stall = inverse, Stall(MAX_STALLED_ITERATIONS)
 
     def __call__(self, x: Point) -> Iterator[Point]:
         """The steps end when they stall. Forward differences first give way to central ones."""
         while True:
-            found = _line_search(x, self._inverse.direction(x.gradient))
+            found = _line_search(x, self._inverse.direction(x.gradient), self._accept)
             if found is None and x.is_rough:
                 x = x.with_central_differences()
                 continue
@@ -122,7 +125,7 @@ def _gradient_change(before: Point, after: Point, step: Vector) -> Vector:
     return change * min(max(factor, 1 / MAX_SECANT_CORRECTION), MAX_SECANT_CORRECTION)
 
 
-def _line_search(x: Point, direction: Vector) -> tuple[Point, float] | None:
+def _line_search(x: Point, direction: Vector, accept: Accept) -> tuple[Point, float] | None:
     """A point with a sufficient decrease, and its step length. Only that point needs a gradient.
 
     Where rounding hides the decrease in φ, the slopes decide in its place (Hager and Zhang, 2005).
@@ -136,7 +139,7 @@ def _line_search(x: Point, direction: Vector) -> tuple[Point, float] | None:
     for _ in range(MAX_TRIALS):
         is_hidden = -length * slope < noise and abs(rise) <= noise and x.gradient_errors is None
         if is_hidden or -math.inf < rise < min(SUFFICIENT_DECREASE * length * slope, -least):
-            point = line.last_point()
+            accept(point := line.last_point())
             if point is x or not math.isfinite(point.grad_norm):
                 break
             if not is_hidden or (end_slope := float(point.gradient.dot(direction))) <= -slope:

@@ -66,7 +66,7 @@ class TrustNewton(TrustRegionParameters, NewtonMethod):
         driver.watches_progress, driver.uses_gradient_test = False, not self.xtol
 
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
-        steps, path = Steps(x, self, self.steps), _Path(x, driver)
+        steps, path = Steps(x, self, self.steps, driver.accept), _Path(x, driver)
         test: GradientTest | StepTest = GradientTest(driver.tolerance, x, steps.models)
         if self.xtol:
             test = StepTest(self.xtol, driver.tolerance, x, steps.models)

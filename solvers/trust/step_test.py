@@ -8,8 +8,9 @@ from ..contract.result import Mask, Status, Vector
 from ..evaluation.evaluator import Point
 from ..loop.progress import ROUNDING
 from ..loop.stopping import GO_ON, Verdict, passes_gradient_test
+from .gradient_test import kept_a_symmetry
 from .model_builder import ModelBuilder
-from .models import NOISE, slope_error
+from .models import NOISE, MatrixModel, slope_error
 from .newton_error import NewtonError, newton_error
 from .precision import Precision, precision_at
 from .probes import along_flat_axes, along_negative_curvature, measured_noise
@@ -52,14 +53,16 @@ class StepTest:
         return bool(is_short or abs(step).dot(abs(x.gradient)) <= ROUNDING * abs(x.value))
 
     def at_limit(self, x: Point) -> Verdict:
-        """A limit that suffices for the gradient test is a success, unless a Hessian denies it."""
-        last = self._models.latest
-        is_denied = last and (not last.is_definite or last.point.grad_norm <= self._tolerance)
-        if self._passed.status or is_denied or not passes_gradient_test(x, self._tolerance):
+        """A limit that suffices for the gradient test is a success, unless it may be a saddle."""
+        if self._passed.status or not passes_gradient_test(x, self._tolerance):
             return self._passed
+        if isinstance(last := self._models.latest, MatrixModel):
+            may_be_saddle = bool(newton_error(last).negative)
+        else:
+            may_be_saddle = (last and not last.is_definite) or kept_a_symmetry(self._start, x)
         sizes = np.maximum(abs(x.x), self._start_sizes)
         slope, first = (abs(each.gradient * sizes).max() for each in (x, self._start))
-        if slope > SMALL_SLOPE * first or _is_symmetric(x):  # small units, or perhaps a saddle
+        if may_be_saddle or slope > SMALL_SLOPE * first:  # it may be small only by its units
             return GO_ON
         message = "the gradient test passed, but a limit came before the step test"
         return Verdict(x, Status.CONVERGED, message)

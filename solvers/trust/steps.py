@@ -11,7 +11,7 @@ from ..contract.result import Vector
 from ..evaluation.evaluator import Point
 from .model_builder import ModelBuilder
 from .models import MatrixModel
-from .quasi_newton import InverseHessian, QuasiNewtonSteps
+from .quasi_newton import Accept, InverseHessian, QuasiNewtonSteps
 from .region import TrustRegion, TrustRegionParameters
 from .scaling import Scaling
 
@@ -22,11 +22,13 @@ STEPS_PER_SOLVE = 3
 
 
 class Steps:
-    def __init__(self, start: Point, parameters: TrustRegionParameters, steps: int) -> None:
+    def __init__(
+        self, start: Point, parameters: TrustRegionParameters, steps: int, accept: Accept
+    ) -> None:
         self._steps, self.region = steps, TrustRegion(parameters, start.x.size)
         scaling = Scaling(start.x)
         self._inverse = InverseHessian(scaling.sizes, parameters.initial_radius)
-        self._quasi_newton = QuasiNewtonSteps(self._inverse)
+        self._quasi_newton = QuasiNewtonSteps(self._inverse, accept)
         self.models = ModelBuilder(scaling, self._inverse)
 
     def opening(self, x: Point) -> Iterator[Point]:

@@ -52,6 +52,21 @@ def test_a_time_limit_keeps_the_steps_so_far(monkeypatch, given, tol):
     assert result.status == 5 and result.fun == rosen(result.x) <= min(seen) < 10
 
 
+def test_a_step_is_kept_while_its_gradient_is_differenced():
+    values = []
+    _, seen = solve(trust_newton, {}, lambda x: values.append(rosen(x)) or values[-1])
+    for k, value in enumerate(seen[:10]):
+        budget = values.index(value) + k + 3  # each gradient counts as an evaluation too
+        result, _ = solve(trust_newton, {}, options={"max_evaluations": budget + 1})
+        assert result.fun == value and "rounding" not in result.message
+
+
+def test_one_more_iteration_never_turns_a_success_into_a_failure():
+    options = [{"maxiter": steps} for steps in range(25, 45)]
+    passed = [minimize(rosen, [-1.2, 1], method=trust_newton, options=o).success for o in options]
+    assert passed == sorted(passed) and passed[-1] and not passed[0]
+
+
 def test_a_budget_that_ends_among_secant_steps_keeps_them():
     values = [
         solve(secant_newton, DERIVATIVES["hess"], options={"max_evaluations": budget})[0]
