@@ -89,6 +89,7 @@ class StepTest:
         if negative and (other := along_negative_curvature(x, negative, precision.noise)):
             lower = lower if lower and lower.value < other.value else other
         if lower or (newton.negative and newton.negative.is_clear):
+            self._passed = GO_ON
             return Verdict(lower)
 
         is_converging = FAST_FALL * newton.decrease < self._least_decrease

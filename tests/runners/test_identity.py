@@ -1,6 +1,7 @@
 """A run's identity covers its solver, its problem and the measuring code, and nothing else."""
 
 import ast
+import gc
 import inspect
 import json
 import shutil
@@ -113,6 +114,7 @@ def test_every_function_that_a_run_executes_is_in_its_hashes(solver, problem, ne
     config = {"problem": problem, "solvers": solver, "check_saddles": True, "max_iterations": 30}
     runs = [load(config | more).runs[0] for more in ({}, {"hessians": False, "rescale": 2})]
     codes()  # so that the hashing itself is not traced
+    gc.collect()  # nor the end of an earlier solve's generators
     sys.setprofile(note)
     try:
         outcomes = [outcome for _, outcome in in_turns(runs, measure)]
