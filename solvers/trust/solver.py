@@ -9,6 +9,7 @@ from ..evaluation.adaptive_differences import AdaptiveDifferences
 from ..evaluation.evaluator import Point
 from ..loop.driver import Driver
 from ..loop.line_search import LineSearchResult, armijo
+from ..loop.progress import NO_BOUND, falls_on
 from ..loop.stopping import GO_ON, Verdict
 from ..newton import NewtonMethod
 from .gradient_test import GradientTest
@@ -73,6 +74,8 @@ class TrustNewton(TrustRegionParameters, NewtonMethod):
         try:
             path.count_iteration()
             verdict = self._minimise(path, steps, test)
+            if falls_on(x, path.x):
+                verdict = Verdict(None, Status.UNBOUNDED, NO_BOUND)
         except Stop as stop:
             verdict = test.at_limit(path.x) if stop.status in LIMITS else GO_ON
             if stop.status is Status.ITERATION_LIMIT and test.is_likely_to_pass(path.x, path.step):

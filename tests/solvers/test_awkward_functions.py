@@ -7,6 +7,8 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy.optimize import minimize
 
+from extranewton.solvers import trust_newton
+
 WEIGHTS = np.array([1.0, 3.0, 0.3])
 
 
@@ -145,6 +147,29 @@ def test_an_unbounded_objective_fails_promptly(solver, fun, jac):
     assert not result.success
     assert result.nit <= 1000
     assert -np.inf < result.fun == fun(result.x) < fun(x0)
+
+
+@pytest.mark.parametrize("tol", [None, 1e-6])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_valley_that_slopes_for_ever_holds_no_minimum(seed, tol):
+    """Far along it, rounding in the valley's walls hides the slope."""
+    rng, n = np.random.default_rng(seed), 2 + seed % 3
+    walls, slope = (
+        (rng.normal(size=(n - 1, n)), rng.normal(size=n)) if seed else ([[1, -1]], [1, 1])
+    )
+    result = minimize(
+        lambda x: np.sum((walls @ x) ** 2) + slope @ x,
+        np.arange(1.0, n + 1),
+        method=trust_newton,
+        tol=tol,
+        options={"max_evaluations": 20_000},
+    )
+    assert not result.success and (tol or "no lower bound" in result.message)
+
+
+def test_a_far_minimum_is_not_called_unbounded():
+    result = minimize(lambda x: np.hypot(1e3, x[0] - 1e9) - 2e9, [1.0], method=trust_newton)
+    assert result.success and result.x == pytest.approx(1e9)
 
 
 def test_a_long_constant_slope_with_a_bottom_is_not_called_unbounded(solver):
