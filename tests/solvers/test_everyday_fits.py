@@ -104,12 +104,20 @@ def test_a_well_narrower_than_the_usual_step_is_no_plateau(newton_solver):
 def test_an_imprecise_objective_reaches_its_minimiser_or_says_why_not(solver, blur):
     result = minimize(lambda x: blur(np.sum((x - 3) ** 2)), [0, 0.5], method=solver)
     assert_allclose(result.x, 3, atol=0.05)
-    assert "rounding" in result.message or np.linalg.norm(2 * (result.x - 3)) < 3e-4
+    if not result.success:
+        assert "rounding" in result.message
+    elif solver is trust_newton and "within rounding" in result.message:
+        assert result.fun <= blur(0.0) + np.spacing(1e12)  # the coarsest last digit
+    else:
+        assert np.linalg.norm(2 * (result.x - 3)) < 3e-4
 
 
 def test_values_rounded_to_a_few_decimals_are_no_plateau(solver):
     result = minimize(lambda x: round(np.sum((x - 3) ** 2), 3), [0, 0.5], method=solver)
-    assert result.fun == 0 or (result.fun == 0.001 and "within rounding" in result.message)
+    if solver is trust_newton and "within rounding" in result.message:
+        assert result.fun <= 0.001  # one unit of the last digit
+    else:
+        assert result.fun == 0
 
 
 def test_differences_that_show_nothing_pass_no_test(solver):

@@ -36,7 +36,8 @@ def test_each_pass_descends_as_lemma_2_3_and_theorem_2_5_say(method, family, see
     )
     assert history[0].f <= problem.value(x0)
     for this, following in pairwise(history):
-        if method is solvers.trust_newton and not this.newton:  # an approximate step, or a fallback
+        if method is solvers.trust_newton and not this.newton and this.step_length == 1:
+            # This may be a trust-region step, which need only descend.
             assert following.f <= this.f + 1e-10 * abs(this.f)
             continue
         slope = problem.gradient(this.x) @ this.direction
