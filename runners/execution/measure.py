@@ -54,11 +54,8 @@ def measure(run: Run, report: Report = lambda progress: None) -> Outcome:
             report(NotSolving())
             return with_provenance(Outcome(Status.ERROR.value, n=run.n, **_explained(error, run)))
         needs_checks = run.history or run.settings.check_saddles or run.folder
-        if (
-            (needs_checks or _lacks_gradient(outcome))
-            and run.is_first_turn
-            and outcome.is_measurement
-        ):
+        can_be_checked = run.is_first_turn and outcome.is_measurement
+        if can_be_checked and (needs_checks or _lacks_gradient(outcome)):
             report(NotSolving(outcome))
             prepared.report = lambda progress: None  # one time limit covers all the checks
             outcome = _with_checks(prepared, outcome, before)

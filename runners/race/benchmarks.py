@@ -112,5 +112,10 @@ def small_race() -> Iterator[Measured]:
     yield Measured("a race on 20 small problems", "< 10 s", f"{median:.1f} s", median < 10)
 
 
-PARTS = {"race": small_race, "s2mpj": compiled, "overhead": overhead, "trust": large}
-PARTS["everyday"] = against_bfgs
+PARTS = {
+    "race": small_race,
+    "s2mpj": compiled,
+    "overhead": overhead,
+    "trust": large,
+    "everyday": against_bfgs,
+}

@@ -44,7 +44,7 @@ class Driver:
         self._history: list[IterationRecord] | None = [] if history else None
         self._keeps_vectors = history == "full"
         self._iterations = self._newton_steps = 0
-        self._answer: Point | None = None
+        self._answer: Point | None = None  # the lowest point tested, until the solve ends
         self._accepted: Point | None = None  # the lowest point that the method has moved to
         self._latest: Point | None = None  # the iterate that the last step reached
         self._stationary: Point | None = None  # one that would have passed the gradient test
@@ -139,7 +139,7 @@ class Driver:
         self.uses_gradient_test = stopping_test is None
         if self._latest is not point:
             self._remember_if_stationary()
-        self._require_finite(point)
+        self._accept_if_finite(point)
         self._iterations += 1
         if self._clock is not None:
             self._clock()
@@ -199,7 +199,7 @@ class Driver:
     def _begin(self, start: Point) -> None:
         if not np.isfinite(start.x).all():
             raise Stop(Status.NON_FINITE, "x0 is not finite")
-        self._require_finite(start)
+        self._accept_if_finite(start)
         self._answer = self._latest = start
         self._latest_budget = self.evaluator.spent
         self._monitor = ProgressMonitor(start, self.tolerance)
@@ -207,7 +207,7 @@ class Driver:
             verdict = gradient_test(start, self.tolerance)
             self._stop_if_done(verdict if self.uses_gradient_test else GO_ON)
 
-    def _require_finite(self, point: Point) -> None:
+    def _accept_if_finite(self, point: Point) -> None:
         if not math.isfinite(point.value):
             what = f"the objective is {point.value}"
         else:
@@ -228,9 +228,10 @@ class Driver:
         self, x0: Vector, status: Status, message: str, exception: Exception | None = None
     ) -> Result:
         point = self._answer
-        gradient, norm = np.full(x0.size, math.nan), math.nan
-        if point and point.has_gradient:  # a limit may have come first
+        if point and point.has_gradient:
             gradient, norm = np.array(point.gradient), point.grad_norm
+        else:  # a limit came first
+            gradient, norm = np.full(x0.size, math.nan), math.nan
         return Result(
             x=np.array(point.x if point else x0),
             f=point.value if point else math.nan,

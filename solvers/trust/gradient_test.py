@@ -10,8 +10,8 @@ from ..evaluation.evaluator import Point
 from ..loop.progress import MAX_STALLED_ITERATIONS
 from ..loop.stopping import GO_ON, Verdict, gradient_test
 from .model_builder import MAX_SIZE_FROM_GRADIENTS, ModelBuilder
-from .models import MatrixModel, Model, least_change
-from .newton_error import NegativeCurvature, newton_error
+from .models import MatrixModel, least_change
+from .newton_error import newton_error
 from .probes import along_negative_curvature
 from .stall import STALLED, Stall
 
@@ -39,7 +39,7 @@ class GradientTest:
 
     def _unless_saddle(self, x: Point, success: Verdict) -> Verdict:
         """On a plateau, a curvature can be clearly negative and yet too small to change φ."""
-        if not (negative := _clear_negative_curvature(model := self._models.at(x))):
+        if not (negative := newton_error(model := self._models.at(x)).clear_negative):
             return success
         model.is_definite = False
         lower = along_negative_curvature(x, negative, least_change(x))
@@ -59,15 +59,10 @@ class GradientTest:
     def _may_be_saddle(self, x: Point) -> bool:
         """A Hessian is a large part of a short solve's cost, so it takes a sign of a saddle."""
         last = self._models.latest
-        if last and not last.is_definite and _clear_negative_curvature(last):
+        if last and not last.is_definite and newton_error(last).clear_negative:
             return True
         is_unseen = not isinstance(last, MatrixModel)
         return is_unseen and (x.offers_curvature or kept_a_symmetry(self._start, x))
-
-
-def _clear_negative_curvature(model: Model) -> NegativeCurvature | None:
-    negative = newton_error(model).negative
-    return negative if negative and negative.is_clear else None
 
 
 def kept_a_symmetry(start: Point, end: Point) -> bool:

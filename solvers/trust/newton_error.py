@@ -45,6 +45,10 @@ class NewtonError(NamedTuple):
     to_least_norm: Vector | None = None
     """And the move within that space to the smallest variables, each weighted by its curvature."""
 
+    @property
+    def clear_negative(self) -> NegativeCurvature | None:
+        return self.negative if self.negative and self.negative.is_clear else None
+
 
 def newton_error(
     model: Model, added: Vector | float = 0.0, seeks_saddle: bool = True

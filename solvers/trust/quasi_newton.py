@@ -158,9 +158,8 @@ def _first_trial(x: Point, direction: Vector, slope: float) -> tuple[Line, float
     line, length = Line(x, direction), 1.0
     rise = line.value(length) - x.value
     for _ in range(MAX_TRIALS if -slope > least_change(x) and math.isfinite(rise) else 0):
-        if (
-            factor := min(_parabola_minimum(length * slope, rise), EXTRAPOLATION)
-        ) <= 1 / MOST_FACTOR:
+        factor = min(_parabola_minimum(length * slope, rise), EXTRAPOLATION)
+        if factor <= 1 / MOST_FACTOR:
             break
         further = Line(x, direction)
         if not -math.inf < (further_rise := further.value(factor * length) - x.value) < rise:

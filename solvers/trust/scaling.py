@@ -42,9 +42,8 @@ def _least_sizes(sizes: Vector, x: Point) -> Vector:
     # A variable with next to no curvature may still act by its slope or through others (BEALE).
     least = np.minimum(least, MIN_INFLUENCE * median**2 / (abs(gradient) + magnitudes @ sizes))
     # If all are far too small, each must still be able to change φ.
-    least = np.fmax(
-        least, np.minimum(NOISE * abs(x.value / gradient), longest_steps(x.x)) * (gradient != 0)
-    )
+    visible = np.minimum(NOISE * abs(x.value / gradient), longest_steps(x.x))
+    least = np.fmax(least, visible * (gradient != 0))
     # One on a plateau has no influence at all, but its own Newton step is short (VESUVIALS).
     least = np.where(sizes == 0, least, np.minimum(least, newton_steps))
     return np.where(np.isfinite(least), least, 0.0)

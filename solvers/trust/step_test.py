@@ -1,4 +1,4 @@
-"""A stopping test that depends on the point alone, and not on the units of φ or its variables."""
+"""A stopping test that judges a point by its own Hessian, whatever the units of φ and of x."""
 
 import math
 
@@ -34,7 +34,8 @@ class StepTest:
     """Passes where the Hessian is positive definite, and the Newton step is below xtol·|xᵢ|.
 
     Where φ is too flat or too noisy for that, it passes if the step would gain less than φ's noise.
-    The solve then goes on to the gradient test, for as long as that gets nearer.
+    The solve then goes on to the gradient test, for as long as that gets nearer. Earlier points
+    tell it only whether more steps are worth trying, and how small a variable must be to try zero.
     """
 
     def __init__(self, xtol: float, tolerance: float, start: Point, models: ModelBuilder) -> None:
@@ -82,13 +83,13 @@ class StepTest:
         if not (precision.is_near or has_stalled):
             return GO_ON
         lower, plateau = along_flat_axes(x, precision)
-        newton = newton_error(
-            model, precision.held(plateau), x.offers_curvature or _is_symmetric(x)
-        )
+        seeks_saddle = x.offers_curvature or _is_symmetric(x)
+        newton = newton_error(model, precision.held(plateau), seeks_saddle)
+        # The curvature that holds a variable in place may hide a negative one.
         negative = newton_error(model).negative if lower or plateau.any() else newton.negative
         if negative and (other := along_negative_curvature(x, negative, precision.noise)):
             lower = lower if lower and lower.value < other.value else other
-        if lower or (newton.negative and newton.negative.is_clear):
+        if lower or newton.clear_negative:
             self._passed = GO_ON
             return Verdict(lower)
 
