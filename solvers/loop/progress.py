@@ -21,16 +21,19 @@ LOOK_AHEAD_STEPS = 50
 LOOK_AHEAD_FACTOR = 1e9
 """φ is also unbounded if the look-ahead gains this many times the last window's decrease."""
 FAR = 1e6
-"""Times the size of x⁰. Beyond this, rounding can hide the slope along a valley."""
+"""Times the largest of 1 and the |x⁰ᵢ|. Beyond this, rounding can hide the slope along a valley."""
 
 NO_BOUND = "the objective appears to have no lower bound"
 NO_DESCENT = "no step lowers the objective: the gradient is wrong, or rounding hides the decrease"
 
 
+def has_run_far(start: Point, end: Point) -> bool:
+    """Whether x has grown as it would if φ had no lower bound. φ would then be negative too."""
+    return bool(end.value < 0 and abs(end.x).max() > FAR * max(1, abs(start.x).max()))
+
+
 def falls_on(start: Point, end: Point) -> bool:
-    """Whether x has gone very far, and going as far again would gain at least half as much."""
-    if end.value >= 0 or abs(end.x).max() <= FAR * max(1, abs(start.x).max()):
-        return False
+    """Whether going as far again would gain at least half as much."""
     return end.moved(end.x - start.x).value < end.value - (start.value - end.value) / 2
 
 

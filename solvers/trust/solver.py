@@ -9,10 +9,11 @@ from ..evaluation.adaptive_differences import AdaptiveDifferences
 from ..evaluation.evaluator import Point
 from ..loop.driver import Driver
 from ..loop.line_search import LineSearchResult, armijo
-from ..loop.progress import NO_BOUND, falls_on
+from ..loop.progress import NO_BOUND, falls_on, has_run_far
 from ..loop.stopping import GO_ON, Verdict
 from ..newton import NewtonMethod
 from .gradient_test import GradientTest
+from .newton_error import newton_error
 from .region import TrustRegionParameters
 from .step_test import StepTest
 from .steps import Steps
@@ -74,10 +75,14 @@ class TrustNewton(TrustRegionParameters, NewtonMethod):
         try:
             path.count_iteration()
             verdict = self._minimise(path, steps, test)
-            if falls_on(x, path.x):
-                verdict = Verdict(None, Status.UNBOUNDED, NO_BOUND)
+            if has_run_far(x, path.x):
+                is_valley = newton_error(steps.models.at(path.x)).undetermined is not None
+                if is_valley and falls_on(x, path.x):
+                    verdict = Verdict(None, Status.UNBOUNDED, NO_BOUND)
         except Stop as stop:
-            verdict = test.at_limit(path.x) if stop.status in LIMITS else GO_ON
+            if stop.status not in LIMITS or has_run_far(x, path.x):
+                raise
+            verdict = test.at_limit(path.x)
             if stop.status is Status.ITERATION_LIMIT and test.is_likely_to_pass(path.x, path.step):
                 last = test(path.x.with_central_differences())  # of the last step allowed
                 verdict = last if last.status is Status.CONVERGED else test.at_limit(path.x)

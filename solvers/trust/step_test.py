@@ -23,7 +23,7 @@ MARGIN = 10.0
 START_SHARE = 1e-3
 """A variable keeps this share of its start as its size. Otherwise x⁴ takes 400 steps."""
 SMALL_SLOPE = 1e-4
-"""At a limit, the share of the start's slope that is small. It is the usual tolerance."""
+"""At a limit, the share of the start's slope that is small in any units: the usual tolerance."""
 FAST_FALL = 100.0
 """Newton steps converge while each lowers the predicted decrease by this factor: a digit of x."""
 MAX_NAMES = 10
@@ -34,16 +34,16 @@ class StepTest:
     """Passes where the Hessian is positive definite, and the Newton step is below xtol·|xᵢ|.
 
     Where φ is too flat or too noisy for that, it passes if the step would gain less than φ's noise.
-    The solve then goes on to the gradient test, for as long as that gets nearer. Earlier points
-    tell it only whether more steps are worth trying, and how small a variable must be to try zero.
+    The solve then goes on to the gradient test, for as long as that gets nearer.
     """
 
     def __init__(self, xtol: float, tolerance: float, start: Point, models: ModelBuilder) -> None:
         self._xtol, self._tolerance, self._models = xtol, tolerance, models
         self._start, self._start_sizes = start, np.where(start.x == 0, 1.0, abs(start.x))
-        self._stall = Stall(PATIENCE)
+        self._stall, self._has_stalled = Stall(PATIENCE), False
         self._least_decrease, self._has_followed_valley = math.inf, False
         self._passed = GO_ON  # the last success, while the solve goes on to the gradient test
+        self._refuted: Point | None = None  # the last point that proved to be no minimum
 
     def is_likely_to_pass(self, x: Point, step: Vector | None) -> bool:
         """Judged by the last step, which costs no Hessian."""
@@ -54,33 +54,37 @@ class StepTest:
         return bool(is_short or abs(step).dot(abs(x.gradient)) <= ROUNDING * abs(x.value))
 
     def at_limit(self, x: Point) -> Verdict:
-        """A limit that suffices for the gradient test is a success, unless it may be a saddle."""
-        if self._passed.status or not passes_gradient_test(x, self._tolerance):
+        """A limit that suffices for the gradient test is a success, if no sign is against it."""
+        if (
+            self._passed.status
+            or x is self._refuted
+            or not passes_gradient_test(x, self._tolerance)
+        ):
             return self._passed
-        if isinstance(last := self._models.latest, MatrixModel):
-            may_be_saddle = bool(newton_error(last).negative)
-        else:
-            may_be_saddle = (last and not last.is_definite) or kept_a_symmetry(self._start, x)
+        last = self._models.latest
+        is_matrix = isinstance(last, MatrixModel)
+        if last and (newton_error(last).negative if is_matrix else not last.is_definite):
+            return GO_ON
         sizes = np.maximum(abs(x.x), self._start_sizes)
         slope, first = (abs(each.gradient * sizes).max() for each in (x, self._start))
-        if may_be_saddle or slope > SMALL_SLOPE * first:  # it may be small only by its units
+        if slope > SMALL_SLOPE * first or kept_a_symmetry(self._start, x):
             return GO_ON
         message = "the gradient test passed, but a limit came before the step test"
         return Verdict(x, Status.CONVERGED, message)
 
     def __call__(self, x: Point) -> Verdict:
-        has_stalled = self._stall.has_come_at(x)
-        verdict = self._examine(x, has_stalled)
-        if not has_stalled or verdict.point:
+        self._has_stalled = self._stall.has_come_at(x)
+        verdict = self._examine(x)
+        if not self._has_stalled or verdict.point:
             return verdict
         return self._passed if self._passed.status else STALLED
 
-    def _examine(self, x: Point, has_stalled: bool) -> Verdict:
+    def _examine(self, x: Point) -> Verdict:
         model = self._models.at(x)
         precision = precision_at(model, self._xtol)
         if zero := self._with_zeros(x, precision):
             return Verdict(zero)
-        if not (precision.is_near or has_stalled):
+        if not (precision.is_near or self._has_stalled):
             return GO_ON
         lower, plateau = along_flat_axes(x, precision)
         seeks_saddle = x.offers_curvature or _is_symmetric(x)
@@ -90,18 +94,18 @@ class StepTest:
         if negative and (other := along_negative_curvature(x, negative, precision.noise)):
             lower = lower if lower and lower.value < other.value else other
         if lower or newton.clear_negative:
-            self._passed = GO_ON
+            self._passed, self._refuted = GO_ON, x
             return Verdict(lower)
 
         is_converging = FAST_FALL * newton.decrease < self._least_decrease
         can_improve = is_converging and slope_error(x, newton.step) < newton.decrease
         self._least_decrease = min(self._least_decrease, newton.decrease)
-        if words := self._success(x, precision, newton, plateau, can_improve, has_stalled):
+        if words := self._success(x, precision, newton, plateau, can_improve):
             if further := self._along_valley(x, precision, newton):
                 return Verdict(further)
             self._passed = Verdict(x, Status.CONVERGED, words + _remark(precision, newton, plateau))
             can_get_nearer = MARGIN * (x.gradient_error or 0) <= min(self._tolerance, x.grad_norm)
-            if x.grad_norm <= self._tolerance or has_stalled or not can_get_nearer:
+            if x.grad_norm <= self._tolerance or self._has_stalled or not can_get_nearer:
                 return self._passed
         # So near a minimum the Newton step is better than φ can tell, and needs no line search.
         trial = x.moved(newton.step) if is_converging else x
@@ -109,13 +113,7 @@ class StepTest:
         return Verdict(trial) if trial is not x and -math.inf < trial.value <= highest else GO_ON
 
     def _success(
-        self,
-        x: Point,
-        precision: Precision,
-        newton: NewtonError,
-        plateau: Mask,
-        can_improve: bool,
-        has_stalled: bool,
+        self, x: Point, precision: Precision, newton: NewtonError, plateau: Mask, can_improve: bool
     ) -> str:
         """In what sense `x` is a minimum, if in any."""
         is_stationary = passes_gradient_test(x, self._tolerance)
@@ -128,12 +126,12 @@ class StepTest:
                 size = f"about {max(x.grad_norm, x.gradient_error or 0):.0e}"
                 return f"the step test passed; the gradient, {size}, stayed above the tolerance"
         noise = precision.noise
-        if has_stalled and newton.decrease > noise:
+        if self._has_stalled and newton.decrease > noise:
             noise = measured_noise(x, newton.step, MARGIN * self._xtol * precision.reach)
         is_hidden = newton.decrease <= noise and (is_short or not can_improve)
         if is_hidden and (is_stationary or not plateau.all()):  # a huge constant hides every slope
             return "the step test passed within rounding"
-        if has_stalled and precision.is_near and is_stationary:  # as at NIST's exact fit, Lanczos1
+        if self._has_stalled and precision.is_near and is_stationary:  # as at NIST's Lanczos1
             return "the gradient test passed, but not the step test"
         return ""
 

@@ -167,9 +167,21 @@ def test_a_valley_that_slopes_for_ever_holds_no_minimum(seed, tol):
     assert not result.success and (tol or "no lower bound" in result.message)
 
 
-def test_a_far_minimum_is_not_called_unbounded():
-    result = minimize(lambda x: np.hypot(1e3, x[0] - 1e9) - 2e9, [1.0], method=trust_newton)
-    assert result.success and result.x == pytest.approx(1e9)
+def test_no_limit_makes_a_success_of_that_valley():
+    for options in [{"maxiter": k} for k in range(40)]:
+        result = minimize(
+            lambda x: (x[0] - x[1]) ** 2 + x.sum(), [1, 2], method=trust_newton, options=options
+        )
+        assert not result.success
+
+
+def test_a_far_minimum_is_accepted_with_no_look_beyond_it():
+    def objective(x):
+        assert x[0] < 5e6
+        return (x[0] - 3e6) ** 2 / 1e6 - 1e7
+
+    result = minimize(objective, [1.0], method=trust_newton)
+    assert result.success and result.x == pytest.approx(3e6)
 
 
 def test_a_long_constant_slope_with_a_bottom_is_not_called_unbounded(solver):

@@ -2,6 +2,7 @@
 
 import time
 
+import casadi
 import numpy as np
 import pytest
 from scipy.optimize import minimize, rosen, rosen_der, rosen_hess
@@ -117,3 +118,26 @@ def test_a_limit_is_no_success_on_a_gentle_slope_above_a_constant():
 @pytest.mark.parametrize("limit", ["maxiter", "max_evaluations", "time_limit"])
 def test_an_infinite_limit_is_no_limit(solver, limit):
     assert minimize(lambda x: x @ x, [1, 2], method=solver, options={limit: np.inf}).success
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+@pytest.mark.parametrize(
+    ("objective", "x0"),
+    [
+        (lambda x: casadi.cosh(x[0] - 1) - casadi.exp(-((x[1] - 1) ** 2)), [4, 30]),
+        (
+            lambda x: casadi.cosh(x[0] - 1) + x[1] ** 2 * ((x[0] - 1) ** 2 - 0.01) + x[1] ** 4,
+            [4, 0],
+        ),
+    ],
+    ids=["plateau", "saddle"],
+)
+def test_a_limit_makes_no_success_of_a_point_that_the_solve_would_leave(
+    differentiated, objective, x0, derivatives
+):
+    """φ is 1 at that point, and lower at the minimum."""
+    arguments = differentiated(objective, x0, derivatives) | {"method": trust_newton}
+    assert minimize(**arguments).fun < 1 - 1e-5
+    for budget in range(1, 120):
+        result = minimize(**arguments, options={"max_evaluations": budget})
+        assert not result.success or result.fun < 1, budget
