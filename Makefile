@@ -93,7 +93,7 @@ bench: $(CUTEST)  ## Measure the speed, and how well times repeat (slow)
 test: $(EVERYTHING)  ## Run the tests
 	.venv/bin/pytest --quiet --numprocesses auto --maxprocesses 4 $(ARGS)
 
-test-fast: $(EVERYTHING)  ## Run all but the slow tests, in under a minute
+test-fast: $(EVERYTHING)  ## Run all but the slow tests
 	.venv/bin/pytest --quiet --numprocesses auto --maxprocesses 4 -m 'not slow' $(ARGS)
 
 # These tools cannot follow pyproject.toml's package-dir, so links show them the installed layout.
