@@ -55,7 +55,7 @@ def cautions(race: Race) -> list[str]:
     found = []
     for rows, text in sentences:
         if labels := list(grouped(rows, "solver")):
-            who = title(labels[0]) if len(labels) == 1 else f"{len(labels)} of your solvers each"
+            who = title(labels[0]) if len(labels) == 1 else f"Each of {len(labels)} solvers"
             runs = f"{len(rows)} run{'s' * (len(rows) > 1)}" if len(labels) == 1 else "some runs"
             first = f"{errors[0].message:.200}" if rows is errors else ""
             found.append(f"{who} {text.format(runs)}{first}")
