@@ -36,11 +36,11 @@ class _Band:
     def __init__(self, matrix: Any) -> None:
         self._pattern, n = (matrix.indptr, matrix.indices), matrix.shape[0]
         rows, columns = matrix.indices, np.repeat(np.arange(n), np.diff(matrix.indptr))
-        orders = np.array([np.arange(n), reverse_cuthill_mckee(matrix, True)])
-        places = np.argsort(orders)
-        widths = abs(places[:, rows] - places[:, columns]).max(axis=1, initial=0)
-        best = widths.argmin()
-        self._order, self._places, self.width = orders[best], places[best], int(widths[best])
+        orders = [np.arange(n), reverse_cuthill_mckee(matrix, True)]
+        places = [np.argsort(order) for order in orders]
+        widths = [int(abs(each[rows] - each[columns]).max(initial=0)) for each in places]
+        best = widths.index(min(widths))
+        self._order, self._places, self.width = orders[best], places[best], widths[best]
         i, j = self._places[rows], self._places[columns]
         self._in_band = np.flatnonzero(i >= j)
         self._slots = (j * (self.width + 1) + i - j)[self._in_band]

@@ -82,10 +82,10 @@ class TrustNewton(TrustRegionParameters, NewtonMethod):
         except Stop as stop:
             if stop.status not in LIMITS or has_run_far(x, path.x):
                 raise
-            verdict = test.at_limit(path.x)
+            last = GO_ON
             if stop.status is Status.ITERATION_LIMIT and test.is_likely_to_pass(path.x, path.step):
                 last = test(path.x.with_central_differences())  # of the last step allowed
-                verdict = last if last.status is Status.CONVERGED else test.at_limit(path.x)
+            verdict = last if last.status is Status.CONVERGED else test.at_limit(path.x)
             if not verdict.status:
                 raise
         assert verdict.status

@@ -18,11 +18,15 @@ class Stall:
         self._patience, self.idle = patience, 0
         self._lowest = self._least_norm = math.inf
 
+    @property
+    def has_come(self) -> bool:
+        """Whether the last `patience` points have all made no progress."""
+        return self.idle >= self._patience
+
     def has_come_at(self, x: Point) -> bool:
-        """Whether `patience` points in a row, up to this one, have made no progress."""
         self.idle += 1
         if x.value < self._lowest - least_change(x):
             self.idle, self._lowest, self._least_norm = 0, x.value, x.grad_norm
         elif x.grad_norm < self._least_norm / 2:
             self.idle, self._least_norm = 0, x.grad_norm
-        return self.idle >= self._patience
+        return self.has_come

@@ -40,7 +40,7 @@ class StepTest:
     def __init__(self, xtol: float, tolerance: float, start: Point, models: ModelBuilder) -> None:
         self._xtol, self._tolerance, self._models = xtol, tolerance, models
         self._start, self._start_sizes = start, np.where(start.x == 0, 1.0, abs(start.x))
-        self._stall, self._has_stalled = Stall(PATIENCE), False
+        self._stall = Stall(PATIENCE)
         self._least_decrease, self._has_followed_valley = math.inf, False
         self._passed = GO_ON  # the last success, while the solve goes on to the gradient test
         self._refuted: Point | None = None  # the last point that proved to be no minimum
@@ -55,12 +55,10 @@ class StepTest:
 
     def at_limit(self, x: Point) -> Verdict:
         """A limit that suffices for the gradient test is a success, if no sign is against it."""
-        if (
-            self._passed.status
-            or x is self._refuted
-            or not passes_gradient_test(x, self._tolerance)
-        ):
+        if self._passed.status:
             return self._passed
+        if x is self._refuted or not passes_gradient_test(x, self._tolerance):
+            return GO_ON
         last = self._models.latest
         is_matrix = isinstance(last, MatrixModel)
         if last and (newton_error(last).negative if is_matrix else not last.is_definite):
@@ -73,9 +71,9 @@ class StepTest:
         return Verdict(x, Status.CONVERGED, message)
 
     def __call__(self, x: Point) -> Verdict:
-        self._has_stalled = self._stall.has_come_at(x)
+        has_stalled = self._stall.has_come_at(x)
         verdict = self._examine(x)
-        if not self._has_stalled or verdict.point:
+        if not has_stalled or verdict.point:
             return verdict
         return self._passed if self._passed.status else STALLED
 
@@ -84,7 +82,7 @@ class StepTest:
         precision = precision_at(model, self._xtol)
         if zero := self._with_zeros(x, precision):
             return Verdict(zero)
-        if not (precision.is_near or self._has_stalled):
+        if not (precision.is_near or self._stall.has_come):
             return GO_ON
         lower, plateau = along_flat_axes(x, precision)
         seeks_saddle = x.offers_curvature or _is_symmetric(x)
@@ -105,7 +103,7 @@ class StepTest:
                 return Verdict(further)
             self._passed = Verdict(x, Status.CONVERGED, words + _remark(precision, newton, plateau))
             can_get_nearer = MARGIN * (x.gradient_error or 0) <= min(self._tolerance, x.grad_norm)
-            if x.grad_norm <= self._tolerance or self._has_stalled or not can_get_nearer:
+            if x.grad_norm <= self._tolerance or self._stall.has_come or not can_get_nearer:
                 return self._passed
         # So near a minimum the Newton step is better than φ can tell, and needs no line search.
         trial = x.moved(newton.step) if is_converging else x
@@ -126,12 +124,12 @@ class StepTest:
                 size = f"about {max(x.grad_norm, x.gradient_error or 0):.0e}"
                 return f"the step test passed; the gradient, {size}, stayed above the tolerance"
         noise = precision.noise
-        if self._has_stalled and newton.decrease > noise:
+        if self._stall.has_come and newton.decrease > noise:
             noise = measured_noise(x, newton.step, MARGIN * self._xtol * precision.reach)
         is_hidden = newton.decrease <= noise and (is_short or not can_improve)
         if is_hidden and (is_stationary or not plateau.all()):  # a huge constant hides every slope
             return "the step test passed within rounding"
-        if self._has_stalled and precision.is_near and is_stationary:  # as at NIST's Lanczos1
+        if self._stall.has_come and precision.is_near and is_stationary:  # as at NIST's Lanczos1
             return "the gradient test passed, but not the step test"
         return ""
 
