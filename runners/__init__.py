@@ -25,12 +25,13 @@ def run(
     jobs: int = 1,
     scheduler: str | None = None,
     fresh: bool = False,
+    reuse: bool = False,
     memory: float | None = None,
     history: bool = False,
 ) -> "pd.DataFrame":
     """Run every solver of a config on every problem, as `extranewton run` does.
 
-    Runs that are already stored in `out` are not repeated. The others happen in worker processes.
+    The runs happen in worker processes. Those of built-in code are not repeated if `out` has them.
 
     Parameters
     ----------
@@ -49,7 +50,10 @@ def run(
     scheduler : str, optional
         The address of a Dask cluster to run on.
     fresh : bool, default False
-        Repeat the stored runs too.
+        Solve the stored runs of built-in code again too.
+    reuse : bool, default False
+        Take the stored runs of your own code whose settings, source files and data files are
+        unchanged. By default they are solved again.
     memory : float, optional
         The gigabytes to assume free, in place of what the machine reports.
     history : bool, default False
@@ -79,7 +83,7 @@ def run(
     from .commands import python
     from .execution.batch import Options
 
-    options = Options(max_size=max_size, oracle=oracle, threads=threads, fresh=fresh)
+    options = Options(max_size=max_size, oracle=oracle, threads=threads, fresh=fresh, reuse=reuse)
     options = options.replace(jobs=jobs, scheduler=scheduler, memory=memory)
     return python.run(config, out, options, history, study())
 

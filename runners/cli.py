@@ -105,7 +105,7 @@ def tables(options: "Options", out: Out = Path("results")) -> int:
     return run(quickest_first, out, options, study())
 
 
-@running_command(app, "fresh")
+@running_command(app, "fresh", "reuse")
 def check(
     options: "Options",
     configs: ConfigsOrPaper = None,
@@ -268,7 +268,7 @@ def prune(results: Results = Path("results")) -> None:
     print(f"removed {removed} rows; kept {noted} that are not current but have a note")
 
 
-@running_command(app, "oracle", "threads", "jobs", "scheduler", "fresh")
+@running_command(app, "oracle", "threads", "jobs", "scheduler", "fresh", "reuse")
 def check_derivatives(options: "Options", configs: Configs) -> int:
     """Compare gradients and Hessians with finite differences."""
     from .commands.check_derivatives import check_problems

@@ -22,13 +22,15 @@ ORACLE_HELP = (
     "In place of the config's. fast uses each problem's structure; dense does not; plain also "
     "computes eigenvalues."
 )
+REUSE_HELP = "Take stored runs of your code whose settings, source and !file data are unchanged."
 RUN_OPTIONS: dict[str, tuple[Any, Any, str | None, str]] = {  # type, default, placeholder, help
     "max_size": (int | None, None, "N", "Leave out larger sizes."),
     "oracle": (str | None, None, "NAME", ORACLE_HELP),
     "threads": (int, 1, "N", "BLAS threads per run."),
     "jobs": (int, 1, "N", "Runs at the same time. A race has one per core by default."),
     "scheduler": (str | None, None, "ADDRESS", "Run on a Dask cluster."),
-    "fresh": (bool, False, None, "Recompute the stored runs too."),
+    "fresh": (bool, False, None, "Solve the stored runs of built-in code again too."),
+    "reuse": (bool, False, None, REUSE_HELP),
     "memory": (float | None, None, "GB", "Assume this much free memory."),
 }
 

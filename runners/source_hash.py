@@ -3,25 +3,30 @@
 import ast
 import contextlib
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
-
-Filter = Callable[[ast.AST], bool]
 
 
 @lru_cache(maxsize=256)
 def source_hash(source: bytes, with_docstrings: bool = False) -> str:
     """Of the syntax tree, or of the bytes if they do not parse."""
     with contextlib.suppress(SyntaxError, ValueError, RecursionError):
-        return tree_hash(ast.parse(source), with_docstrings)
+        source = " ".join(_tokens(ast.parse(source), with_docstrings)).encode()
     return hashlib.sha256(source).hexdigest()
 
 
-def tree_hash(
-    tree: ast.AST, with_docstrings: bool = False, is_ignored: Filter | None = None
-) -> str:
-    """`is_ignored` picks the constants and f-strings whose content does not count."""
-    return hashlib.sha256(" ".join(_tokens(tree, with_docstrings, is_ignored)).encode()).hexdigest()
+@lru_cache(maxsize=256)
+def imports_in(source: bytes) -> list[tuple[int, str]]:
+    """Each name that may be a module which it imports, with its number of leading dots."""
+    found = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            found += [(0, alias.name) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = node.module or ""
+            names = [module, *(f"{module}.{alias.name}" for alias in node.names)]
+            found += [(node.level, name) for name in names]
+    return found
 
 
 def reads_docstrings(source: bytes) -> bool:
@@ -29,14 +34,12 @@ def reads_docstrings(source: bytes) -> bool:
     return b"__doc__" in source or b"getdoc" in source
 
 
-def _tokens(tree: ast.AST, with_docstrings: bool, is_ignored: Filter | None) -> Iterator[str]:
+def _tokens(tree: ast.AST, with_docstrings: bool) -> Iterator[str]:
     """Unlike `ast.dump`, this leaves out empty fields, which newer Pythons keep adding."""
     pending: list[object] = [tree]
     while pending:
         node = pending.pop()
-        if is_ignored and isinstance(node, ast.Constant | ast.JoinedStr) and is_ignored(node):
-            yield "ignored"
-        elif isinstance(node, ast.Constant):
+        if isinstance(node, ast.Constant):
             yield repr(node.value)
         elif isinstance(node, ast.AST):
             kept = {}

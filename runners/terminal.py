@@ -21,7 +21,7 @@ def warn(message: str) -> None:
 class RunProgress:
     """A bar on a terminal, and a line every few seconds in a log."""
 
-    def __init__(self, total: int, verb: str = "") -> None:
+    def __init__(self, total: int) -> None:
         console = Console(stderr=True, soft_wrap=True)
         self._bar = Progress(
             BarColumn(),
@@ -35,7 +35,7 @@ class RunProgress:
             disable=not console.is_terminal,
         )
         self._task = self._bar.add_task("", total=total)
-        self._done, self._total, self._verb = 0, total, verb and f"{verb} "
+        self._done, self._total = 0, total
         self._logged = time.monotonic()
 
     def __enter__(self) -> Self:
@@ -47,11 +47,11 @@ class RunProgress:
             self._bar.stop()
 
     def started(self, run: object) -> None:
-        self._bar.update(self._task, description=f"{self._verb}{run}")
+        self._bar.update(self._task, description=str(run))
 
     def finished(self, run: object) -> None:
         self._done += 1
         self._bar.advance(self._task)
         if self._bar.disable and time.monotonic() - self._logged > LOG_SECONDS:
-            note(f"[{self._done}/{self._total}] {self._verb}{run}")
+            note(f"[{self._done}/{self._total}] {run}")
             self._logged = time.monotonic()

@@ -17,14 +17,17 @@ from ...solvers import Result, Solver
 from ...solvers.contract.names import unknown_name
 from .. import terminal
 from ..errors import InputError
-from ..execution.scheduling import IS_KNOWN
-from ..execution.stopwatch import net_time, timed
+from ..execution.stopwatch import timed
 from ..records import ResultsFolder, SolveTime, environment, grouped
 from ..tables.formats import as_markdown
 from ..tables.layout import Lines, Table
 
 COMMAND = [sys.executable, "-P", "-m", "extranewton.runners"]
 BUSY_PROCESSES, FRESH_RUNS = 3, 6
+USERS_PROBLEM = """
+def f(x): return x @ x
+def gradient(x): return 2 * x
+"""
 
 
 class Measured(NamedTuple):
@@ -48,8 +51,7 @@ def measure_targets(
             terminal.note(f"measuring {name}")
             lines += [[*line[:3], "met" if line.met else "MISSED"] for line in parts[name]()]
     columns = ["work", "target", "measured", "verdict"]
-    note = environment.in_words(machine) + " Times are by the wall clock." * (not IS_KNOWN)
-    print(as_markdown(Table.plain("bench", columns, lines, note)))
+    print(as_markdown(Table.plain("bench", columns, lines, environment.in_words(machine))))
 
 
 def seconds_of(action: Callable[..., object], *arguments: Any) -> float:
@@ -63,12 +65,12 @@ def command(*arguments: object) -> None:
 
 
 def timed_solve(solver: Solver, problem: Any, **options: Any) -> tuple[float, Result]:
-    """The net time of up to 9 solves, or of as many as begin within a second."""
+    """The median time of up to 9 solves, or of as many as begin within a second."""
     times: list[SolveTime] = []
     while len(times) < 9 and sum(each.wall for each in times) < 1:
         result, seconds = timed(lambda: solver.solve(problem, **options))
         times.append(seconds)
-    return net_time(times), result
+    return statistics.median(each.net for each in times), result
 
 
 def sweep(template: str) -> Iterator[Measured]:
@@ -82,6 +84,16 @@ def sweep(template: str) -> Iterator[Measured]:
     work = "a sweep of 10,000 tiny runs"
     yield Measured(work, "≤ 3 ms per run", f"{1e3 * each:.2f} ms", each <= 3e-3)
     yield Measured("the same, against 2,500", "linear (≤ 4.4×)", f"{growth:.2f}×", growth <= 4.4)
+
+
+def users_sweep(config: str) -> Iterator[Measured]:
+    """`config` has 1,000 runs of the functions in `mine.py`, which each solve imports anew."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "mine.py").write_text(USERS_PROBLEM)
+        (file := Path(folder, "sweep.yaml")).write_text(config)
+        each = seconds_of(command, "run", file, "--out", Path(folder, "results")) / 1000
+    work = "a sweep of 1,000 tiny runs of a user's problem"
+    yield Measured(work, "< 20 ms per run", f"{1e3 * each:.1f} ms", each < 20e-3)
 
 
 def beside_busy_processes(config: str) -> Iterator[Measured]:

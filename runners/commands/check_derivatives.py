@@ -13,7 +13,7 @@ from ...solvers.evaluation.evaluator import Evaluator, Point, as_structured
 from ...solvers.evaluation.step_search import StepSearch
 from ...solvers.evaluation.user_functions import Asymmetric
 from ..config import Run, load_all
-from ..execution import resources
+from ..execution import call_order, resources
 from ..execution.batch import Options, plan
 from ..execution.prepared import build_problem, start_of
 from ..user_code import user_files
@@ -29,7 +29,7 @@ class DerivativeCheck:
     verdict: str
     """`ok`, `WRONG`, or `inconclusive` where rounding swamps the differences."""
     error: float
-    where: str
+    detail: str
 
 
 def check_derivatives(problem: Any, x0: Vector) -> list[DerivativeCheck]:
@@ -45,7 +45,11 @@ def check_derivatives(problem: Any, x0: Vector) -> list[DerivativeCheck]:
             directions = [*rng.standard_normal((3, x.size)), point.gradient]
             for what, claimed, function in _claims(problem, point, directions):
                 verdict, error = _compare(claimed, function, x, directions)
-                checks.setdefault(what, []).append(DerivativeCheck(what, verdict, error, where))
+                detail = f"relative error {error:.1e} at {where}"
+                checks.setdefault(what, []).append(DerivativeCheck(what, verdict, error, detail))
+    for what, found in checks.items():
+        if call_order.depends_on_earlier_call(as_structured(problem), x0, what):
+            found.insert(0, DerivativeCheck(what, "WRONG", math.inf, call_order.ADVICE))
     severity = {"inconclusive": 0, "ok": 1, "WRONG": 2}
     return [max(found, key=lambda f: (severity[f.verdict], f.error)) for found in checks.values()]
 
@@ -143,8 +147,7 @@ def check_problems(configs: list[Path], options: Options) -> int:
             failed = True
             continue
         for f in checks:
-            detail = f"relative error {f.error:.1e} at {f.where}"
-            print(f"{experiment}: {name} n={x0.size} {f.what}: {f.verdict} ({detail})")
+            print(f"{experiment}: {name} n={x0.size} {f.what}: {f.verdict} ({f.detail})")
             failed |= f.verdict == "WRONG"
         if not checks:
             print(f"{experiment}: {name} supplies no derivatives to check")

@@ -4,7 +4,7 @@ import contextlib
 from collections import Counter
 from pathlib import Path
 
-from ..config import SOLVERS, bundled, load
+from ..config import bundled, load
 from ..config.schema import Config
 from ..records import Contents, ResultsFolder, Row, environment, folders_in, grouped, identity
 
@@ -12,7 +12,7 @@ from ..records import Contents, ResultsFolder, Row, environment, folders_in, gro
 def list_outdated(results: Path) -> None:
     for folder in (ResultsFolder(path).read() for path in folders_in(results)):
         rows = [row for row in folder.rows if row.current]
-        ours = [row for row in rows if row.method in SOLVERS and row.family]
+        ours = [row for row in rows if row.is_built_in]
         edited = {name for name in grouped(ours, "experiment") if _has_new_config(name, folder)}
         reasons = Counter(
             f"the config {row.experiment} has changed" if row.experiment in edited else _reason(row)
@@ -23,7 +23,7 @@ def list_outdated(results: Path) -> None:
         for reason, count in reasons.most_common():
             print(f"  {count:,}: {reason}")
         if users := len(rows) - len(ours):
-            print(f"  {users:,}: not checked, since they use your own code; `run` checks those")
+            print(f"  {users:,}: not checked, since they use your own code")
 
 
 def _reason(row: Row) -> str:

@@ -78,6 +78,8 @@ def labelled_solvers(document: Document, sections: list[SolverSection]) -> dict[
     for i, section in enumerate(sections):
         with document.errors_at("solvers", i, "name"):
             named = identify("solver", section.name, SOLVERS, document)
+        if named.folder:
+            named = replace(named, stateless=section.stateless)
         with document.errors_at("solvers", i, "sweep"):
             combinations = sweeps.combinations(section.sweep)
         default = _default_label(section, unlabelled) if named.folder else named.name

@@ -181,7 +181,7 @@ class Experiment:
 def _filled(section: Named, components: list[Component], with_defaults: bool) -> dict[str, Any]:
     """Among several problems, defaults would change the variants that tell them apart."""
     optional = ["sweep", "label", "math_label", "restart", "starts", "objective", "autodiff"]
-    optional += DERIVATIVES
+    optional += ["stateless", *DERIVATIVES]
     unused = {key for key in optional if not getattr(section, key, None)}
     # Not through pydantic, which would turn a data file into plain text.
     filled = section.model_dump(exclude=unused) | {"params": section.params}

@@ -81,7 +81,8 @@ def _named(document: Document, at: Location, section: ProblemSection) -> Compone
                     wanted = {"name": name, "params": params}
                     entry = yaml.safe_dump(wanted, default_flow_style=True)
                     raise ValueError(f"{section.name} is in a collection: write {entry.strip()}")
-        return identify("problem", section.name, FAMILIES, document)
+        problem = identify("problem", section.name, FAMILIES, document)
+    return replace(problem, stateless=section.stateless) if problem.folder else problem
 
 
 def _functions(document: Document, at: Location, section: ProblemSection) -> Component:
@@ -89,10 +90,12 @@ def _functions(document: Document, at: Location, section: ProblemSection) -> Com
     with document.errors_at(*at):
         roles = (("problem" if key == "objective" else key, name) for key, name in given.items())
         among = pickled(roles, document)
-    parts: dict[str, Any] = {}
+    parts: dict[str, Any] = dict.fromkeys(given)
     for key, name in given.items():
-        with document.errors_at(*at, key):
-            parts[key] = None if name is True else Component.of_users(name, document.folder, among)
+        if name is not True:
+            with document.errors_at(*at, key):
+                part = Component.of_users(name, document.folder, among)
+            parts[key] = replace(part, stateless=section.stateless)
     objective: Component = parts.pop("objective")
     return replace(objective, derivatives=parts, autodiff=section.autodiff)
 

@@ -75,6 +75,7 @@ class Named(Section, frozen=True):
     params: dict[str, Any] = {}
     sweep: dict[str, Any] = {}
     label: ShortText = None
+    stateless: Annotated[bool, numeric(boolean)] = False
 
     @pydantic.field_validator("sweep")
     @classmethod

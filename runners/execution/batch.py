@@ -1,10 +1,8 @@
 """Gets an outcome for every run: from the store where it can, by running it where it must."""
 
-import uuid
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 from ...solvers.contract.names import ParameterError
@@ -22,13 +20,13 @@ from .. import terminal
 from ..config import Experiment, Run, require_installed
 from ..errors import InputError
 from ..records import Finished, Outcome, Row, Store, grouped, identity
-from ..records.rows import as_outcome
 from . import resources, reuse
 from .cluster import perform_on_cluster
 from .local import perform_locally
 
 MAX_PARALLEL = 1024
 """The limit on threads, and on jobs."""
+REUSE = "--reuse (in Python, reuse=True)"
 
 
 @dataclass(frozen=True)
@@ -42,6 +40,8 @@ class Options(Parameters):
     jobs: int = parameter(1, integer(1, MAX_PARALLEL))
     scheduler: str | None = parameter(None, optional(str))
     fresh: bool = parameter(False, boolean)
+    reuse: bool = parameter(False, boolean)
+    """Whether stored runs of a user's code are taken too."""
     memory: float | None = parameter(None, optional(POSITIVE))
     """Gigabytes, in place of what the machine reports as free."""
 
@@ -52,6 +52,8 @@ class Options(Parameters):
             super().__post_init__()
         except ParameterError as error:
             raise InputError(str(error)) from None
+        if self.fresh and self.reuse:
+            raise InputError("--fresh solves every run again, so it cannot go with --reuse")
 
 
 def plan(experiments: Iterable[Experiment], options: Options) -> list[Run]:
@@ -88,18 +90,19 @@ def by_experiment(
     origin = (results or Path()).resolve()
     keys = {id(run): identity.record(run, origin) for run in runs}
     distinct = {keys[id(run)]: run for run in runs}
-    stored = _stored(distinct, store, rows) if store and not options.fresh else {}
-    outdated = reuse.outdated(stored, partial(_perform, options=options, verb="rechecking"))
-    usable = {key: pair for key, pair in stored.items() if key not in outdated}
-    parallel = options.jobs > 1 or options.scheduler is not None
-    outcomes, resumed = reuse.with_enough_turns(usable, runs, keys, is_serial=not parallel)
-    keys |= {id(run): key for key, run in resumed.items()}
-    missing = [resumed.get(key, run) for key, run in distinct.items() if key not in outcomes]
+    stored = reuse.stored(distinct, store, rows) if store and not options.fresh else {}
+    # We cannot know what a user's code reads, so only the user can vouch for its stored runs.
+    passed_over = {key for key in stored if distinct[key].folder and not options.reuse}
+    taken = {key: outcome for key, outcome in stored.items() if key not in passed_over}
+    outcomes = reuse.in_whole_groups(taken, runs, keys)
+    missing = [run for key, run in distinct.items() if key not in outcomes]
     if options.scheduler is None:
         resources.require_room(missing, options.jobs, options.memory)
     resources.warn_if_slow(missing)
-    more = f", {len(resumed)} to repeat for a more precise time" * bool(resumed)
-    terminal.note(f"{len(missing) - len(resumed)} runs to do, {len(outcomes)} already stored{more}")
+    terminal.note(f"{len(missing)} runs to do, {len(outcomes)} already stored")
+    if passed_over:
+        count = f"{len(passed_over)} of them from earlier commands"
+        terminal.note(f"runs of your own code are solved again; {REUSE} would take {count}")
 
     experiments, warnings = grouped(runs, "experiment"), set()
     awaited = {k: {keys[id(run)] for run in own} - set(outcomes) for k, own in experiments.items()}
@@ -117,43 +120,39 @@ def by_experiment(
                 yield finished
 
     yield from those_complete(None)
-    command = {"command": uuid.uuid4().hex}
+    parallel = options.jobs > 1 or options.scheduler is not None
     try:
         with closing(_perform(missing, options)) as stream:
             for run, outcome in stream:
                 key = keys[id(run)]
-                if store and options.fresh and not outcome.is_measurement:
-                    # An earlier measurement of other data must not outlive an error.
-                    outdated |= set(reuse.changed_files(_stored({key: run}, store, ())))
-                behaviour = outcome.behaviour and command | outcome.behaviour
-                outcome = replace(outcome, record=key, parallel=parallel, behaviour=behaviour)
-                outcomes[key] = replace(outcome, replaces_outdated=key in outdated)
+                outcomes[key] = replace(outcome, record=key, parallel=parallel)
                 if store:
-                    store.save(outcome)
+                    store.save(outcomes[key])
                 yield from those_complete(key)
     except (KeyboardInterrupt, InputError):
         if store and outcomes:
-            done = f"{len(outcomes)} of {len(distinct)} runs"
-            terminal.note(f"{done} are stored in {results}; the same command goes on")
+            done = f"{len(outcomes)} of {len(distinct)} runs are stored in {results}"
+            advice = _how_to_go_on(runs, options, len(passed_over - outcomes.keys()))
+            terminal.note(f"{done}; {advice}")
         raise
 
 
-def _stored(runs: dict[str, Run], store: Store, rows: Iterable[Row]) -> reuse.Stored:
-    by_record = {row.record: row for row in rows if row.current and row.machine}
-    found = {}
-    for key, run in runs.items():
-        outcome = store.read(key) or (as_outcome(by_record[key]) if key in by_record else None)
-        if outcome and reuse.is_complete(run, outcome):
-            found[key] = run, outcome
-    return found
+def _how_to_go_on(runs: list[Run], options: Options, older: int) -> str:
+    """`older` runs of a user's code are stored, and were still to be solved again."""
+    advice = "to go on, repeat the command"
+    if any(run.folder for run in runs):
+        advice += f" with {REUSE}"
+    if options.fresh:
+        advice += ", leaving out --fresh; that also takes any runs from earlier commands"
+    elif older:
+        advice += f"; that also takes {older} runs from earlier commands"
+    return advice
 
 
-def _perform(
-    runs: list[Run], options: Options, verb: str = ""
-) -> Generator[tuple[Run, Outcome], None, None]:
+def _perform(runs: list[Run], options: Options) -> Generator[tuple[Run, Outcome], None, None]:
     if not runs:
         return
-    with terminal.RunProgress(len(runs), verb) as progress:
+    with terminal.RunProgress(len(runs)) as progress:
         if options.scheduler is None:
             stream = perform_locally(runs, min(options.jobs, len(runs)), progress.started)
         else:

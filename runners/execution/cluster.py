@@ -122,8 +122,7 @@ class _Task:
         self._expected = {run.libraries: identity.installation(run.libraries) for run in group}
 
     def __call__(self) -> list[Outcome]:
-        outcomes = {id(run): outcome for run, outcome in in_turns(self._group, self._perform)}
-        return [outcomes[id(run)] for run in self._group]
+        return [outcome for _, outcome in in_turns(self._group, self._perform)]
 
     def _perform(self, run: Run) -> Outcome:
         try:

@@ -11,18 +11,14 @@ from threadpoolctl import ThreadpoolController
 
 from ...solvers import Result, Status
 from ...solvers.contract.result import COUNTERS, LIMITS, IterationRecord
-from ...solvers.evaluation.evaluator import Evaluator
 from ..config import Run
 from ..records import Outcome, SolveTime, diagnostic_column, environment, pack
 from ..user_code import user_files
-from . import rechecks
-from .prepared import PreparedRun
+from .prepared import prepare
 from .replies import NotSolving, Report
 from .saddles import has_negative_curvature
+from .solving import MAX_PLOTTED_SIZE, solve
 
-WARM_UP_ITERATIONS, WARM_UP_SECONDS, MAX_WARM_UPS = 3, 0.05, 6
-MAX_FULL_WARM_UP_SIZE = 512  # beyond it, first calls cost little beside one dense iteration
-MAX_PLOTTED_SIZE = 3  # a history keeps the iterates only of problems that can be plotted
 MAX_MESSAGE_LENGTH = 1000
 
 
@@ -42,23 +38,14 @@ def measure(run: Run, report: Report = lambda progress: None) -> Outcome:
 
     with _thread_pools(len(sys.modules)).limit(limits=run.threads):
         try:
-            prepared = PreparedRun(run, report)
-            if isinstance(run, rechecks.Recheck):
-                if run.of_solver:
-                    _warm_up(prepared)  # which shows whether it has state
-                return rechecks.repeat(run, prepared)
-            _warm_up(prepared)
-            before = rechecks.problem_at_start(prepared) if run.is_first_turn else {}
-            outcome = with_provenance(_solve(prepared))
+            outcome = with_provenance(_solve_turn(run, report))
         except Exception as error:
             report(NotSolving())
             return with_provenance(Outcome(Status.ERROR.value, n=run.n, **_explained(error, run)))
-        needs_checks = run.history or run.settings.check_saddles or run.folder
-        can_be_checked = run.is_first_turn and outcome.is_measurement
-        if can_be_checked and (needs_checks or _lacks_gradient(outcome)):
+        needs_checks = run.history or run.settings.check_saddles or _lacks_gradient(outcome)
+        if run.is_first_turn and outcome.is_measurement and needs_checks:
             report(NotSolving(outcome))
-            prepared.report = lambda progress: None  # one time limit covers all the checks
-            outcome = _with_checks(prepared, outcome, before)
+            outcome = _with_checks(run, outcome)
         return outcome
 
 
@@ -67,51 +54,30 @@ def _explained(error: Exception, run: Run) -> dict[str, Any]:
     return {"message": cause[:MAX_MESSAGE_LENGTH], "frames": frames}
 
 
-def _solve(prepared: PreparedRun) -> Outcome:
-    run = prepared.run
-    history = "full" if run.history and prepared.x0.size <= MAX_PLOTTED_SIZE else run.history
-    times = []
+def _solve_turn(run: Run, report: Report) -> Outcome:
+    times: list[SolveTime] = []
     for _ in range(run.solves):
-        result, seconds = prepared.solve(history=history)
-        work = result.iterations, *(getattr(result, counter) for counter in COUNTERS)
-        times.append(seconds._replace(work=work))
-        if not result.converged:
+        solved = solve(run, report, is_warm=bool(times))
+        times.append(solved.seconds)
+        if not (result := solved.result).converged:
             break
-    prepared.report(NotSolving())
-    return _outcome(prepared, result, times)
-
-
-def _warm_up(prepared: PreparedRun) -> None:
-    """A user's solver may compile its own parts, so it goes again while that gets it further."""
-    is_users = prepared.run.solver.folder is not None
-    iterations = WARM_UP_ITERATIONS if is_users or prepared.x0.size <= MAX_FULL_WARM_UP_SIZE else 1
-    reached = -1
-    for _ in range(MAX_WARM_UPS if is_users else 1):
-        result, _ = prepared.solve(max_iterations=iterations, time_limit=WARM_UP_SECONDS)
-        before, reached = reached, result.iterations + sum(getattr(result, c) for c in COUNTERS)
-        if result.status is not Status.TIME_LIMIT or reached <= before:
-            break
-    if prepared.users:
-        prepared.users.check_for_state(prepared.announce)
-
-
-def _outcome(prepared: PreparedRun, result: Result, times: list[SolveTime]) -> Outcome:
+    report(NotSolving())
     copied = ("iterations", "iterations_known", "f", "grad_norm", *COUNTERS, "newton_steps")
     outcome = Outcome(
         status=result.status.value,
-        message="; ".join(filter(None, [result.message, prepared.remark]))[:MAX_MESSAGE_LENGTH],
+        message="; ".join(filter(None, [result.message, solved.remark]))[:MAX_MESSAGE_LENGTH],
         n=result.x.size,
         shortcuts=result.shortcuts,
         least_budget=result.least_budget if _is_early(result) else None,
         diagnostics={diagnostic_column(k): value for k, value in result.diagnostics.items()},
         packed_x=pack(result.x),
         solve_times=times,
-        history=None if result.history is None else _columns(result.history),
-        warnings=list(filter(None, [*prepared.warnings, result.warning])),
+        history=None if result.history is None else _columns(result.history, solved.seconds.wall),
+        warnings=list(filter(None, solved.warnings)),
         **{name: getattr(result, name) for name in copied},
     )
     error = result.exception
-    return replace(outcome, **_explained(error, prepared.run)) if error else outcome
+    return replace(outcome, **_explained(error, run)) if error else outcome
 
 
 def _is_early(result: Result) -> bool:
@@ -123,35 +89,37 @@ def _lacks_gradient(outcome: Outcome) -> bool:
     return outcome.status in LIMITS and math.isnan(outcome.grad_norm or 0)
 
 
-def _with_checks(prepared: PreparedRun, outcome: Outcome, before: dict[str, Any]) -> Outcome:
-    """Adds what is neither counted nor timed."""
-    run, end = prepared.run, outcome.x
+def _with_checks(run: Run, outcome: Outcome) -> Outcome:
+    """Adds what is neither counted nor timed. It reports nothing, so one time limit covers it."""
+    end = outcome.x
+    assert end is not None
     try:
-        with np.errstate(all="ignore"):
+        with prepare(run, lambda progress: None) as prepared, np.errstate(all="ignore"):
             if run.history:
-                start = Evaluator(prepared.for_checks(), run.oracle).start(prepared.x0.copy())
+                start = prepared.point_for_checks(prepared.x0)
                 x = start.x.tolist() if start.x.size <= MAX_PLOTTED_SIZE else None
                 origin = {"f": start.value, "grad_norm": start.grad_norm, "x": x}
                 outcome = replace(outcome, origin=origin)
-            if _lacks_gradient(outcome) and end is not None:
-                point = Evaluator(prepared.for_checks(), run.oracle).at(end)
-                outcome = replace(outcome, grad_norm=point.grad_norm)
-            has_converged = outcome.status == Status.CONVERGED
-            if run.settings.check_saddles and has_converged and end is not None:
-                point = Evaluator(prepared.for_checks(), run.oracle).at(end)
+            if _lacks_gradient(outcome):
+                outcome = replace(outcome, grad_norm=prepared.point_for_checks(end).grad_norm)
+            if run.settings.check_saddles and outcome.status == Status.CONVERGED:
+                point = prepared.point_for_checks(end)
                 saddle = has_negative_curvature(point, math.sqrt(run.settings.tolerance))
                 outcome = replace(outcome, saddle=saddle)
-            return rechecks.with_evidence(prepared, outcome, before) if run.folder else outcome
+            return outcome
     except Exception as error:
         return outcome.with_failed_check(_explained(error, run)["message"])
 
 
-def _columns(history: list[IterationRecord]) -> dict[str, list[Any]]:
+def _columns(history: list[IterationRecord], seconds: float) -> dict[str, list[Any]]:
+    """Its times are shares of the solve's `seconds`, until the run's time is known."""
+
     def plain(value: Any) -> Any:
         return value.tolist() if hasattr(value, "tolist") else value
 
     names = (field.name for field in fields(IterationRecord) if field.name != "diagnostics")
     columns = {name: [plain(getattr(entry, name)) for entry in history] for name in names}
+    columns["time_s"] = [entry.time_s / seconds for entry in history]
     for name in dict.fromkeys(name for entry in history for name in entry.diagnostics):
         columns[diagnostic_column(name)] = [entry.diagnostics.get(name) for entry in history]
     return columns

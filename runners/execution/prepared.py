@@ -1,100 +1,120 @@
-"""Builds a run's problem and start, to be solved as often as need be from the same state."""
+"""Makes a run's problem, solver and start. A user's code is imported anew each time."""
 
-import contextlib
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ...problems.from_functions import jax_float64
 from ...problems.transformations import Observed, Rescaled, WithoutHessian
-from ...solvers import Result
+from ...solvers import Result, Solver
 from ...solvers.contract.oracle import StructuredProblem
 from ...solvers.contract.result import Vector
-from ...solvers.evaluation.evaluator import as_structured
-from ...solvers.evaluation.user_functions import as_start, misnamed_methods
+from ...solvers.evaluation.evaluator import Evaluator, Point, as_structured
+from ...solvers.evaluation.user_functions import as_start
 from ..config import Run, family_of, solver_of
 from ..config.schema import RandomStarts
 from ..records import SolveTime, identity
-from ..user_code import inputs
-from ..user_code.first_calls import FirstCallMade
-from ..user_code.state import PristineSolvers, RepeatableProblem
+from ..user_code.isolation import Loaded, isolated
+from ..user_code.solvers import as_solver
 from .replies import Evaluating, NotSolving, Report, Solving
 from .stopwatch import timed
 
-_latest: dict[str, Any] = {}
-"""Only one problem is kept for the runs that follow, since one may fill memory."""
-_solvers = PristineSolvers()
+Kept = TypeVar("Kept")
+
+_kept: dict[str, tuple[object, Any]] = {}
+"""Built-in and stateless code, for later solves. It holds one problem, which may fill memory."""
 
 
 class PreparedRun:
-    def __init__(self, run: Run, report: Report) -> None:
-        self.run, self.report = run, report
-        if run.folder:
-            inputs.watcher().folder = run.folder
-        if (key := identity.instance(run)) not in _latest:
-            _latest.clear()
-            _latest[key] = self._build()
-        self.users: RepeatableProblem | None = _latest[key] if run.problem.folder else None
-        self._built_in = _latest[key]
-        problem = self.users.problem if self.users else self._built_in
-        # Compiling happens here, and so is no part of a solve.
+    def __init__(
+        self, run: Run, problem: Any, solver: Solver, report: Report, loaded: Loaded | None = None
+    ) -> None:
+        self.run, self.problem, self.report = run, problem, report
+        self._solver, self._loaded = solver, loaded
         form = problem.for_oracle(run.oracle) if isinstance(problem, StructuredProblem) else None
         self.remark = form.remark if form else ""
         self.x0 = transformed_start(run, problem)
         self._budget = _budget(run, form.terms if form else None)
 
-    def _build(self) -> Any:
-        run = self.run
-        if not run.problem.folder:
-            return build_problem(run)
-        build, start = partial(build_problem, run), partial(start_of, run)
-        return RepeatableProblem(run.problem, run.seed, build, start, self.announce)
-
-    def announce(self, n: int | None) -> None:
-        self.report(NotSolving() if n is None else Solving(n))
-
-    def problem(self, was_unloaded: bool = False) -> Any:
-        return self.users.reset(self.announce, was_unloaded) if self.users else self._built_in
-
-    @property
-    def warnings(self) -> list[str]:
-        advice = misnamed_methods(self.users.problem) if self.users else ""
-        return [advice, _solvers.warning(self.run.solver, self.run.label)]
-
-    def for_checks(self) -> StructuredProblem:
+    def point_for_checks(self, x: Vector) -> Point:
         """They may use a Hessian that the solver was not offered."""
-        problem = transformed(self.run, self.problem(), self.x0.size, keep_hessians=True)
-        return as_structured(problem)
+        problem = transformed(self.run, self.problem, x.size, keep_hessians=True)
+        if self._loaded:
+            self._loaded.restore_generators()
+        return Evaluator(problem, self.run.oracle).at(x.copy())
 
     def solve(
-        self, observe: Callable[[Vector], object] | None = None, **limits: Any
+        self, x0: Vector, *, may_compile: bool = False, **options: Any
     ) -> tuple[Result, SolveTime]:
-        """With the run's own limits, except for those given."""
-        run, settings, n = self.run, self.run.settings, self.x0.size
-        options = settings.model_dump(include={"tolerance", "max_iterations", "time_limit"})
-        options |= {"max_evaluations": self._budget} | limits
-        while True:
-            problem = self.problem(was_unloaded := _solvers.unload_used(run.solver, run.problem))
-            if run.solver.folder:
-                self.announce(None)  # it may have to be imported again
-                solver = _solvers.get(run.solver, run.seed)
-            else:
-                solver = solver_of(run.solver)
-            if self.users:
-                self.users.rewind()
-            if self.users and not was_unloaded:  # or each new start would make first calls again
-                problem = self.users.for_timing(n, self.announce)
-            problem = transformed(run, problem, n)
-            if settings.stall_limit:
-                problem = Observed(as_structured(problem), lambda x: self.report(Evaluating()))
-            if observe:
-                problem = Observed(as_structured(problem), observe)
-            self.announce(n)
-            with contextlib.suppress(FirstCallMade):
-                solve = partial(solver.solve, problem, self.x0, oracle=run.oracle, **options)
-                return timed(solve, run.threads, is_users=bool(run.folder))
+        """With the run's own limits, except for those in `options`."""
+        run, settings = self.run, self.run.settings
+        limits = settings.model_dump(include={"tolerance", "max_iterations", "time_limit"})
+        options = limits | {"max_evaluations": self._budget, "oracle": run.oracle} | options
+        problem = transformed(run, self.problem, x0.size)
+        if settings.stall_limit:
+            problem = Observed(as_structured(problem), lambda x: self.report(Evaluating()))
+        if self._loaded:
+            self._loaded.restore_generators()
+        self.report(NotSolving() if may_compile else Solving(x0.size))
+        solve = partial(self._solver.solve, problem, x0, **options)
+        return timed(solve, run.threads, is_users=bool(run.folder))
+
+
+@contextmanager
+def prepare(run: Run, report: Report) -> Iterator[PreparedRun]:
+    """Whatever a user's code changes within the block is undone at its end."""
+    if not run.problem.folder:
+        problem = _kept_or_new("problem", identity.instance(run), partial(build_problem, run))
+        problem.for_oracle(run.oracle)  # it may compile, for longer than a user's code is allowed
+    if not run.folder:
+        yield PreparedRun(run, problem, solver_of(run.solver), report)
+        return
+
+    report(NotSolving())
+    with isolated():
+        loaded = []
+        if run.problem.folder:  # first, so that its random data are the same for every solver
+            loaded.append(_users_problem(run))
+            problem = loaded[-1].target
+        if run.solver.folder:
+            loaded.append(_users_solver(run))
+            solver = as_solver(run.solver, loaded[-1].target, run.seed)
+        else:
+            solver = solver_of(run.solver)
+        for each in loaded:
+            each.restore_surroundings()
+        yield PreparedRun(run, problem, solver, report, loaded[0])
+
+
+def _users_problem(run: Run) -> Loaded:
+    def build() -> Any:
+        # The import is part of it, since a file may make its data there.
+        with jax_float64() if run.problem.autodiff else nullcontext():
+            return build_problem(run)
+
+    key = identity.instance(run) if run.problem.stateless else None
+    return _kept_or_new("problem", key, lambda: Loaded(build, run.seed))
+
+
+def _users_solver(run: Run) -> Loaded:
+    solver = run.solver
+    key = (solver.fingerprint, solver.folder, run.seed) if solver.stateless else None
+    return _kept_or_new(solver.name, key, lambda: Loaded(solver.user_object, run.seed))
+
+
+def _kept_or_new(name: str, key: object, make: Callable[[], Kept]) -> Kept:
+    """With no `key`, it is always new."""
+    if name in _kept and _kept[name][0] == key:
+        return cast(Kept, _kept[name][1])
+    _kept.pop(name, None)
+    made = make()
+    if key is not None:
+        _kept[name] = key, made
+    return made
 
 
 def _budget(run: Run, terms: int | None) -> int | None:

@@ -22,7 +22,6 @@ from ...solvers import Status
 from ..config import Run
 from ..records import CRASHED, THREAD_VARIABLES, Outcome
 from ..user_code import children
-from ..user_code.import_probe import describe_exit
 from .kernels import fixing_variables
 from .replies import HEARTBEAT_SECONDS, Evaluating, NotSolving, Progress, Solving
 
@@ -33,6 +32,8 @@ SET_UP_SECONDS = 60.0
 MAX_WAIT_SECONDS = 1e6  # a queue refuses a far longer time-out
 SAME_SET_ORDER = {"PYTHONHASHSEED": "0"}
 """Otherwise a sum over a set of names would round differently in each worker."""
+TRIM_THRESHOLD = "MALLOC_TRIM_THRESHOLD_"
+"""Dask sets it. Each large array then costs page faults, which doubles a Newton method's time."""
 
 Replies = queue.SimpleQueue[Outcome | Progress | None]
 
@@ -88,7 +89,7 @@ class Supervisor:
             if reply is None:
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(GRACE_SECONDS)  # for its own exit code
-                status, cause = CRASHED, f"its worker died with {describe_exit(_kill(process))}"
+                status, cause = CRASHED, f"its worker died with {_describe_exit(_kill(process))}"
                 break
             if isinstance(reply, Outcome):
                 return reply
@@ -114,19 +115,15 @@ class Supervisor:
                 _kill(self._process)
             if self._process is None or self._process.poll() is not None:
                 self._has_fixed_kernels = fixed_kernels
-                defaults = SAME_SET_ORDER | (fixing_variables() if fixed_kernels else {})
                 # -P keeps the working folder, with its own random.py perhaps, off the path.
                 # With -m, each child that a user's code spawns would import all of ours.
                 script = f"from {__package__}.worker import serve; serve()"
                 command = [sys.executable, "-P", "-c", script]
-                # A library reads these as it loads, so they reach those that users' code brings.
-                variables = dict.fromkeys(THREAD_VARIABLES, str(threads)) | {"MPLBACKEND": "agg"}
-                variables[children.VARIABLE] = children.folder()
                 self._process = subprocess.Popen(
                     command,
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env=defaults | os.environ | variables,
+                    env=_environment(threads, fixed_kernels),
                     process_group=0 if os.name == "posix" else None,  # to end its children with it
                 )
                 self._replies = Replies()
@@ -134,6 +131,19 @@ class Supervisor:
                 threading.Thread(target=_relay, args=pipes, daemon=True).start()
                 threading.Thread(target=_end_group, args=(self._process,), daemon=True).start()
             return self._process
+
+
+def _environment(threads: int, fixed_kernels: bool) -> dict[str, str]:
+    variables = (fixing_variables() if fixed_kernels else {}) | os.environ | SAME_SET_ORDER
+    variables.pop(TRIM_THRESHOLD, None)
+    # A library reads these as it loads, so they reach those that users' code brings.
+    variables |= dict.fromkeys(THREAD_VARIABLES, str(threads))
+    return variables | {"MPLBACKEND": "agg", children.VARIABLE: children.folder()}
+
+
+def _describe_exit(code: int) -> str:
+    name = next((each.name for each in signal.Signals if code < 0 and each == -code), None)
+    return f"signal {name}" if name else f"exit code {code}"
 
 
 def _relay(pipe: IO[bytes], replies: Replies) -> None:

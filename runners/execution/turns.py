@@ -1,31 +1,23 @@
 """Solvers on one instance take turns at their repeats, so that a slow spell affects them alike."""
 
 import itertools
+import math
 import statistics
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ...solvers import Status
+from ...solvers.contract.result import Vector
 from ..config import Run
-from ..records import Outcome, SolveTime
-from .stopwatch import net_time
+from ..records import Finished, Outcome
 
 MAX_TURNS = 15
 """A run with more repeats makes several solves in each turn."""
 MAX_GROUP_SIZE = 20
 """An interruption loses the turns of one group, so a wide sweep is divided."""
-CACHE_FACTOR, CACHE_SECONDS = 5, 0.005
-"""A first solve that is slower than all its repeats by both of these is beyond noise."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Resumed(Run):
-    """A run that adds turns to those of a stored outcome."""
-
-    stored: Outcome
+TRIMMED_SHARE = 0.2
 
 
 def groups(runs: list[Run]) -> list[list[Run]]:
@@ -41,33 +33,50 @@ def groups(runs: list[Run]) -> list[list[Run]]:
     return [own[i : i + most] for own in found for i in range(0, len(own), most)]
 
 
-def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Iterator[tuple[Run, Outcome]]:
-    """Yields each run as it finishes. A turn that does not converge is its run's outcome."""
-    waiting = [(run, _turns_of(run.stored) if isinstance(run, Resumed) else []) for run in group]
+def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Finished:
+    """A turn that does not converge is its run's outcome."""
+    outcomes: dict[int, Outcome] = {}
+    turn_times: dict[int, list[float]] = {i: [] for i in range(len(group))}
+    waiting = list(turn_times)
     while waiting:
-        run, turns = waiting.pop(0)
-        outcome = perform(_next_turn(run, len(turns)))
-        if outcome.solve_times:
-            # Only the first turn's final point is kept, since that may be large.
-            turns.append(replace(outcome, packed_x=None) if turns else outcome)
-            result = turns[0] if outcome.status == Status.CONVERGED else outcome
-            outcome = _with_times(result, [each.solve_times for each in turns])
-        if needs_another_turn(run, outcome):
-            waiting.append((run, turns))
+        run = group[i := waiting.pop(0)]
+        turn = perform(_next_turn(run, len(turn_times[i])))
+        if turn.status != Status.CONVERGED or i not in outcomes:
+            outcomes[i], turn_times[i] = turn, []
         else:
-            may_go_on = run.repeat_budget and run.settings.repeats < MAX_TURNS
-            outcome = replace(outcome, turns=[own.solve_times for own in turns if may_go_on])
-            yield run, _with_steady_history(_with_cache_warning(run, outcome, turns), turns)
+            times = outcomes[i].solve_times + turn.solve_times
+            outcomes[i] = replace(outcomes[i], solve_times=times)
+        if turn.solve_times:
+            turn_times[i].append(statistics.median(each.net for each in turn.solve_times))
+            outcomes[i] = _with_wall_times(outcomes[i])
+        if needs_another_turn(run, outcomes[i]):
+            waiting.append(i)
+
+    repeated = [i for i, times in turn_times.items() if len(times) > 1]
+    estimates = {i: times[0] for i, times in turn_times.items() if times}
+    estimates |= zip(repeated, paired_times([turn_times[i] for i in repeated]), strict=True)
+    for i, seconds in estimates.items():
+        outcomes[i] = _with_net_time(outcomes[i], seconds, turn_times[i])
+    return [(run, outcomes[i]) for i, run in enumerate(group)]
 
 
-def _turns_of(stored: Outcome) -> list[Outcome]:
-    times = [[_solve_time(*each) for each in turn] for turn in stored.turns]
-    return [replace(stored, solve_times=turn) for turn in times]
+def paired_times(turn_times: list[list[float]]) -> list[float]:
+    """Each solver's time, less what the machine's changing speed did to all in the same turn.
+
+    The speed is followed from one turn to the next, since some solvers may take fewer turns.
+    """
+    logs = [np.log(times) for times in turn_times]
+    slowness = np.zeros(max(map(len, logs), default=0))
+    for turn in range(1, slowness.size):
+        changes = [times[turn] - times[turn - 1] for times in logs if turn < times.size]
+        slowness[turn] = slowness[turn - 1] + statistics.fmean(changes)
+    steady = (_trimmed_mean(times - slowness[: times.size]) for times in logs)
+    return [math.exp(level + _trimmed_mean(slowness)) for level in steady]
 
 
-def _solve_time(wall: float, segments: list[float], work: Any, caveats: Any = ()) -> SolveTime:
-    """A record is JSON, in which each tuple has become a list."""
-    return SolveTime(wall, segments, tuple(work), tuple(caveats))
+def _trimmed_mean(values: Vector) -> float:
+    cut = round(TRIMMED_SHARE * values.size)  # rounded, so that three give their median
+    return float(np.sort(values)[cut : values.size - cut].mean())
 
 
 def _repeats(run: Run) -> int:
@@ -76,9 +85,9 @@ def _repeats(run: Run) -> int:
 
 
 def _next_turn(run: Run, done: int) -> Run:
-    """Every second turn records no history, so that the least time is free of that cost."""
+    """Only the first turn records a history, so that the trimmed mean can drop that cost."""
     solves = max(1, len(range(done, _repeats(run), MAX_TURNS)))
-    return replace(run, solves=solves, is_first_turn=not done, history=run.history and not done % 2)
+    return replace(run, solves=solves, is_first_turn=not done, history=run.history and not done)
 
 
 def needs_another_turn(run: Run, outcome: Outcome) -> bool:
@@ -86,60 +95,34 @@ def needs_another_turn(run: Run, outcome: Outcome) -> bool:
     if outcome.status != Status.CONVERGED:
         return False
     if budget and solves < MAX_TURNS:
-        each = outcome.net_time_s or 0.0
+        each = outcome.time_s or 0.0
         is_owed = solves < budget.least and each <= budget.longest
         if is_owed or (solves + 1) * each <= budget.seconds:
             return True
     return solves < _repeats(run)
 
 
-def _with_times(outcome: Outcome, turns: list[list[SolveTime]]) -> Outcome:
-    solves = list(itertools.chain(*turns))
-    wall = [solve.wall for solve in solves]
+def _with_wall_times(outcome: Outcome) -> Outcome:
+    wall = [solve.wall for solve in outcome.solve_times]
     low, high = map(_rounded, np.quantile(wall, [0.1, 0.9])) if wall[1:] else (None, None)
-    counted = solves if outcome.status == Status.CONVERGED else solves[-1:]
-    caveats = sorted({caveat for solve in counted for caveat in solve.caveats})
+    mean = _rounded(statistics.fmean(wall))
+    return replace(outcome, repeats=len(wall), time_s=mean, time_low_s=low, time_high_s=high)
+
+
+def _with_net_time(outcome: Outcome, seconds: float, turn_times: list[float]) -> Outcome:
+    caveats = sorted({caveat for solve in outcome.solve_times for caveat in solve.caveats})
+    history = outcome.history
+    if history:  # it has shares of the solve's time
+        history = history | {"time_s": [share * seconds for share in history["time_s"]]}
     return replace(
         outcome,
         environment=outcome.environment | ({"time_caveats": caveats} if caveats else {}),
         solve_times=[],
-        repeats=len(wall),
-        time_s=_rounded(statistics.fmean(wall)),
-        time_low_s=low,
-        time_high_s=high,
-        net_time_s=_rounded(net_time(counted)),
-        turn_times_s=" ".join(f"{net_time(turn):.3e}" for turn in turns) if turns[1:] else "",
+        net_time_s=_rounded(seconds),
+        turn_times_s=" ".join(f"{each:.3e}" for each in turn_times) if turn_times[1:] else "",
+        history=history,
     )
 
 
 def _rounded(seconds: float) -> float:
     return float(f"{seconds:.4g}")
-
-
-def _with_cache_warning(run: Run, outcome: Outcome, turns: list[Outcome]) -> Outcome:
-    times = [sum(solve.segments) for turn in turns for solve in turn.solve_times]
-    is_users = run.problem.folder or run.solver.folder
-    if not (is_users and times[1:] and outcome.status == Status.CONVERGED):
-        return outcome
-    if times[0] < max(CACHE_FACTOR * (slowest := max(times[1:])), slowest + CACHE_SECONDS):
-        return outcome
-    warning = (
-        f"the first solve of {run.label} was far slower than its repeats. If your code caches its "
-        "answers, the time shown leaves out their cost: switch the cache off, or use repeats: 1"
-    )
-    return replace(outcome, warnings=list(dict.fromkeys([*outcome.warnings, warning])))
-
-
-def _with_steady_history(outcome: Outcome, turns: list[Outcome]) -> Outcome:
-    """Each iteration gets its least time over the turns, scaled to sum to the net time."""
-    if not (outcome.history and outcome.history["time_s"] and outcome.net_time_s):
-        return outcome
-    own = outcome.history["time_s"]
-    clocks: list[Any] = [
-        [0, *each.history["time_s"], each.solve_times[0].wall]
-        for each in turns
-        if each.history and len(each.history["time_s"]) == len(own)
-    ]
-    elapsed = np.diff(clocks).min(axis=0).cumsum()
-    times = (elapsed[:-1] * outcome.net_time_s / elapsed[-1]).tolist()
-    return replace(outcome, history=outcome.history | {"time_s": times})

@@ -16,7 +16,7 @@ from typing import IO
 
 from ...solvers.evaluation.user_functions import IgnoredMethodWarning
 from ..config import Run
-from ..user_code import children, loading
+from ..user_code import children
 from . import windows_job
 from .replies import HEARTBEAT_SECONDS, NotSolving, Progress
 
@@ -52,12 +52,11 @@ def serve() -> None:
             return
         reply(progress)
 
-    with loading.session():
-        while True:
-            last_sent.clear()
-            outcome = measure(runs.get(), report)
-            sys.stdout.flush()
-            reply(outcome)
+    while True:
+        last_sent.clear()
+        outcome = measure(runs.get(), report)
+        sys.stdout.flush()
+        reply(outcome)
 
 
 def _listen(requests: IO[bytes], runs: queue.SimpleQueue[Run]) -> None:

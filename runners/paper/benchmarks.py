@@ -41,6 +41,10 @@ SWEEP = """
 problem: quasiconvex_1d
 solvers: [{name: gradient, sweep: {sigma: {from: 0.3, to: 0.5, count: %d}}}]
 """
+USERS_SWEEP = """
+problem: {objective: mine.py:f, gradient: mine.py:gradient, x0: [1, 2]}
+solvers: [{name: gradient, sweep: {sigma: {from: 0.3, to: 0.5, count: 1000}}}]
+"""
 REPEATED = """
 repeats: 15
 problem: {name: energy_norm, params: {hessian: inferred}, sizes: [16, 256]}
@@ -162,6 +166,7 @@ PARTS = {
     "scipy": against_scipy,
     "large": large,
     "sweep": lambda: bench.sweep(SWEEP),
+    "user": lambda: bench.users_sweep(USERS_SWEEP),
     "noise": lambda: bench.beside_busy_processes(REPEATED),
     "help": bench.help_screen,
 }

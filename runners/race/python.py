@@ -52,6 +52,7 @@ def race(
     max_size: int | None = None,
     jobs: int | None = None,
     fresh: bool = False,
+    reuse: bool = False,
 ) -> RaceResult:
     """Race your own solvers against IPOPT, GALAHAD, SciPy and ours on the CUTEst problems.
 
@@ -67,7 +68,7 @@ def race(
     track : {"standard", "perturbed", "large", "gradient", "tight", "rescaled"}
         The problems and the rules. "gradient" offers no Hessians.
     out : path, default "race"
-        The folder to write to. Runs that are stored there are not repeated.
+        The folder to write to.
     problems : list of str, path, "tuning" or "held-out", optional
         Some of the track's problems: their names, a file of names, or one of our two halves.
     min_size, max_size : int, optional
@@ -96,7 +97,10 @@ def race(
     jobs : int, optional
         The number of runs at the same time; one per core by default.
     fresh : bool, default False
-        Repeat your stored runs too.
+        Solve the stored runs of built-in solvers again too.
+    reuse : bool, default False
+        Take the stored runs of your own solvers whose settings, source files and data files are
+        unchanged. By default they are solved again.
 
     Returns
     -------
@@ -119,7 +123,7 @@ def race(
     >>> result.comparisons[["rival", "verdict"]].to_dict("records")
     [{'rival': 'scipy:CG', 'verdict': 'level'}]
     """
-    options = Options(max_size=max_size, fresh=fresh).replace(jobs=jobs)
+    options = Options(max_size=max_size, fresh=fresh, reuse=reuse).replace(jobs=jobs)
     request = Request(
         solvers,
         track=track,

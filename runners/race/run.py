@@ -28,6 +28,8 @@ class Race:
 
 def run_race(setup: Setup, options: Options) -> Race:
     request, entrants = setup.request, setup.entrants
+    if request.rerun_rivals and not options.reuse:  # a stored run's time is from another day
+        options = options.replace(fresh=True)
     settled, reason = _settled(setup)
     answered = {(row.problem, row.solver) for row in settled}
     unsettled = {
@@ -48,10 +50,7 @@ def run_race(setup: Setup, options: Options) -> Race:
     folder.prepare([])
     tried = _try_out([run for run in runs if run.label in entrants])
     require_reported(setup.presentation, tried, list(setup.experiment.solvers.values()))
-    # A stored run's time is from another day.
-    finished = complete(
-        runs, options.replace(fresh=options.fresh or request.rerun_rivals), request.out
-    )
+    finished = complete(runs, options, request.out)
     with folder.updated([experiment], finished, command):
         pass
     # From this command's own runs, since the folder keeps an old measurement in place of an error.

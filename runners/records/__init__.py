@@ -5,7 +5,6 @@ from .folder import Contents, ResultsFolder, folders_in
 from .outcome import (
     CRASHED,
     ERROR_STATUSES,
-    ESTIMATED,
     MORE_THREADS,
     RESULT,
     WALL_CLOCK,

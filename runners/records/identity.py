@@ -1,14 +1,14 @@
 """Every key by which a run is identified.
 
 - A run's *definition* is what its config asks for, including a user's own code and declared data.
-- Its *code* is the part of this package that it uses: its solver, its problem and the measuring.
+- Its *code* is the files of this package that it uses: for its solver, problem and measuring.
 - Its *record* is both, with the oracle, threads, kernels and libraries. It names a stored result.
 
 Ids begin with letters, since a spreadsheet might otherwise read them as numbers.
 """
 
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,21 +17,17 @@ from ..config import SOLVERS, Experiment, Run
 from ..files import digest, relative_path
 from ..user_code.component import Component
 from . import environment, package_code
-from .package_code import Definition
 
-MEASURING = [
-    ("runners.execution.measure", "measure"),
-    ("runners.execution.turns", "in_turns"),
-    ("runners.config.plan", "Run"),
-]
-NOT_MEASURING = (
-    *("runners.config.components.SOLVERS", "solvers.peers.PEERS", "problems.FAMILIES"),
-    *("runners.user_code", "runners.execution.rechecks"),  # only runs of users' code use these
-    *("runners.records.environment", "runners.records.identity", "runners.records.rows"),
+MEASURING = (
+    *(f"runners/execution/{name}.py" for name in ("measure", "prepared", "saddles", "solving")),
+    *(f"runners/execution/{name}.py" for name in ("kernels", "stopwatch", "turns")),
+    "problems/transformations.py",
 )
+"""The files that set up, count and time every run."""
+USERS_CODE = ("runners/user_code/*.py", "problems/from_functions.py", "solvers/peers/function.py")
+"""Those that also stand between us and a user's solver or problem."""
+EVERY_BUILT_IN = ("solvers/**/*.py", "problems/**/*.py")
 HISTORY = "-history"
-NOT_SOLVING = ("solvers.loop.scipy_call",)
-"""A run calls `solve`, and not `scipy.optimize.minimize`."""
 
 
 def definition(run: Run) -> str:
@@ -89,44 +85,30 @@ class Code(NamedTuple):
 
 def code(run: Run) -> Code:
     solver, problem = run.solver, run.problem
-    imports_us = any(part.imports_us for part in problem.parts)
     return Code(
-        _users_code("solvers", solver.imports_us) if solver.folder else solver_code(solver.name),
-        _users_code("problems", imports_us) if problem.folder else problem_code(problem.name),
+        _around_users_code(solver) if solver.folder else solver_code(solver.name),
+        _around_users_code(problem) if problem.folder else problem_code(problem.name),
         measuring_code(),
     )
 
 
 def solver_code(name: str) -> str:
-    return _code_id((_class_of(SOLVERS[name]),), NOT_SOLVING)
+    return package_code.code_id(package_code.file_of(SOLVERS[name]))
 
 
 def problem_code(family: str) -> str:
-    return _code_id((_class_of(FAMILIES[family]),))
+    return package_code.code_id(package_code.file_of(FAMILIES[family]))
 
 
 def measuring_code() -> str:
-    return _code_id(tuple(MEASURING), NOT_MEASURING)
+    return package_code.code_id(*MEASURING)
 
 
-@cache
-def _users_code(kind: str, imports_us: bool) -> str:
-    """Our code around a user's solver or problem. One that imports us may use any built-in."""
-    modules = [f"runners.user_code.{name}" for name in (kind, "state")]
-    roots = [each for module in modules for each in package_code.everything_in(module)]
-    if imports_us:
-        built_ins = map(_class_of, [*SOLVERS.values(), *FAMILIES.values()])
-        roots += [*built_ins, ("problems", "make_problem")]
-    return _code_id(tuple(roots))
-
-
-def _class_of(built_in: object) -> Definition:
-    return type(built_in).__module__.partition(".")[2], type(built_in).__name__
-
-
-@cache
-def _code_id(roots: tuple[Definition, ...], skipped: tuple[str, ...] = ()) -> str:
-    return "code" + package_code.code_hash(package_code.reached(roots, skipped))[:8]
+def _around_users_code(component: Component) -> str:
+    """Code that imports us may use any built-in."""
+    if any(part.imports_us for part in component.parts):
+        return package_code.code_id(*USERS_CODE, *EVERY_BUILT_IN)
+    return package_code.code_id(*USERS_CODE)
 
 
 def libraries(versions: dict[str, str]) -> dict[str, str]:
@@ -160,8 +142,8 @@ def legacy_record(
 
 def installation(further_libraries: tuple[str, ...]) -> dict[str, str]:
     """What must agree between the machines of a cluster."""
-    source = digest([measuring_code(), _users_code("solvers", True), _users_code("problems", True)])
-    return {"source": source[:16]} | libraries(environment.versions(further_libraries))
+    source = package_code.code_id(*MEASURING, *USERS_CODE, *EVERY_BUILT_IN)
+    return {"source": source} | libraries(environment.versions(further_libraries))
 
 
 def environment_id(described: dict[str, Any]) -> str:
@@ -170,6 +152,5 @@ def environment_id(described: dict[str, Any]) -> str:
 
 def forget() -> None:
     """A Python session outlives edits and installs."""
-    package_code.forget()
-    for cached in (_code_id, _users_code, environment.versions):
-        cached.cache_clear()
+    package_code.code_id.cache_clear()
+    environment.versions.cache_clear()

@@ -49,9 +49,9 @@ def _identity_under(experiments: list[Experiment]) -> Callable[[Row], Identity]:
 
 
 def _outlives(old: Row, error: Row) -> bool:
-    """A measurement stays current after a failed rerun, unless its code or data has changed."""
-    has_changed = error.replaces_outdated or (old.record and old.code != error.code)
-    return old.is_measurement and not has_changed
+    """A measurement stays current after a failed rerun, if we know that its code is the same."""
+    has_changed = old.record and old.code != error.code
+    return old.is_measurement and old.is_built_in and not has_changed
 
 
 def _is_superseded(old: Row, new: Row) -> bool:

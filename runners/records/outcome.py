@@ -3,7 +3,7 @@
 import base64
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +13,6 @@ from ...solvers import Status
 from ...solvers.contract.result import COUNTERS, Vector
 from ..config import Run
 from ..files import digest, write_atomically
-from ..user_code.inputs import Input
 
 CRASHED = "crashed"
 """The one status that no solver can report: the run took its process down."""
@@ -21,18 +20,15 @@ ERROR_STATUSES = ("error", CRASHED)
 STATUSES = {*Status, CRASHED}
 RESULT = ("status", "iterations", *COUNTERS)
 FORMAT = 6
-"""Earlier formats lack some fields of `Outcome`, which then take their defaults."""
-NOT_STORED = ("solve_times", "replaces_outdated")
-WALL_CLOCK, ESTIMATED, MORE_THREADS = "wall_clock", "estimated", "more_threads"
+"""A field of `Outcome` that a record lacks takes its default, and any other field is ignored."""
+WALL_CLOCK, MORE_THREADS = "wall_clock", "more_threads"
 """Caveats on a time, which `tables.notes` puts into words."""
 
 
 class SolveTime(NamedTuple):
     wall: float
-    segments: list[float]
-    """The net time in parts: the CPU time of each group of iterations, and then any waiting."""
-    work: tuple[int, ...] = ()
-    """The counts of iterations and evaluations."""
+    net: float
+    """The CPU time, or else the wall clock's, with the caveat `WALL_CLOCK`."""
     caveats: tuple[str, ...] = ()
 
 
@@ -60,8 +56,6 @@ class Outcome:
     turn_times_s: str = ""
     solve_times: list[SolveTime] = field(default_factory=list)
     """Those of one turn. They are not stored."""
-    turns: list[list[SolveTime]] = field(default_factory=list)
-    """Those of every turn, if a later command may want to add turns."""
     shortcuts: str = ""
     least_budget: int | None = None
     diagnostics: dict[str, float] = field(default_factory=dict)
@@ -78,13 +72,7 @@ class Outcome:
     """False for a user's function that never calls back."""
     warnings: list[str] = field(default_factory=list)
     """Shown to the user even if the run converged."""
-    inputs: list[Input] = field(default_factory=list)
-    """The files that the user's code was seen to read."""
-    behaviour: dict[str, Any] = field(default_factory=dict)
-    """What `execution.rechecks` needs to tell whether the user's code still behaves the same."""
     record: str = ""
-    replaces_outdated: bool = False
-    """Whether it was made because the stored run of its record had turned out to be outdated."""
     frames: str = ""
     """Where the user's code raised."""
 
@@ -129,7 +117,7 @@ class Store:
         if not outcome.is_measurement:
             return
         key = outcome.record
-        content = {name: value for name, value in vars(outcome).items() if name not in NOT_STORED}
+        content = {name: value for name, value in vars(outcome).items() if name != "solve_times"}
         record = {"format": FORMAT, "checksum": digest([key, content]), "outcome": content}
         write_atomically(self._path(key), json.dumps(record))
 
@@ -139,7 +127,8 @@ class Store:
             record = json.loads(path.read_bytes())
             if record["checksum"] != digest([key, record["outcome"]]):
                 raise ValueError("wrong checksum")
-            return Outcome(**record["outcome"])
+            known = {each.name for each in fields(Outcome)}
+            return Outcome(**{k: v for k, v in record["outcome"].items() if k in known})
         except FileNotFoundError:
             return None
         except (ValueError, KeyError, TypeError):

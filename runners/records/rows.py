@@ -11,7 +11,7 @@ from ...problems import FAMILIES
 from ...problems.base import DEFAULT_SEED
 from ...solvers import Status
 from ...solvers.contract.result import COUNTERS, IterationRecord
-from ..config import Presentation, Run, describe_case
+from ..config import SOLVERS, Presentation, Run, describe_case
 from ..config.presentation import COLUMNS
 from ..files import storable
 from . import identity
@@ -67,7 +67,7 @@ class Row:
     saddle: bool | None = None
     """Whether it converged at a saddle, if the config asks."""
     net_time_s: float | None = None
-    """The time of a solve, without what other programs took from it."""
+    """The time of a solve that tables show: CPU time if possible, estimated over the turns."""
     turn_times_s: str = ""
     """The same for each turn, with spaces between, if there were several."""
     iterations_known: bool = True
@@ -90,7 +90,6 @@ class Row:
     """The entry of `provenance.json` that `environment` names."""
     presentation: Presentation = field(default=Presentation(), compare=False)
     """How its experiment's config asks to be shown."""
-    replaces_outdated: bool = field(default=False, compare=False)
     lowest_f: float | None = field(default=None, compare=False)
     """The lowest minimum known on its instance, if that is not the lowest among the rows shown."""
 
@@ -106,6 +105,11 @@ class Row:
     def family(self) -> str | None:
         """None for a user's own problem."""
         return name if (name := self.problem.partition(":")[0]) in FAMILIES else None
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it involves no code of the user's."""
+        return self.family is not None and self.method in SOLVERS
 
     @property
     def is_measurement(self) -> bool:

@@ -5,7 +5,6 @@ from collections.abc import Collection
 import numpy as np
 
 from ..records import (
-    ESTIMATED,
     MORE_THREADS,
     WALL_CLOCK,
     Row,
@@ -26,7 +25,7 @@ TIME_CAVEATS = {  # for an axis, and for a note
         "wall clock",
         "are by the wall clock, which also counts any delay by other programs",
     ),
-    ESTIMATED: ("estimated", "are estimates, since helper threads were delayed on a busy machine"),
+    "estimated": ("estimated", "are estimates, since helper threads were delayed"),  # before 0.3.0
     MORE_THREADS: ("on further threads", "were taken on more threads than the run allows"),
 }
 
@@ -52,11 +51,12 @@ def timing_note(rows: list[Row]) -> str:
     ]
     counts = sorted({row.threads for row in rows})
     threads = "one thread" if counts == [1] else f"{' or '.join(map(str, counts))} threads"
-    sentences = [f"Times are in seconds, on {threads}, {joined(oracles)}."]
+    is_cpu_time = any(row.net_time_s and WALL_CLOCK not in _caveats(row) for row in rows)
+    unit = "seconds of CPU time" if is_cpu_time else "seconds"
+    sentences = [f"Times are in {unit}, on {threads}, {joined(oracles)}."]
     if (most := max(row.repeats for row in rows)) > 1:
-        statistics = {"best" if row.net_time_s else "mean" for row in rows if row.repeats > 1}
         count = f"{'up to ' * varies(rows, 'repeats')}{most}"
-        sentences.append(f"Each is the {' or '.join(sorted(statistics))} of {count} solves.")
+        sentences.append(f"Each is estimated from {count} solves.")
     if any(row.parallel for row in rows):
         sentences.append("They were taken in parallel.")
     return with_caveats(" ".join(sentences), rows)
@@ -78,8 +78,12 @@ def unequal_shortcuts(rows: list[Row]) -> str:
     return warning if favoured else ""
 
 
+def _caveats(row: Row) -> list[str]:
+    return list(row.machine.get("time_caveats", ()))
+
+
 def _solvers_with(caveat: str, rows: list[Row]) -> list[str]:
-    affected = (row for row in rows if row.time_s and caveat in row.machine.get("time_caveats", ()))
+    affected = (row for row in rows if row.time_s and caveat in _caveats(row))
     return list(grouped(affected, "solver"))
 
 

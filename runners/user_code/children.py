@@ -80,6 +80,6 @@ def _saved(content: bytes, fingerprint: str) -> Path:
 
 def _unpickled(path: Path, place: int) -> Any:
     if path.stem not in objects.unpickled_code:
-        objects.load(pickle.loads(path.read_bytes()))
+        objects.load(pickle.loads(path.read_bytes()), Path.cwd())
         send_unpickled_code()  # for what this child returns
     return objects.unpickled_code[path.stem][1][place]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from . import data_files, loading, objects
+from . import data_files, fingerprints, loading, objects
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Component:
     """Set for a plain objective function. A gradient of None is one that the objective returns."""
     autodiff: str | None = None
     restart: bool = False
+    stateless: bool = False
+    """The user's word that one import of the code may serve for many solves."""
 
     @classmethod
     def of_users(cls, name: str, folder: Path, among: objects.Pickled | None) -> "Component":
@@ -40,10 +42,7 @@ class Component:
             return replace(own, imports_us=b"extranewton" in among.content)
         if ":" not in name:
             raise ValueError(f"write your own function as my_file.py:name, not {name!r}")
-        loading.require_importable(name, folder)
-        code = loading.load(name, folder)
-        shared = ("fingerprint", "legacy_fingerprint", "files", "imports_us", "libraries")
-        return cls(name, folder=folder, **{key: getattr(code, key) for key in shared})
+        return cls(name, folder=folder, **loading.sources_of(name, folder)._asdict())
 
     @property
     def content(self) -> list[Any]:
@@ -51,7 +50,7 @@ class Component:
         content: list[Any] = [self.name, self.params, self.fingerprint, *self.data.values()]
         if self.derivatives is not None:
             content += [self.autodiff, {k: v and v.content for k, v in self.derivatives.items()}]
-        return content + ["restart"] * self.restart
+        return content + [flag for flag in ("restart", "stateless") if getattr(self, flag)]
 
     @property
     def parts(self) -> "list[Component]":
@@ -59,13 +58,11 @@ class Component:
         return [self, *filter(None, (self.derivatives or {}).values())]
 
     @property
-    def all_files(self) -> set[Path]:
-        return {file for part in self.parts for file in part.files}
-
-    @property
     def arguments(self) -> dict[str, Any]:
         """`params` as the user's code receives them."""
         assert self.folder is not None
+        if data_files.hashes(self.params, self.folder) != self.data:
+            raise ValueError(f"a data file of {self.name} has changed since the command began")
         return data_files.resolve_paths(self.params, self.folder)
 
     def with_params(self, params: dict[str, Any]) -> "Component":
@@ -75,8 +72,7 @@ class Component:
     def user_object(self) -> Any:
         assert self.folder is not None
         if self.pickled:
-            return objects.load(self.pickled)[self.name]
-        code = loading.load(self.name, self.folder)
-        if code.fingerprint != self.fingerprint:
+            return objects.load(self.pickled, self.folder)[self.name]
+        if fingerprints.of_files(self.files) != self.fingerprint:
             raise ValueError(f"{self.name} has changed since the command began")
-        return code.target
+        return loading.load(self.name, self.folder, self.stateless)

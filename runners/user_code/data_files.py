@@ -1,6 +1,5 @@
 """Files that a config's `params` name with `!file`. Their content is part of a run's definition."""
 
-import os
 import stat
 from collections.abc import Callable
 from functools import lru_cache
@@ -32,16 +31,16 @@ def hashes(params: dict[str, Any], folder: Path) -> dict[Path, str]:
         texts: list[str] = []
         _mapped(value, texts.append)
         for path in (folder / text for text in texts if isinstance(text, DataFile)):
-            if not (content := _hash(path, change_stamp(path))):
+            if not (content := _hash(path, _change_stamp(path))):
                 raise ParameterError(name, f"{name}: cannot read the file {path}")
             found[path.resolve()] = content
     return found
 
 
-def change_stamp(path: Path | str) -> tuple[int, ...] | None:
+def _change_stamp(path: Path) -> tuple[int, ...] | None:
     """It changes with the file's content. None unless that is a regular file."""
     try:
-        status = os.stat(path)  # noqa: PTH116
+        status = path.stat()
     except (OSError, ValueError):
         return None
     stamp = status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns

@@ -4,16 +4,16 @@ import contextlib
 import functools
 import hashlib
 import io
-import os
 import pickle
 import re
 import sys
 from collections.abc import Callable, Iterator
-from pathlib import Path, PurePath
+from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, ForwardRef, NamedTuple
 
 from . import user_files
+from .imports import tracker
 from .libraries import distributions, modules_behind
 
 PREFIX = "<python>:"
@@ -44,14 +44,13 @@ def dump(objects: dict[str, Any], folder: Path) -> Pickled:
     try:
         with _by_value(folder):
             (pickler := _pickler()(stream := io.BytesIO())).dump(objects)
-        content, stable = stream.getvalue(), stable_bytes(objects, folder)
+        content, stable = stream.getvalue(), _without_positions(objects, folder)
     except Exception as error:  # an object's own `__reduce__` may raise anything
         names = " and ".join(name.removeprefix(PREFIX) for name in objects)
         advice = "put the code in a file, and name it as 'my_file.py:name'"
         raise ValueError(f"{names} cannot be sent to a worker ({error}); {advice}") from None
     jax_float64 = "jax" in sys.modules and bool(sys.modules["jax"].config.jax_enable_x64)
     fingerprint = hashlib.sha256(stable + bytes([jax_float64])).hexdigest()
-    # Unpickling a class in the process that defined it would replace its methods with copies.
     _loaded[fingerprint] = objects
     paths = (Path(entry).resolve() for entry in sys.path)
     search_path = [str(own) for own in paths if own.parts[1:] and user_files.is_users(own, folder)]
@@ -60,9 +59,11 @@ def dump(objects: dict[str, Any], folder: Path) -> Pickled:
     return Pickled(content, fingerprint, search_path, jax_float64, installed)
 
 
-def load(pickled: Pickled) -> dict[str, Any]:
-    """Once per process."""
+def load(pickled: Pickled, folder: Path) -> dict[str, Any]:
+    """The same objects until the next `unload`."""
     if pickled.fingerprint not in _loaded:
+        tracker.watch(folder)
+        unpickled_code.pop(pickled.fingerprint, None)
         sys.path += [entry for entry in pickled.search_path if entry not in sys.path]
         if pickled.jax_float64:
             import jax
@@ -78,7 +79,6 @@ def load(pickled: Pickled) -> dict[str, Any]:
 
 def unload() -> None:
     _loaded.clear()
-    unpickled_code.clear()
 
 
 @contextlib.contextmanager
@@ -112,7 +112,12 @@ def _pickler() -> Any:
             if isinstance(item, ForwardRef):  # it would bring along all of its module's variables
                 return ForwardRef, (item.__forward_arg__,)
             with _without_unresolvable_annotations(item):
-                return super().reducer_override(item)
+                reduced = super().reducer_override(item)
+            if reduced is NotImplemented or not isinstance(item, type):
+                return reduced
+            # With its id, a class would be unpickled only once, and would keep its variables.
+            arguments = tuple(None if _is_random_id(each) else each for each in reduced[1])
+            return reduced[0], arguments, *reduced[2:]
 
     return Pickler
 
@@ -142,20 +147,14 @@ def _cached(function: Callable[..., Any], maxsize: int | None, typed: bool) -> C
     return functools.lru_cache(maxsize, typed)(function)
 
 
-def stable_bytes(objects: object, folder: Path, *, with_caches: bool = False) -> bytes:
-    """A pickle of their code and data that is the same tomorrow, and in a copy of `folder`.
-
-    So it has no line numbers, cell names or random ids, and each set is in order.
-    """
+def _without_positions(objects: object, folder: Path) -> bytes:
+    """A pickle that is the same after a restart: no line numbers or cell names, and sorted sets."""
     with _by_value(folder):
 
         class Fingerprinter(_pickler()):  # type: ignore[misc]
             def persistent_id(self, item: Any) -> Any:
                 if type(item) in (set, frozenset):
                     return type(item).__name__, sorted(item, key=repr)
-                is_path = issubclass(type(item), str | PurePath)
-                if is_path and f"{item}{os.sep}".startswith(f"{folder}{os.sep}"):
-                    return "path", os.fsencode(str(item).removeprefix(str(folder)))
                 return None
 
             def reducer_override(self, item: Any) -> Any:
@@ -165,13 +164,8 @@ def stable_bytes(objects: object, folder: Path, *, with_caches: bool = False) ->
                     body = item.co_code, item.co_consts, item.co_exceptiontable, item.co_flags
                     return tuple, ((names, counts, body),)
                 reduced = super().reducer_override(item)
-                if reduced is not NotImplemented and isinstance(item, type):
-                    kept = tuple(each for each in reduced[1] if not _is_random_id(each))
-                    if reduced[2:]:
-                        reduced[2][0].pop("__firstlineno__", None)  # from Python 3.13
-                    return reduced[0], kept, *reduced[2:]
-                if with_caches and reduced is not NotImplemented and reduced[0] is _cached:
-                    return *reduced, item.cache_info().currsize
+                if reduced is not NotImplemented and isinstance(item, type) and reduced[2:]:
+                    reduced[2][0].pop("__firstlineno__", None)  # from Python 3.13
                 return reduced
 
         Fingerprinter(stream := io.BytesIO()).dump(objects)

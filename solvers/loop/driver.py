@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Callable
-from contextvars import ContextVar
 from typing import Literal, NoReturn
 
 import numpy as np
@@ -17,8 +16,6 @@ from .stopping import GO_ON, StoppingTest, Verdict, gradient_test, passes_gradie
 
 History = bool | Literal["full"]
 Callback = Callable[[Point], object]
-ITERATION_CLOCK: ContextVar[Callable[[], object] | None] = ContextVar("clock", default=None)
-"""A timer may set this to a function, which is then called at each iteration."""
 
 
 class Driver:
@@ -40,7 +37,6 @@ class Driver:
         self.evaluator = evaluator
         self._max_iterations = limits.max_iterations
         self._callback = callback
-        self._clock = ITERATION_CLOCK.get()
         self._history: list[IterationRecord] | None = [] if history else None
         self._keeps_vectors = history == "full"
         self._iterations = self._newton_steps = 0
@@ -141,8 +137,6 @@ class Driver:
             self._remember_if_stationary()
         self._accept_if_finite(point)
         self._iterations += 1
-        if self._clock is not None:
-            self._clock()
         if self._answer is None or point.value <= self._answer.value:
             self._answer = point
         if self._history is not None:

@@ -1,7 +1,9 @@
 """Long runs survive and spread out."""
 
 import contextlib
+import os
 import signal
+import subprocess
 import sys
 import time
 
@@ -91,6 +93,20 @@ def test_parallel_counts_are_the_serial_ones(workspace, scheduler):
 
 
 @pytest.mark.slow
+def test_a_cluster_has_a_local_runs_set_order_and_memory_allocator(workspace, scheduler):
+    code = """
+        import os
+        def f(x): return x @ x + hash("a") % 1000 + 1000 * ("MALLOC_TRIM_THRESHOLD_" in os.environ)
+    """
+    workspace.write("p.py", code)
+    config = workspace.write("c.yaml", "problem: {objective: p.py:f, x0: 0}\nsolvers: gradient")
+    workspace.run("run", config, "--scheduler", scheduler)
+    command = [sys.executable, "-c", "print(hash('a') % 1000)"]
+    local = subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": "0"})
+    assert float(workspace.rows()[0]["f"]) == int(local)
+
+
+@pytest.mark.slow
 def test_a_cluster_sees_code_edited_between_commands(workspace, scheduler):
     config = unruly_config(workspace, [1, 5, 6, 7])
     for depth in (1, 2):
@@ -112,9 +128,10 @@ def test_an_interrupted_command_goes_on_where_it_stopped(workspace, ending):
     process.kill() if ending == "kill" else process.send_signal(getattr(signal, ending))
     _, errors = process.communicate(timeout=60)  # the worker shares these pipes, so it is gone too
     assert (process.returncode == 130 or ending == "kill") and "Traceback" not in errors
+    assert "--reuse" in errors or ending == "kill"
     wait_for(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
     hold.unlink()
-    assert "2 runs to do, 2 already stored" in workspace.run("run", config)
+    assert "2 runs to do, 2 already stored" in workspace.run("run", config, "--reuse")
 
 
 def test_stored_runs_fresh_and_damage(workspace):

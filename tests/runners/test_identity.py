@@ -1,6 +1,5 @@
 """A run's identity covers its solver, its problem and the measuring code, and nothing else."""
 
-import ast
 import gc
 import inspect
 import json
@@ -25,7 +24,7 @@ from extranewton.runners.records import environment, identity, package_code
 from extranewton.runners.user_code import loading
 
 NEWTON = {"hybrid_newton", "extragradient_newton", "secant_newton"}
-LINE_SEARCHING = {*NEWTON, "trust_newton", "gradient", "heavy_ball", "nesterov"}
+FIRST_ORDER = {"gradient", "heavy_ball", "nesterov"}
 
 
 @pytest.fixture
@@ -56,39 +55,28 @@ def codes():
     ("file", "old", "new", "expected"),
     [
         ("solvers/trust/scaling.py", "MEMORY = 0.8", "MEMORY = 0.7", {"trust_newton"}),
-        ("solvers/evaluation/adaptive_search.py", "JUMP = 3", "JUMP = 2", {"trust_newton"}),
-        ("solvers/first_order.py", "(k + 2))", "(k + 3))", {"nesterov"}),
-        ("solvers/newton.py", "x.x - self.step", "x.x + self.step", {"extragradient_newton"}),
-        ("solvers/newton.py", "x_hat.value < x.value", "True", NEWTON),
+        ("solvers/first_order.py", "(k + 2))", "(k + 3))", FIRST_ORDER),
+        ("solvers/newton.py", "x_hat.value < x.value", "True", {*NEWTON, "trust_newton"}),
         ("solvers/peers/galahad.py", '"potr "', '"sytr "', {"galahad:tru", "galahad:arc"}),
-        ("solvers/loop/line_search.py", "2.0**-60", "2.0**-50", LINE_SEARCHING),
         ("solvers/loop/progress.py", "WINDOW = 200", "WINDOW = 100", set(SOLVERS)),
         ("problems/box2.py", "0.1 * np.arange", "0.2 * np.arange", {"box2"}),
-        ("problems/base.py", "size *= 2", "size *= 4", {"energy_norm", "student_t"}),
         ("problems/s2mpj/compiled.py", "FULL_ROW = 50", "FULL_ROW = 5", {"s2mpj"}),
         ("problems/transformations.py", "x / self.factors", "x * self.factors", {"measuring"}),
-        ("runners/execution/stopwatch.py", "= 128", "= 64", {"measuring"}),
+        ("runners/execution/stopwatch.py", "= 0.05", "= 0.5", {"measuring"}),
         ("runners/execution/prepared.py", "uniform(-1, 1", "uniform(0, 1", {"measuring"}),
         ("runners/execution/saddles.py", "1e-12", "1e-10", {"measuring"}),
-        ("solvers/loop/stopping.py", "the gradient test passed", "it has converged", set()),
-        ("solvers/evaluation/evaluator.py", "evaluations are spent", "calls were made", set()),
-        ("solvers/loop/line_search.py", "sigma: float =", "sigma: float | int =", set()),
+        ("solvers/loop/driver.py", "# a method may add to", "# a method can add to", set()),
+        ("solvers/loop/driver.py", "shared by every method", "for every method", set()),
         ("solvers/loop/scipy_call.py", "stacklevel=5", "stacklevel=4", set()),
         ("runners/config/yaml_document.py", "256 * 1024", "512 * 1024", set()),
         ("runners/execution/cluster.py", "CONNECT_SECONDS = 10", "CONNECT_SECONDS = 9", set()),
-        ("runners/user_code/generators.py", "200_000", "100_000", set()),
+        ("runners/user_code/isolation.py", "maxsize=1", "maxsize=2", set()),
     ],
 )
-def test_an_edit_outdates_exactly_the_code_that_uses_it(edit, file, old, new, expected):
+def test_an_edit_outdates_exactly_the_runs_that_use_its_file(edit, file, old, new, expected):
     before = codes()
     edit(file, old, new)
     assert {name for name, code in codes().items() if code != before[name]} == expected
-
-
-def hashed(solver, family):
-    own = [identity._class_of(SOLVERS[solver]), identity._class_of(FAMILIES[family])]
-    measuring = package_code.reached(identity.MEASURING, identity.NOT_MEASURING)
-    return package_code.reached(own, identity.NOT_SOLVING) | measuring
 
 
 @pytest.mark.parametrize(
@@ -99,17 +87,16 @@ def hashed(solver, family):
         ("trust_newton", {"name": "s2mpj", "params": {"name": "BRYBND", "args": [500]}}),
     ],
 )
-def test_every_function_that_a_run_executes_is_in_its_hashes(solver, problem, needs):
+def test_every_file_that_a_run_executes_is_in_its_hashes(solver, problem, needs):
     """Tracing is independent of the reading of the source that makes the hashes."""
     needs(solver)
     executed = set()
 
     def note(frame, event, _):
-        package, _, module = frame.f_globals.get("__name__", "").partition(".")
-        name = frame.f_code.co_qualname.partition(".")[0]
-        is_function = frame.f_code.co_flags & inspect.CO_OPTIMIZED and not name.startswith("<")
+        package = frame.f_globals.get("__name__", "").partition(".")[0]
+        is_function = frame.f_code.co_flags & inspect.CO_OPTIMIZED
         if event == "call" and package == "extranewton" and is_function:
-            executed.add((module, name))
+            executed.add(Path(frame.f_code.co_filename))
 
     config = {"problem": problem, "solvers": solver, "check_saddles": True, "max_iterations": 30}
     runs = [load(config | more).runs[0] for more in ({}, {"hessians": False, "rescale": 2})]
@@ -120,22 +107,12 @@ def test_every_function_that_a_run_executes_is_in_its_hashes(solver, problem, ne
         outcomes = [outcome for _, outcome in in_turns(runs, measure)]
     finally:
         sys.setprofile(None)
-    assert all(outcome.is_measurement for outcome in outcomes) and len(executed) > 20
-    bookkeeping = (*identity.NOT_MEASURING, "runners.files")
-    missed = {".".join(each) for each in executed - hashed(solver, runs[0].problem.name)}
-    assert not [name for name in missed if not name.startswith(bookkeeping) and "__" not in name]
-
-
-def test_no_hashed_code_uses_a_message_as_data():
-    """Since an edit to a message changes no hash."""
-    definitions = set().union(*(hashed(s, f) for s in SOLVERS for f in FAMILIES))
-    for module, name in definitions:
-        for statement in package_code._module(module).statements.get(name, ()):
-            for node in ast.walk(statement):
-                is_use = isinstance(node, ast.Compare | ast.Subscript | ast.Attribute)
-                for child in ast.iter_child_nodes(node) if is_use else ():
-                    is_join = getattr(node, "attr", "") == "join"
-                    assert is_join or not package_code.is_message(child), (module, name)
+    assert all(outcome.is_measurement for outcome in outcomes) and len(executed) > 15
+    own = map(package_code.file_of, [SOLVERS[solver], FAMILIES[runs[0].problem.name]])
+    hashed = package_code.with_imports(*own, *identity.MEASURING)
+    files = {path.relative_to(package_code.ROOT).as_posix() for path in executed if path.is_file()}
+    bookkeeping = "runners/config/", "runners/records/", "runners/files", "runners/user_code/comp"
+    assert not [file for file in files - hashed if not file.startswith(bookkeeping)]
 
 
 (RUN,) = load({"problem": "student_t", "solvers": "gradient"}).runs

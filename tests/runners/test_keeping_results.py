@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from extranewton.runners.config import bundled
+from extranewton.solvers import Solver
 
 BALL = "problem: box2\nsolvers: [{{name: heavy_ball, params: {{momentum: {}}}}}]"
 FIT = """
@@ -52,19 +53,23 @@ def test_an_edited_parameter_keeps_the_old_row_and_its_note_until_pruned(workspa
 
 
 @pytest.mark.slow
-def test_a_rerun_that_errs_is_reported_once_and_loses_nothing(workspace, monkeypatch):
+def test_an_error_is_reported_for_each_run_and_its_traceback_once(workspace, monkeypatch):
     workspace.write("fit.py", FIT.format(centre=1))
     config = workspace.write("c.yaml", "problem: fit.py:Fit\nsolvers: [gradient, nesterov]")
-    workspace.run("run", config)
-    before = workspace.read("results/runs.csv"), workspace.read("results/c.csv")
     monkeypatch.setenv("BROKEN", "1")
-    output = workspace.run("run", config, "--fresh", expect=1)
-    assert output.count("KeyError: 'oops' (fit.py, line 14)") == 2 and "earlier ones" in output
+    output = workspace.run("run", config, expect=1)
+    assert output.count("KeyError: 'oops' (fit.py, line 14)") == 2
     assert output.count('fit.py", line 11, in value') == output.count("in squared") == 1
     assert "evaluator.py" not in output
+
+
+def test_a_built_in_run_keeps_its_measurement_if_a_rerun_crashes(workspace, monkeypatch):
+    config = workspace.write("c.yaml", BALL.format(0.1))
+    workspace.run("run", config)
+    before = workspace.read("results/runs.csv"), workspace.read("results/c.csv")
+    monkeypatch.setattr(Solver, "solve", None)
+    workspace.run("run", config, "--fresh", expect=1)
     assert (workspace.read("results/runs.csv"), workspace.read("results/c.csv")) == before
-    monkeypatch.delenv("BROKEN")
-    assert "0 runs to do" in workspace.run("run", config)
 
 
 def test_a_table_that_mixes_versions_of_the_code_says_so(workspace):
@@ -100,9 +105,9 @@ def test_editing_anything_that_a_run_read_reruns_it(workspace, params, centre, f
     workspace.write("study/fit.py", FIT.format(centre=centre))
     text = f"problem: {{name: 'fit.py:Fit', params: {params}}}\nsolvers: gradient"
     config = workspace.write("study/c.yaml", text)
-    for value, to_do in ((1, 1), (1, 0), (2, 1)):
+    for value in (1, 1, 2):
         workspace.write(file, content.format(value))
-        assert f"{to_do} runs to do" in workspace.run("run", config)
+        workspace.run("run", config)
         assert [round(float(row["f"])) for row in workspace.current()] == [value]
     assert len(workspace.rows()) == 2
     assert workspace.path.name not in workspace.read("results/provenance.json")

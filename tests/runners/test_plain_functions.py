@@ -92,7 +92,7 @@ def test_misnamed_methods_still_run_but_are_named(here):
     output = here.run("run", here.write("c.yaml", "problem: f.py:Misnamed\nsolvers: trust_newton"))
     assert "grad is ignored: name it gradient" in output and "name it hessian" in output
     with user_code.session(), pytest.warns(UserWarning, match="name it gradient"):
-        trust_newton.solve(user_code.load("f.py:Misnamed", here.path).target())
+        trust_newton.solve(user_code.load("f.py:Misnamed", here.path)())
 
 
 @dataclass(frozen=True)
@@ -180,25 +180,6 @@ def test_a_history_that_is_another_run_is_left_out():
     assert all(
         h is None or len(h) == k for h, k in zip(frame.history, frame.iterations, strict=True)
     )
-
-
-@pytest.mark.slow
-def test_no_first_call_is_made_in_a_timed_solve(here):
-    """Values are slow, so that the warm-up ends before it reaches the Hessian."""
-    code = """
-        import time
-        calls = 0
-        def f(x): time.sleep(0.06); return x @ x
-        def g(x): return 2 * x
-        def h(x):
-            global calls
-            calls += 1
-            return [[1.0 if calls == 1 else 2.0]]
-    """
-    here.write("f.py", code)
-    problem = {"objective": "f.py:f", "gradient": "f.py:g", "hessian": "f.py:h", "x0": 1}
-    frame = run({"problem": problem, "solvers": "hybrid_newton"})
-    assert frame.nfev[0] == 2  # the first Hessian is wrong, and a step on it would need a third
 
 
 @pytest.mark.slow

@@ -48,19 +48,8 @@ def test_any_change_to_the_code_changes_the_hash(old, new):
 
 
 def test_a_docstring_that_the_code_reads_is_code(workspace):
-    workspace.write("p.py", "def f(x): return x @ x + __import__('a').K")
     config = workspace.write("c.yaml", "problem: {objective: p.py:f, x0: 1}\nsolvers: gradient")
     for k in (1, 2):
-        workspace.write("a.py", f'"{k}"\nK = int(__doc__)')
-        output = workspace.run("run", config)
-    assert "a.py has changed" in output
-
-
-def test_a_comment_in_the_users_files_redoes_nothing(workspace):
-    problem = "class P:\n x0 = [1.0]\n def value(self, x): return x @ x + __import__('lazy').C\n"
-    config = workspace.write("c.yaml", "problem: p.py:P\nsolvers: gradient")
-    for comment, to_do in (("", 1), ('"""Why."""  # and how\n', 0)):
-        workspace.write("p.py", comment + problem)
-        workspace.write("lazy.py", comment + "C = 1")
-        assert f"{to_do} runs to do" in workspace.run("run", config)
-    assert len(workspace.rows()) == 1
+        workspace.write("p.py", f'"{k}"\ndef f(x): return x @ x + int(__doc__)')
+        workspace.run("run", config, "--reuse")
+    assert float(workspace.current()[0]["f"]) == pytest.approx(2)

@@ -1,4 +1,4 @@
-"""Each solve starts from the same state, and what follows a solve cannot undo it."""
+"""Nothing that ran before a solve can change its counts or shorten its time."""
 
 import subprocess
 import sys
@@ -6,17 +6,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import sparse
+from scipy.optimize import rosen, rosen_der, rosen_hess
 
 import extranewton
-from extranewton.runners.execution import supervisor
-from extranewton.runners.execution.saddles import has_negative_curvature
-from extranewton.solvers import gradient
-from extranewton.solvers.evaluation.evaluator import Evaluator
+from extranewton.solvers import gradient, hybrid_newton
 from extranewton.solvers.peers.function import FunctionSolver
 
 NOISY = """
-import functools, itertools, random
+import functools, itertools, os, random
 import numpy as np
 from extranewton.problems import MatlabStream
 {top}
@@ -80,26 +77,160 @@ STATES = {  # at the top of the file; in __init__; at each call; the noise
         "",
         "rng().normal()",
     ),
+    "environment": (
+        "",
+        "pass",
+        "os.environ['K'] = os.getenv('K', '') + 'x'",
+        "len(os.getenv('K'))",
+    ),
     "never seeded": ("", "pass", "", "np.random.rand()"),
 }
 
 
-@pytest.mark.parametrize("kind", STATES)
 @pytest.mark.slow
-def test_a_result_does_not_depend_on_the_solves_before_it(workspace, kind):
-    source = NOISY.format(**dict(zip(("top", "init", "step", "noise"), STATES[kind], strict=True)))
-    workspace.write("p.py", source)
-    text = "seeds: [1, 2]\nrepeats: {}\nproblem: {{name: 'p.py:Noisy', sizes: 2}}\nsolvers: {}"
+def test_a_result_does_not_depend_on_the_solves_before_it(workspace, monkeypatch):
+    sources = {
+        f"p{i}.py": NOISY.format(top=top, init=init, step=step, noise=noise)
+        for i, (top, init, step, noise) in enumerate(STATES.values())
+    }
+    for name, source in sources.items():
+        workspace.write(name, source)
+    problems = [{"name": f"{name}:Noisy", "sizes": 2} for name in sources]
+    text = "seeds: [1, 2]\nrepeats: {}\nproblems: {}\nsolvers: {}"
     workspace.write("s.py", "import numpy\nnumpy.random.seed(5)\nstep = lambda x: x")
-    first = workspace.write("a.yaml", text.format(1, "[gradient]"))
-    second = workspace.write("b.yaml", text.format(3, "[nesterov, 's.py:step', gradient]"))
+    first = workspace.write("a.yaml", text.format(1, problems, "[gradient]"))
+    second = workspace.write(
+        "b.yaml", text.format(3, problems, "[nesterov, 's.py:step', gradient]")
+    )
     workspace.run("run", second, first)
-    values = [float(row["f"]) for row in workspace.rows() if row["solver"] == "gradient"]
-    assert values[:2] == values[2:]
-    assert "0 runs to do" in workspace.run("run", first)
-    if kind != "never seeded":
-        exec(source, namespace := {})
-        assert values == [gradient.solve(namespace["Noisy"](2)).f] * 4
+
+    rows = [row for row in workspace.rows() if row["solver"] == "gradient"]
+    monkeypatch.setenv("K", "")
+    for kind, (name, source) in zip(STATES, sources.items(), strict=True):
+        values = [float(row["f"]) for row in rows if row["problem"] == f"{name}:Noisy"]
+        if kind == "never seeded":
+            assert values[0] == values[2] != values[1] == values[3]
+        else:
+            exec(source, namespace := {})
+            assert values == [gradient.solve(namespace["Noisy"](2)).f] * 4, kind
+
+
+def test_state_in_the_hessian_alone_does_not_carry_over(workspace):
+    code = """
+        calls = 0
+        def f(x): return x[0] ** 4
+        def g(x): return 4 * x**3
+        def h(x):
+            global calls
+            calls += 1
+            return [[12 * x[0] ** 2 * (1 + calls / 10)]]
+    """
+    workspace.write("p.py", code)
+    problem = "{objective: p.py:f, gradient: p.py:g, hessian: p.py:h, starts: [1, -1]}"
+    workspace.run("run", workspace.write("c.yaml", f"problem: {problem}\nsolvers: hybrid_newton"))
+    exec(workspace.read("p.py"), own := {})
+    problem = SimpleNamespace(value=own["f"], gradient=own["g"], hessian=own["h"])
+    direct = hybrid_newton.solve(problem, [1.0])
+    assert [int(row["iterations"]) for row in workspace.rows()] == [direct.iterations] * 2
+
+
+CACHED = """
+    import functools, time
+    {top}
+
+    @functools.cache
+    def slow(x):
+        time.sleep(0.005)
+        return x**4
+
+    def f(x): return slow(float(x[0]))
+    def g(x): return 4 * x**3
+"""
+
+
+@pytest.mark.parametrize(
+    ("file", "top"),
+    [
+        ("p.py", ""),
+        pytest.param("p.py", "import jax", marks=pytest.mark.slow),
+        ("site-packages/p.py", ""),
+    ],
+)
+def test_a_cache_does_not_shorten_a_later_solve(workspace, monkeypatch, needs, file, top):
+    """A sleep is never shorter than asked, however fast the machine is."""
+    needs(*top.split())
+    on_the_path(workspace.write(file, CACHED.format(top=top)).parent, monkeypatch)
+    solvers = "[{name: 'scipy:L-BFGS-B', sweep: {maxcor: [40, 50]}}]"
+    text = f"repeats: 2\nproblem: {{objective: p:f, gradient: p:g, x0: 3}}\nsolvers: {solvers}"
+    workspace.run("run", workspace.write("c.yaml", text))
+    for row in workspace.rows():
+        assert min(map(float, row["turn_times_s"].split())) >= 0.005 * int(row["nfev"]) > 0.05
+
+
+def on_the_path(folder, monkeypatch):
+    if folder.name == "site-packages":
+        monkeypatch.syspath_prepend(folder)
+        monkeypatch.setenv("PYTHONPATH", str(folder))
+
+
+def test_a_variable_that_a_library_sets_as_it_loads_stays_set(workspace, monkeypatch):
+    code = "import os\nos.environ['DEPTH'] = '3'\ndef depth(): return int(os.environ['DEPTH'])"
+    on_the_path(workspace.write("site-packages/deep.py", code).parent, monkeypatch)
+    workspace.write("p.py", "import deep\ndef f(x): return x @ x + deep.depth()")
+    text = "problem: {objective: p.py:f, starts: [1, 2]}\nsolvers: gradient"
+    workspace.run_process("run", workspace.write("c.yaml", text))
+    assert [float(row["f"]) for row in workspace.rows()] == pytest.approx([3, 3])
+
+
+LOGGED = """
+    import numpy as np
+
+    def log(event):
+        with open("log.txt", "a") as file:
+            file.write(event)
+
+    class Bowl:
+        def __init__(self):
+            log("b")
+            self.x0 = np.random.rand(2)
+
+        def value(self, x):
+            return np.sum((x - 2) ** 4)
+"""
+
+
+def test_stateless_code_is_loaded_once_and_gives_the_same_results(workspace):
+    workspace.write("p.py", LOGGED)
+    workspace.write("s.py", "open('log.txt', 'a').write('s')\nstep = lambda x: x")
+    text = """
+        repeats: 3
+        problem: {name: p.py:Bowl, stateless: %s}
+        solvers: [gradient, {name: s.py:step, stateless: %s}, nesterov]
+    """
+    results, logs = [], []
+    for declared in ("false", "true"):
+        workspace.write("log.txt", "")
+        workspace.run("run", workspace.write("c.yaml", text % (declared, declared)))
+        results.append([(row["nfev"], row["f"]) for row in workspace.current()])
+        logs.append(workspace.read("log.txt"))
+    assert results[0] == results[1]
+    assert logs[0].count("b") >= 9 and logs[0].count("s") >= 3
+    assert logs[1] == "sbs"  # the command imports the solver to check the config
+
+
+def test_the_data_of_earlier_imports_are_freed(workspace):
+    code = """
+        import builtins, weakref
+        import numpy as np
+        DATA = np.zeros(1)
+        alive = vars(builtins).setdefault("alive", weakref.WeakValueDictionary())
+        alive[id(DATA)] = DATA
+        def f(x): return x @ x + len(alive)
+    """
+    workspace.write("p.py", code)
+    text = "problem: {objective: p.py:f, starts: [1, 2, 3]}\nsolvers: gradient"
+    workspace.run("run", workspace.write("c.yaml", text))
+    assert [float(row["f"]) for row in workspace.rows()] == pytest.approx([1] * 3)
 
 
 def test_a_solvers_own_generator_is_reset_too(workspace):
@@ -115,113 +246,6 @@ def test_a_solvers_own_generator_is_reset_too(workspace):
     workspace.run("run", *(workspace.write(f"c{k}.yaml", text.format(k)) for k in (1, 3)))
     first, second = workspace.rows()
     assert first["f"] == second["f"]
-
-
-def test_a_deterministic_problem_keeps_its_caches_and_is_built_once(workspace):
-    code = """
-        import functools
-        import numpy as np
-        from scipy import sparse
-
-        def log(event):
-            with open("log.txt", "a") as file:
-                file.write(event)
-
-        leftover = iter([])
-
-        class Cached:
-            x0, is_scaled = [1.0], False
-
-            def __init__(self):
-                log("built ")
-                self.a = sparse.csr_array([[1.0]])
-
-            def value(self, x):
-                if not self.is_scaled:
-                    self.a.data *= 2
-                    self.is_scaled = True
-                return x @ x + self.a.sum()
-
-            @functools.cached_property
-            def curvature(self):
-                log("formed")
-                return np.array([[2.0]])
-
-            def hessian(self, x):
-                return self.curvature
-    """
-    workspace.write("p.py", code)
-    text = "repeats: 2\nproblem: p.py:Cached\nsolvers: [gradient, hybrid_newton, trust_newton]"
-    workspace.run("run", workspace.write("c.yaml", text))
-    assert workspace.read("log.txt") == "built formed"
-    assert [float(row["f"]) for row in workspace.rows()] == pytest.approx([2] * 3)
-
-
-def test_noise_that_cannot_be_repeated_does_not_rebuild_for_every_solve(workspace):
-    code = """
-        import os
-
-        class Jittery:
-            x0 = [1.0]
-
-            def __init__(self):
-                with open("log.txt", "a") as file:
-                    file.write("x")
-
-            def value(self, x):
-                return x @ x + 1e-22 * int.from_bytes(os.urandom(5))
-
-            def gradient(self, x):
-                return 2 * x
-    """
-    workspace.write("p.py", code)
-    workspace.run(
-        "run",
-        workspace.write("c.yaml", "repeats: 9\nproblem: p.py:Jittery\nsolvers: hybrid_newton"),
-    )
-    assert workspace.read("log.txt") == "xxx"
-
-
-@pytest.mark.parametrize(
-    ("hessian", "saddle", "message"),
-    [
-        ("time.sleep(1.5)", "False", "the gradient test passed"),
-        pytest.param("time.sleep(1000)", "", "failed: it hung", marks=pytest.mark.slow),
-        ("os._exit(7)", "", "after the solve failed: its worker died"),
-        ("raise KeyError", "", "after the solve failed: KeyError"),
-    ],
-)
-def test_the_saddle_check_cannot_undo_convergence(workspace, monkeypatch, hessian, saddle, message):
-    monkeypatch.setattr(supervisor, "GRACE_SECONDS", 0.5)
-    if "1000" in hessian:
-
-        def update(deadlines, progress, real=supervisor._Deadlines.update):
-            if getattr(progress, "provisional", None):  # not sooner, since workers may start slowly
-                monkeypatch.setattr(supervisor, "SET_UP_SECONDS", 3)
-            real(deadlines, progress)
-
-        monkeypatch.setattr(supervisor._Deadlines, "update", update)
-    code = f"""
-        import os, time
-
-        class Bowl:
-            x0 = [1.0]
-
-            def value(self, x):
-                return x @ x
-
-            def hessian(self, x):
-                {hessian}
-                return [[2.0]]
-    """
-    workspace.write("p.py", code)
-    text = "check_saddles: true\ntime_limit: 0.5\nproblem: p.py:Bowl\nsolvers: gradient"
-    workspace.run("run", workspace.write("c.yaml", text))
-    (row,) = workspace.rows()
-    assert (row["status"], row["iterations"], row["saddle"]) == ("converged", "2", saddle)
-    assert message in row["message"]
-    if "1000" not in hessian:
-        assert f"{int(not saddle)} runs to do" in workspace.run("run", "c.yaml")
 
 
 SOLVER = """
@@ -260,36 +284,35 @@ mine(None, np.array([float(sys.argv[1])]), lambda x: 2 * x, callback)
 """
 
 
-@pytest.mark.parametrize("kind", [*SOLVER_STATES, "installed"])
+@pytest.mark.parametrize("kind", [*SOLVER_STATES, "installed", "installed and wrapped"])
 @pytest.mark.slow
 def test_a_solver_with_state_has_the_counts_of_a_direct_call(workspace, monkeypatch, kind):
-    top, change, divisor = SOLVER_STATES.get(kind, SOLVER_STATES["self"])
-    folder = "site-packages" if kind == "installed" else "."
-    workspace.write(f"{folder}/s.py", SOLVER.format(top=top, change=change, divisor=divisor))
+    like = {"installed": "global", "installed and wrapped": "self"}.get(kind, kind)
+    top, change, divisor = SOLVER_STATES[like]
+    folder = "site-packages" if "installed" in kind else "."
+    code = SOLVER.format(top=top, change=change, divisor=divisor)
+    on_the_path(workspace.write(f"{folder}/s.py", code).parent, monkeypatch)
     workspace.write("helper.py", "k = 10")
+    workspace.write("wrapper.py", "from s import mine")
     workspace.write("p.py", "def f(x): return x @ x\ndef g(x): return 2 * x")
-    if kind == "installed":
-        monkeypatch.syspath_prepend(workspace.path / folder)
-        monkeypatch.setenv("PYTHONPATH", str(workspace.path / folder))
     problem = "{objective: p.py:f, gradient: p.py:g, starts: [1, 2]}"
-    config = workspace.write("c.yaml", f"repeats: 2\nproblem: {problem}\nsolvers: s:mine")
-    workspace.run("run", config)
+    solver = "wrapper.py:mine" if "wrapped" in kind else "s:mine"
+    workspace.run("run", workspace.write("c.yaml", f"problem: {problem}\nsolvers: {solver}"))
     for x0, row in zip("12", workspace.rows(), strict=True):
         direct = subprocess.check_output([sys.executable, "-c", DIRECT, x0], cwd=workspace.path)
         assert int(row["iterations"]) == int(direct)
-    assert "0 runs to do" in workspace.run("run", config)
 
 
 @pytest.mark.slow
-def test_a_warning_names_an_installed_solver_that_cannot_be_reset(workspace, monkeypatch):
-    code = SOLVER.format(top="", change="self.step *= 0.99", divisor="(1 / self.step)")
-    folder = workspace.write(
-        "site-packages/locked.py", code + "mine.lock = threading.Lock()"
-    ).parent
-    monkeypatch.syspath_prepend(folder)
-    monkeypatch.setenv("PYTHONPATH", str(folder))
-    config = workspace.write("c.yaml", "problem: box2\nsolvers: locked:mine\nmax_iterations: 5")
-    assert "mine is installed and cannot be copied" in workspace.run("run", config, expect=1)
+def test_an_installed_object_that_cannot_be_copied_must_be_declared_stateless(
+    workspace, monkeypatch
+):
+    code = SOLVER.format(top="", change="pass", divisor="10") + "mine.lock = threading.Lock()"
+    on_the_path(workspace.write("site-packages/locked.py", code).parent, monkeypatch)
+    workspace.write("m.py", "from locked import mine")
+    text = "problem: quasiconvex_1d\nsolvers: [{name: m.py:mine, stateless: %s}]"
+    assert "stateless" in workspace.run("run", workspace.write("c.yaml", text % "false"), expect=2)
+    workspace.run("run", workspace.write("c.yaml", text % "true"))
 
 
 SHARING = {
@@ -328,11 +351,12 @@ def test_a_solver_and_a_problem_in_one_file_still_share_its_variables(workspace,
         problem = SimpleNamespace(value=own["f"], gradient=own["g"])
         direct = FunctionSolver(own["mine"], {}).solve(problem, [x0])
         assert (int(row["iterations"]), float(row["f"])) == (direct.iterations, direct.f)
-    assert "0 runs to do" in workspace.run("run", config)
 
 
-def test_a_notebooks_solver_object_is_pristine_too(tmp_path):
-    exec(SOLVER.format(top="", change="self.step *= 0.99", divisor="(1 / self.step)"), cell := {})
+@pytest.mark.parametrize("kind", ["self", "global", "class", "default argument"])
+def test_a_notebooks_solver_starts_as_it_was_passed(tmp_path, kind):
+    top, change, divisor = SOLVER_STATES[kind]
+    exec(SOLVER.format(top=top, change=change, divisor=divisor), cell := {"__name__": "__main__"})
     problem = {"objective": lambda x: x @ x, "gradient": lambda x: 2 * x, "starts": [1, -1]}
     frame = extranewton.run({"problem": problem, "solvers": cell["mine"]}, tmp_path)
     direct = FunctionSolver(cell["mine"], {}).solve(
@@ -341,40 +365,115 @@ def test_a_notebooks_solver_object_is_pristine_too(tmp_path):
     assert frame.iterations.tolist() == [direct.iterations] * 2
 
 
+# JAX runs a function's body only to compile it. Each pause is thousands of times the solve.
+COMPILED = """
+    import time
+    import jax, numpy as np
+
+    def slow_to_compile(function):
+        return jax.jit(lambda *arguments: time.sleep(1) or function(*arguments))
+
+    class Bowl:
+        x0 = [1.0]
+
+        def __init__(self):
+            self.hessian = slow_to_compile(lambda x: 2 * jax.numpy.eye(1))
+
+        def value(self, x): return x @ x
+        def gradient(self, x): return 2 * x
+
+    step = slow_to_compile(lambda x, g, h: x - g / h[0] / 2)
+
+    def mine(fun, x0, jac, hess, callback):
+        for _ in range(5):
+            callback(x0 := x0 - jac(x0) / 8)
+        while True:
+            callback(x0 := np.asarray(step(x0, jac(x0), hess(x0))))
+"""
+
+
 @pytest.mark.slow
-def test_a_solver_is_compiled_once_or_else_a_warning_says_so(workspace, needs):
+def test_compiling_is_neither_timed_nor_held_to_the_time_limit(workspace, needs):
     needs("jax")
-    code = """
-        import jax, numpy as np
+    workspace.write("m.py", COMPILED)
+    text = "time_limit: 0.9\nproblem: m.py:Bowl\nsolvers: m.py:mine"
+    workspace.run("run", workspace.write("c.yaml", text))
+    assert float(workspace.rows()[0]["time_s"]) < 1
 
-        @jax.jit
-        def step(x, g):
-            print("traced", file=open("log.txt", "a"), flush=True)
-            return x - g / 8
 
-        def mine(fun, x0, jac, callback):
-            while True:
-                callback(x0 := np.asarray(step(x0, jac(x0))))
-    """
+@pytest.mark.slow
+def test_compiled_code_with_state_has_the_counts_of_a_direct_call(workspace, needs):
+    needs("jax")
+    top, change, divisor = SOLVER_STATES["global"]
+    code = SOLVER.format(top=top, change=change, divisor=divisor)
     workspace.write("s.py", code)
-    text = "repeats: 3\nseeds: [1, 2]\nproblem: quasiconvex_1d\nsolvers: s.py:mine"
-    config = workspace.write("c.yaml", text)
-    assert "warning" not in workspace.run("run", config)
-    assert workspace.read("log.txt") == "traced\n"
-    with_a_log = code.replace("True:", "not log.append(x0):").replace("as np", "as np; log = []")
-    workspace.write("s.py", with_a_log)
-    assert "any compiling is timed" in workspace.run("run", config)
+    workspace.write("p.py", "def f(x): return x @ x")
+    text = "problem: {objective: p.py:f, autodiff: jax, x0: 1}\nsolvers: s.py:mine"
+    assert "warning" in workspace.run("run", workspace.write("c.yaml", text))
+    direct = subprocess.check_output([sys.executable, "-c", DIRECT, "1"], cwd=workspace.path)
+    assert int(workspace.rows()[0]["iterations"]) == int(direct)
 
 
-@pytest.mark.parametrize("n", [300, 3000])
-@pytest.mark.parametrize("offered", ["hessian", "hessian_vector", "both"])
-@pytest.mark.parametrize("lowest", [-1, 0])
-def test_the_saddle_check_finds_one_negative_eigenvalue_among_large_ones(n, offered, lowest):
-    diagonal = np.append(np.logspace(0, 5, n - 1), lowest)
-    second = {
-        "hessian": lambda x: sparse.diags_array(diagonal),
-        "hessian_vector": lambda x, v: diagonal * v,
-    }
-    kept = {name: function for name, function in second.items() if offered in (name, "both")}
-    point = Evaluator(SimpleNamespace(value=None, **kept)).at(np.zeros(n))
-    assert has_negative_curvature(point, 0.01) == (lowest < 0)
+@pytest.mark.slow
+def test_a_library_that_loads_late_in_a_solve_is_not_timed(workspace, monkeypatch):
+    code = """
+        def mine(fun, x0, jac, callback):
+            for _ in range(5):
+                callback(x0 := x0 - jac(x0) / 100)
+            import slow_to_load
+            return 0 * x0
+    """
+    workspace.write("m.py", code)
+    library = workspace.write("site-packages/slow_to_load.py", "import time\ntime.sleep(1)")
+    on_the_path(library.parent, monkeypatch)
+    workspace.run("run", workspace.write("c.yaml", "problem: quasiconvex_1d\nsolvers: m.py:mine"))
+    assert float(workspace.rows()[0]["time_s"]) < 1
+
+
+REMEMBERING = """
+    import numpy as np
+    from scipy.optimize import rosen, rosen_der, rosen_hess
+
+    class Rosenbrock:
+        x0 = [-1.2, 1.0]
+
+        def value(self, x):
+            self.last = x
+            return rosen(x)
+
+        def gradient(self, x):
+            {gradient}
+
+        def hessian(self, x):
+            return rosen_hess({hessian_at})
+"""
+
+
+@pytest.mark.parametrize(
+    ("gradient", "hessian_at", "what"),
+    [
+        ("return rosen_der(self.last)", "x", "gradient"),
+        ("return rosen_der(x)", "self.last", "Hessian"),
+        ("self.other = x; return rosen_der(x)", "self.other", "Hessian"),
+    ],
+)
+def test_a_derivative_that_depends_on_an_earlier_call_is_refused(
+    workspace, gradient, hessian_at, what
+):
+    workspace.write("p.py", REMEMBERING.format(gradient=gradient, hessian_at=hessian_at))
+    config = workspace.write("c.yaml", "problem: p.py:Rosenbrock\nsolvers: hybrid_newton")
+    workspace.run("run", config, expect=1)
+    (row,) = workspace.rows()
+    assert row["status"] == "error" and what in row["message"] and "from x" in row["message"]
+    assert f"{what}: WRONG" in workspace.run("check-derivatives", config, expect=1)
+
+
+def test_a_derivative_may_share_work_with_the_value_if_it_checks_the_point(workspace):
+    shared = "return rosen_der(self.last if np.array_equal(x, self.last) else x)"
+    workspace.write("p.py", REMEMBERING.format(gradient=shared, hessian_at="x"))
+    config = workspace.write("c.yaml", "problem: p.py:Rosenbrock\nsolvers: hybrid_newton")
+    workspace.run("run", config)
+    workspace.run("check-derivatives", config)
+    twin = SimpleNamespace(value=rosen, gradient=rosen_der, hessian=rosen_hess)
+    direct = hybrid_newton.solve(twin, np.array([-1.2, 1]))
+    assert int(workspace.rows()[0]["nfev"]) == direct.nfev

@@ -1,39 +1,29 @@
 """How times are taken and compared. No test here depends on how fast the machine is."""
 
-import hashlib
-import os
-import threading
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.stats import mstats
+from scipy.stats import mstats, trim_mean
 
-from extranewton import make_problem, solvers
 from extranewton.runners.analysis.significance import TimeRatio
 from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load
 from extranewton.runners.config.plan import RepeatBudget
 from extranewton.runners.config.schema import Settings
-from extranewton.runners.execution import scheduling, stopwatch
-from extranewton.runners.execution.scheduling import Waits
+from extranewton.runners.execution import stopwatch
 from extranewton.runners.execution.turns import groups, in_turns
 from extranewton.runners.records import ResultsFolder
-from extranewton.runners.records.outcome import (
-    ESTIMATED,
-    MORE_THREADS,
-    WALL_CLOCK,
-    Outcome,
-    SolveTime,
-)
+from extranewton.runners.records.outcome import MORE_THREADS, WALL_CLOCK, Outcome, SolveTime
 from extranewton.runners.tables.notes import time_label, timing_note
 
 FLAGGED = {"time_caveats": [MORE_THREADS, WALL_CLOCK]}
+ON_LINUX = pytest.mark.skipif(sys.platform != "linux", reason="elsewhere it is the wall clock")
 
 
 def runs(repeats=1, **changes):
@@ -41,57 +31,16 @@ def runs(repeats=1, **changes):
     return [replace(run, **changes) for run in load(bundled.named("table4")).runs[:2]]
 
 
-def solved(run, seconds=1.0, **more):
-    return Outcome(
-        "converged", "", 3, solve_times=[SolveTime(seconds, [seconds])] * run.solves, **more
-    )
+def solved(run, seconds=1.0):
+    return Outcome("converged", "", 3, solve_times=[SolveTime(seconds, seconds)] * run.solves)
 
 
-def test_waiting_is_not_free():
-    repeats = [stopwatch.timed(lambda: time.sleep(0.02))[1] for _ in range(3)]
-    assert stopwatch.net_time(repeats) >= 0.018
-
-
-@pytest.mark.parametrize(
-    ("cpu", "helpers_cpu", "waits", "expected", "caveats"),
-    [
-        (1, 0, Waits(queued=6), 1, ()),
-        (1, 0, Waits(has_blocked=True, queued=6), 4, ()),
-        (1, 2, Waits(has_blocked=True, queued=1, others_queued=[6]), 3, (ESTIMATED,)),
-        (1, 2, Waits(has_blocked=True, others_queued=[3]), 10, (WALL_CLOCK,)),  # it also slept
-        (1, 2, Waits(has_blocked=True, queued=1, others_queued=[0.5]), 9, ()),
-        (1, 3, Waits(has_blocked=True, others_queued=[6], own_cost=1), 3, (ESTIMATED,)),
-        (1, 0, Waits(has_blocked=True, others_queued=[3, 3, 3]), 10, (WALL_CLOCK,)),  # together?
-        (1, 2.75, Waits(has_blocked=True, others_queued=[6, 0.25]), 4, (ESTIMATED,)),
-        (1, 17, Waits(has_blocked=True), 10, (MORE_THREADS,)),
-        (4, 4, Waits(queued=6), 4, (MORE_THREADS,)),
-        (1, 0, Waits(queued=6, has_child=True), 10, (WALL_CLOCK,)),
-        (0, 0, Waits(queued=6), 10, (WALL_CLOCK,)),  # the CPU clock is too coarse
-        (1, 0, None, 10, (WALL_CLOCK,)),
-    ],
-)
-def test_time_that_other_programs_took_is_left_out_or_a_caveat_says_why_not(
-    monkeypatch, cpu, helpers_cpu, waits, expected, caveats
-):
-    monkeypatch.setattr(scheduling, "IS_KNOWN", waits is not None)
-    monkeypatch.setattr(scheduling, "waits", lambda: nullcontext(waits or Waits()))
-    share = [0]
-    ends = {"perf_counter": 10, "thread_time": cpu, "process_time": cpu + helpers_cpu}
-    clocks = {name: lambda end=end: share[0] * end for name, end in ends.items()}
-    monkeypatch.setattr(stopwatch, "time", SimpleNamespace(**clocks))
-    _, measured = stopwatch.timed(lambda: share.insert(0, 1))
-    assert (measured.wall, stopwatch.net_time([measured])) == (10, expected)
-    assert measured.caveats == caveats
-
-
-@pytest.mark.parametrize(("threads", "expected"), [(1, (MORE_THREADS,)), (2, ())])
-def test_an_allowed_thread_may_work_while_the_main_one_queues(monkeypatch, threads, expected):
-    monkeypatch.setattr(scheduling, "IS_KNOWN", True)
-    monkeypatch.setattr(scheduling, "waits", lambda: nullcontext(Waits(queued=9)))
-    ends = {"perf_counter": 10, "thread_time": 1, "process_time": 11}
-    clocks = {name: iter([0, end]).__next__ for name, end in ends.items()}
-    monkeypatch.setattr(stopwatch, "time", SimpleNamespace(**clocks))
-    assert stopwatch.timed(lambda: None, threads)[1].caveats == expected
+def shown_times(*turns):
+    """What the tables show for solvers whose turns took these times."""
+    group = [replace(runs(len(own))[0], label=str(i)) for i, own in enumerate(turns)]
+    clocks = list(map(iter, turns))
+    finished = in_turns(group, lambda run: solved(run, next(clocks[int(run.label)])))
+    return [outcome.net_time_s for _, outcome in finished]
 
 
 def spin(seconds):
@@ -105,34 +54,64 @@ def in_a_helper(function, *arguments):
         pool.submit(function, *arguments).result()
 
 
-@pytest.mark.parametrize("work", [spin, time.sleep])
-def test_a_helper_thread_is_not_free(work):
-    assert stopwatch.net_time([stopwatch.timed(lambda: in_a_helper(work, 0.1))[1]]) >= 0.07
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda: time.sleep(0.1),
+        lambda: in_a_helper(spin, 0.1),
+        lambda: in_a_helper(time.sleep, 0.1),
+        lambda: subprocess.run([sys.executable, "-c", "import time; time.sleep(0.1)"]),
+    ],
+    ids=["sleep", "helper", "sleeping helper", "process"],
+)
+def test_waiting_is_timed_by_the_wall_clock(work):
+    _, seconds = stopwatch.timed(work)
+    assert seconds.net >= 0.08 and WALL_CLOCK in seconds.caveats
 
 
-@pytest.mark.skipif(not scheduling.IS_KNOWN, reason="only Linux tells how long a thread queued")
-def test_the_queueing_of_a_thread_that_has_ended_is_known():
-    def share_one_core():
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})  # this thread and the next alone
-        rival = threading.Thread(target=hashlib.pbkdf2_hmac, args=work)
-        rival.start()
-        hashlib.pbkdf2_hmac(*work)
-        rival.join()
+@ON_LINUX
+def test_the_time_that_another_program_takes_is_left_out():
+    script = """if True:
+        import os, subprocess, sys, time
+        from extranewton.runners.execution.stopwatch import timed
+        def spin(seconds):
+            end = time.thread_time() + seconds
+            while time.thread_time() < end: pass
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+        with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as rival:
+            spin(0.1)
+            _, seconds = timed(lambda: spin(0.2), is_users=False)
+            rival.kill()
+        print(seconds.net, seconds.wall, *seconds.caveats)
+    """
+    net, wall = map(float, subprocess.check_output([sys.executable, "-c", script]).split())
+    assert net == pytest.approx(0.2, abs=0.02) and wall > 0.25
 
-    work = "sha256", b"", b"", 300_000
-    with scheduling.waits() as waits:
-        before = time.process_time()
-        in_a_helper(share_one_core)
-        cpu = time.process_time() - before
-        time.sleep(0.05)  # for Linux to forget them
-    assert sorted(waits.others_queued)[-2] > cpu / 8
+
+@pytest.mark.parametrize(("threads", "is_named"), [(1, True), (4, False)])
+def test_more_threads_than_the_run_allows_are_named(monkeypatch, threads, is_named):
+    monkeypatch.setattr(time, "process_time", lambda: 4 * time.perf_counter())
+    _, seconds = stopwatch.timed(lambda: spin(0.05), threads)
+    assert WALL_CLOCK in seconds.caveats and (MORE_THREADS in seconds.caveats) == is_named
+
+
+@ON_LINUX
+@pytest.mark.parametrize(
+    ("pause", "clock"), [("0", "CPU time"), ("time.sleep(1e-3)", "wall clock")]
+)
+def test_a_table_says_which_clock_it_shows(workspace, pause, clock):
+    workspace.write("p.py", f"import time\ndef f(x): return x @ x + ({pause} or 0)")
+    text = "problem: {objective: p.py:f, starts: [1, 2, 3]}\nsolvers: gradient"
+    workspace.run("run", workspace.write("c.yaml", text))
+    note = workspace.read("results/c.md")
+    assert clock in note and ("CPU time" in note) == (clock == "CPU time")
 
 
 def test_a_caveat_on_any_turn_is_kept():
     caveats = iter([(), (MORE_THREADS,), ()])
 
     def perform(run):
-        return replace(solved(run), solve_times=[SolveTime(1, [1], caveats=next(caveats))])
+        return replace(solved(run), solve_times=[SolveTime(1, 1, next(caveats))])
 
     ((_, outcome),) = in_turns(runs(repeats=3)[:1], perform)
     assert outcome.environment == {"time_caveats": [MORE_THREADS]}
@@ -145,16 +124,20 @@ def test_a_table_and_an_axis_name_a_caveat_on_times(row):
     assert "wall clock" in time_label("time", rows) and "wall" not in timing_note(rows[:1])
 
 
-def test_a_solve_is_timed_in_segments_of_iterations():
-    problem = make_problem("box2", form="s2mpj")
-    _, short = stopwatch.timed(lambda: solvers.extragradient_newton.solve(problem))
-    _, long = stopwatch.timed(lambda: solvers.hybrid_newton.solve(problem))
-    assert len(short.segments) == 6 + 2 and 100 < len(long.segments) <= stopwatch.MAX_SEGMENTS + 1
+def test_a_quick_spell_that_one_solver_meets_does_not_move_the_ratio():
+    assert shown_times([2, 2, 1, 2, 2], [4, 4, 4, 4, 4]) == [2, 4]
 
 
-@pytest.mark.parametrize(("second", "expected"), [([7, 2, 3], 6), ([4, 5], 11)])
-def test_each_segment_counts_at_its_quickest_if_the_repeats_did_the_same_work(second, expected):
-    assert stopwatch.net_time([SolveTime(20, [1, 9, 3]), SolveTime(20, second)]) == expected
+def test_a_slow_spell_cancels_even_if_one_solver_takes_fewer_turns():
+    quick, slow = shown_times([2, 2, 2] + [1] * 12, [6, 6, 6])
+    assert (quick, slow) == (1, 3)
+
+
+def test_the_ratio_of_two_times_shown_is_the_trimmed_mean_of_the_turns_ratios():
+    turns = np.random.default_rng(0).lognormal(size=(2, 15))
+    first, second = shown_times(*turns)
+    expected = trim_mean(np.log(turns[0] / turns[1]), 0.2)
+    assert np.log(first / second) == pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize(("repeats", "turns"), [(1, 1), (4, 4), (1000, 15)])
@@ -185,35 +168,21 @@ def test_a_budget_bounds_the_automatic_repeats(seconds, least, expected):
     assert outcome.repeats == expected
 
 
-def test_a_lucky_solve_of_a_randomised_solver_does_not_set_its_time():
-    assert stopwatch.net_time([SolveTime(k, [k], work=(k,)) for k in (9, 1, 8)]) == 8
-
-
-@pytest.mark.parametrize(("first", "is_warned"), [(3.0, False), (30.0, True)])
-def test_a_problem_that_seems_to_cache_its_answers_gets_a_warning(tmp_path, first, is_warned):
-    run, times = runs(repeats=3)[0], iter([first, 1.0, 1.0])
-    run = replace(run, problem=replace(run.problem, folder=tmp_path))
-    ((_, outcome),) = in_turns([run], lambda run: solved(run, next(times)))
-    assert any("caches its answers" in each for each in outcome.warnings) == is_warned
-
-
 def test_a_turn_that_fails_ends_its_own_run_alone():
     calls = iter([solved, solved, lambda run: Outcome("crashed", "", 3), solved, solved])
     finished = in_turns(runs(repeats=3), lambda run: next(calls)(run))
     assert [(o.status, o.repeats) for _, o in finished] == [("crashed", None), ("converged", 3)]
 
 
-def test_a_stall_in_one_solve_does_not_show_in_a_history():
-    clocks = iter([[1, 9, 10], [1, 2, 3], [1, 2, 8]])
+def test_a_historys_times_are_scaled_to_the_time_shown():
+    seconds = iter([9.0, 4.0, 4.0])
 
     def perform(run):
-        clock = next(clocks)
-        return replace(
-            solved(run, history={"time_s": clock}), solve_times=[SolveTime(clock[-1], [3.0])]
-        )
+        shares = {"time_s": [0.25, 0.5, 1]} if run.history else None
+        return replace(solved(run, next(seconds)), history=shares)
 
     ((_, outcome),) = in_turns(runs(repeats=3, history=True)[:1], perform)
-    assert_allclose(outcome.history["time_s"], [1, 2, 3])
+    assert_allclose(outcome.history["time_s"], [1, 2, 4])
 
 
 def test_the_papers_short_runs_are_repeated_and_tables_show_the_net_time(workspace):

@@ -122,18 +122,14 @@ def test_dense_timings_are_repeated_and_have_intervals(workspace):
 
 
 @pytest.mark.slow
-def test_timings_add_turns_to_the_tables_own_runs(workspace, monkeypatch):
+def test_timings_give_the_tables_own_runs_enough_turns(workspace, monkeypatch):
     monkeypatch.setattr(study, "TABLE_REPEATS", RepeatBudget(seconds=0.02))
     monkeypatch.setattr(timings, "configs", lambda *kinds: [bundled.named("table4")])
     monkeypatch.setattr(timings, "SECONDS", {"table": 1e-9})
     workspace.run("run", bundled.named("table4"))
-    first = [float((r["turn_times_s"] or r["net_time_s"]).split()[0]) for r in workspace.rows()]
-    assert "0 runs to do, 0 already stored, 5 to repeat" in workspace.run(
-        "timings", "--oracle=dense"
-    )
-    turns = [row["turn_times_s"].split() for row in workspace.rows()]
+    workspace.run("timings", "--oracle=dense")
     # Hybrid Newton had one turn, and a later turn of a quicker solver would have no partner.
-    assert [(float(own[0]), len(own)) for own in turns] == [(time, 3) for time in first]
+    assert [len(row["turn_times_s"].split()) for row in workspace.rows()] == [3] * 5
     assert workspace.rows("results/dense/runs.csv") == workspace.rows()
     assert "0 runs to do, 5 already" in workspace.run("timings", "--oracle=dense")
 

@@ -65,7 +65,9 @@ def test_two_versions_with_their_own_numbers(versions):
     (machine,) = provenance["environments"].values()
     assert machine["versions"]["psutil"] == version("psutil")
     (versions.path / "names.txt").unlink()
-    assert "0 runs to do" in versions.run(*shlex.split(provenance["commands"]["standard"])[1:])
+    assert "0 runs to do" in versions.run(
+        *shlex.split(provenance["commands"]["standard"])[1:], "--reuse"
+    )
 
 
 @pytest.mark.slow

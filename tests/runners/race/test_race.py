@@ -84,7 +84,7 @@ def test_the_command(workspace):
     assert "| $x_0$ &lt;b&gt; |" in workspace.read("out/gradient_standings.md")
     assert "at most 2 variables" in page.text
     assert "(ours)" not in page.text + output and "by its own rule" in output
-    assert "0 runs to do" in workspace.run("race", *arguments, "--out", "out")
+    assert "0 runs to do" in workspace.run("race", *arguments, "--out", "out", "--reuse")
 
 
 def test_a_race_file_may_not_set_what_the_track_sets(workspace):
