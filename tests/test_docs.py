@@ -83,6 +83,7 @@ def anchors(page):
 def test_every_link_between_pages_leads_somewhere(repository):
     pages = [
         repository / "README.md",
+        repository / "CHANGELOG.md",
         repository / "results/README.md",
         *repository.glob("docs/*.md"),
     ]
