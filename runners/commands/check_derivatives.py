@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -47,9 +48,11 @@ def check_derivatives(problem: Any, x0: Vector) -> list[DerivativeCheck]:
                 verdict, error = _compare(claimed, function, x, directions)
                 detail = f"relative error {error:.1e} at {where}"
                 checks.setdefault(what, []).append(DerivativeCheck(what, verdict, error, detail))
-    for what, found in checks.items():
-        if call_order.depends_on_earlier_call(as_structured(problem), x0, what):
-            found.insert(0, DerivativeCheck(what, "WRONG", math.inf, call_order.ADVICE))
+    (_, start), *others = _points(x0, rng)
+    for what in ("value", *checks):
+        depends = partial(call_order.depends_on_earlier_call, as_structured(problem), what, start)
+        if any(depends(x) for _, x in others):
+            checks[what] = [DerivativeCheck(what, "WRONG", math.inf, call_order.ADVICE)]
     severity = {"inconclusive": 0, "ok": 1, "WRONG": 2}
     return [max(found, key=lambda f: (severity[f.verdict], f.error)) for found in checks.values()]
 

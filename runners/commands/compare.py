@@ -67,7 +67,7 @@ def _time_ratios(pairs: list[Pair]) -> list[list[str]]:
     ratios: dict[tuple[str, str], list[float]] = {}
     for old, new in pairs:
         if old.converged and new.converged and old.time_s and new.time_s:
-            # A folder of an earlier format has no net time, and the two kinds do not compare.
+            # A folder of an earlier format has no `net_time_s`, and the two kinds do not compare.
             before, after = old.net_time_s, new.net_time_s
             ratio = after / before if before and after else new.time_s / old.time_s
             ratios.setdefault((new.experiment, new.solver), []).append(ratio)

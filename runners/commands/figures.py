@@ -11,8 +11,8 @@ from ..errors import InputError
 from ..execution.batch import Options, complete, plan
 from ..figures import catalogue
 from ..figures.drawing import CaptionedFigure, save_all
-from ..records import Finished, Row, grouped, make_row, varies
-from ..records.rows import not_repeatable
+from ..records import Finished, Outcome, Row, grouped, make_row, varies
+from ..records.rows import is_same_value, not_repeatable
 from .printing import Study, report_failures
 from .run import run_and_store
 
@@ -50,7 +50,11 @@ def _agreeing(histories: Finished, rows: list[Row]) -> Finished:
     """A curve must show the run that the table shows."""
     by_identity = {row.identity: row for row in rows}
     pairs = [(pair, by_identity.get(make_row(*pair).identity)) for pair in histories]
-    differing = {id(pair): row for pair, row in pairs if row and not pair[1].repeats_result_of(row)}
+    differing = {id(pair): row for pair, row in pairs if row and not _is_same(pair[1], row)}
     if differing:
         terminal.warn(not_repeatable(list(differing.values())))
     return [pair for pair in histories if id(pair) not in differing]
+
+
+def _is_same(outcome: Outcome, row: Row) -> bool:
+    return outcome.repeats_result_of(row) and is_same_value(outcome.f, row.f)

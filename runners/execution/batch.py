@@ -76,8 +76,8 @@ def complete(
     runs: list[Run], options: Options, results: Path | None, rows: Iterable[Row] = ()
 ) -> Finished:
     """Uses and adds to the records in `results`, if given. `rows` stand in for missing records."""
-    finished = by_experiment(runs, options, results, rows)
-    outcomes = {id(run): outcome for own in finished for run, outcome in own}
+    batches = by_experiment(runs, options, results, rows)
+    outcomes = {id(run): outcome for batch in batches for run, outcome in batch}
     return [(run, outcomes[id(run)]) for run in runs]
 
 
@@ -99,10 +99,11 @@ def by_experiment(
     if options.scheduler is None:
         resources.require_room(missing, options.jobs, options.memory)
     resources.warn_if_slow(missing)
-    terminal.note(f"{len(missing)} runs to do, {len(outcomes)} already stored")
     if passed_over:
-        count = f"{len(passed_over)} of them from earlier commands"
-        terminal.note(f"runs of your own code are solved again; {REUSE} would take {count}")
+        advice = f"{REUSE} would take {len(passed_over)} of them from earlier commands"
+        terminal.note(f"{len(missing)} runs to do, since your own code is solved again; {advice}")
+    else:
+        terminal.note(f"{len(missing)} runs to do, {len(outcomes)} already stored")
 
     experiments, warnings = grouped(runs, "experiment"), set()
     awaited = {k: {keys[id(run)] for run in own} - set(outcomes) for k, own in experiments.items()}
@@ -126,27 +127,21 @@ def by_experiment(
             for run, outcome in stream:
                 key = keys[id(run)]
                 outcomes[key] = replace(outcome, record=key, parallel=parallel)
-                if store:
+                if store and outcome.is_measurement:  # an error's cause may lie outside its key
                     store.save(outcomes[key])
+                elif store and run.folder:  # so that --reuse cannot hide this failure
+                    store.remove(key)
                 yield from those_complete(key)
     except (KeyboardInterrupt, InputError):
-        if store and outcomes:
+        if store and outcomes and not options.fresh:
+            flag = f" with {REUSE}" if any(run.folder for run in runs) else ""
             done = f"{len(outcomes)} of {len(distinct)} runs are stored in {results}"
-            advice = _how_to_go_on(runs, options, len(passed_over - outcomes.keys()))
-            terminal.note(f"{done}; {advice}")
+            terminal.note(f"{done}; to go on, repeat the command{flag}")
+            if older := passed_over - outcomes.keys():
+                terminal.note(
+                    f"that will also take {len(older)} of your runs from earlier commands"
+                )
         raise
-
-
-def _how_to_go_on(runs: list[Run], options: Options, older: int) -> str:
-    """`older` runs of a user's code are stored, and were still to be solved again."""
-    advice = "to go on, repeat the command"
-    if any(run.folder for run in runs):
-        advice += f" with {REUSE}"
-    if options.fresh:
-        advice += ", leaving out --fresh; that also takes any runs from earlier commands"
-    elif older:
-        advice += f"; that also takes {older} runs from earlier commands"
-    return advice
 
 
 def _perform(runs: list[Run], options: Options) -> Generator[tuple[Run, Outcome], None, None]:

@@ -18,23 +18,22 @@ from ...solvers.evaluation.user_functions import as_start
 from ..config import Run, family_of, solver_of
 from ..config.schema import RandomStarts
 from ..records import SolveTime, identity
+from ..user_code.component import Component
 from ..user_code.isolation import Loaded, isolated
 from ..user_code.solvers import as_solver
-from .replies import Evaluating, NotSolving, Report, Solving
+from .replies import Evaluating, NotSolving, Report
 from .stopwatch import timed
 
 Kept = TypeVar("Kept")
 
+PROBLEM = "problem"
 _kept: dict[str, tuple[object, Any]] = {}
-"""Built-in and stateless code, for later solves. It holds one problem, which may fill memory."""
+"""Code for later solves, with its key: solvers by name, and one `PROBLEM`, which may be huge."""
 
 
 class PreparedRun:
-    def __init__(
-        self, run: Run, problem: Any, solver: Solver, report: Report, loaded: Loaded | None = None
-    ) -> None:
-        self.run, self.problem, self.report = run, problem, report
-        self._solver, self._loaded = solver, loaded
+    def __init__(self, run: Run, problem: Any, solver: Solver) -> None:
+        self.run, self.problem, self._solver = run, problem, solver
         form = problem.for_oracle(run.oracle) if isinstance(problem, StructuredProblem) else None
         self.remark = form.remark if form else ""
         self.x0 = transformed_start(run, problem)
@@ -43,71 +42,64 @@ class PreparedRun:
     def point_for_checks(self, x: Vector) -> Point:
         """They may use a Hessian that the solver was not offered."""
         problem = transformed(self.run, self.problem, x.size, keep_hessians=True)
-        if self._loaded:
-            self._loaded.restore_generators()
         return Evaluator(problem, self.run.oracle).at(x.copy())
 
-    def solve(
-        self, x0: Vector, *, may_compile: bool = False, **options: Any
-    ) -> tuple[Result, SolveTime]:
+    def solve(self, x0: Vector, report: Report, **options: Any) -> tuple[Result, SolveTime]:
         """With the run's own limits, except for those in `options`."""
         run, settings = self.run, self.run.settings
         limits = settings.model_dump(include={"tolerance", "max_iterations", "time_limit"})
         options = limits | {"max_evaluations": self._budget, "oracle": run.oracle} | options
         problem = transformed(run, self.problem, x0.size)
         if settings.stall_limit:
-            problem = Observed(as_structured(problem), lambda x: self.report(Evaluating()))
-        if self._loaded:
-            self._loaded.restore_generators()
-        self.report(NotSolving() if may_compile else Solving(x0.size))
+            problem = Observed(as_structured(problem), lambda x: report(Evaluating()))
         solve = partial(self._solver.solve, problem, x0, **options)
-        return timed(solve, run.threads, is_users=bool(run.folder))
+        return timed(solve, run.threads, may_start_processes=bool(run.folder))
 
 
 @contextmanager
-def prepare(run: Run, report: Report) -> Iterator[PreparedRun]:
-    """Whatever a user's code changes within the block is undone at its end."""
+def prepare(run: Run, report: Report, series: object = None) -> Iterator[PreparedRun]:
+    """Whatever a user's code changes within the block is undone at its end.
+
+    Blocks of one `series` share their import of any code that compiles.
+    """
     if not run.problem.folder:
-        problem = _kept_or_new("problem", identity.instance(run), partial(build_problem, run))
+        problem = _kept_or_new(PROBLEM, identity.instance(run), partial(build_problem, run))
         problem.for_oracle(run.oracle)  # it may compile, for longer than a user's code is allowed
     if not run.folder:
-        yield PreparedRun(run, problem, solver_of(run.solver), report)
+        yield PreparedRun(run, problem, solver_of(run.solver))
         return
 
     report(NotSolving())
     with isolated():
-        loaded = []
+        loaded: list[Loaded] = []
         if run.problem.folder:  # first, so that its random data are the same for every solver
-            loaded.append(_users_problem(run))
+            key = _key(run.problem, identity.instance(run), series)
+            build = partial(build_problem, run)
+            loaded.append(_kept_or_new(PROBLEM, key, lambda: Loaded(build, run.seed)))
             problem = loaded[-1].target
         if run.solver.folder:
-            loaded.append(_users_solver(run))
+            key = _key(run.solver, (run.solver.fingerprint, run.solver.folder, run.seed), series)
+            load = run.solver.user_object
+            loaded.append(_kept_or_new(run.solver.name, key, lambda: Loaded(load, run.seed)))
             solver = as_solver(run.solver, loaded[-1].target, run.seed)
         else:
             solver = solver_of(run.solver)
-        for each in loaded:
-            each.restore_surroundings()
-        yield PreparedRun(run, problem, solver, report, loaded[0])
+        # Kept code must not put back its own copy of a module that the other imports anew.
+        renewed = [code for code in (run.problem, run.solver) if _key(code, True, series) is None]
+        files = {file for code in renewed for part in code.parts for file in part.files}
+        for each in reversed(loaded):  # which leaves the generators as the problem left them
+            each.restore(except_files=files)
+        yield PreparedRun(run, problem, solver)
 
 
-def _users_problem(run: Run) -> Loaded:
-    def build() -> Any:
-        # The import is part of it, since a file may make its data there.
-        with jax_float64() if run.problem.autodiff else nullcontext():
-            return build_problem(run)
-
-    key = identity.instance(run) if run.problem.stateless else None
-    return _kept_or_new("problem", key, lambda: Loaded(build, run.seed))
-
-
-def _users_solver(run: Run) -> Loaded:
-    solver = run.solver
-    key = (solver.fingerprint, solver.folder, run.seed) if solver.stateless else None
-    return _kept_or_new(solver.name, key, lambda: Loaded(solver.user_object, run.seed))
+def _key(code: Component, if_stateless: object, series: object) -> object:
+    """Solves that have the same key share one import. Those that have None share nothing."""
+    if code.stateless:
+        return if_stateless
+    return series if code.compiles else None
 
 
 def _kept_or_new(name: str, key: object, make: Callable[[], Kept]) -> Kept:
-    """With no `key`, it is always new."""
     if name in _kept and _kept[name][0] == key:
         return cast(Kept, _kept[name][1])
     _kept.pop(name, None)
@@ -127,7 +119,9 @@ def _budget(run: Run, terms: int | None) -> int | None:
 
 
 def build_problem(run: Run) -> Any:
-    return family_of(run.problem).build(run.n, run.seed)
+    # The import is part of it, since a file may make its data there.
+    with jax_float64() if run.problem.autodiff else nullcontext():
+        return family_of(run.problem).build(run.n, run.seed)
 
 
 def transformed(run: Run, problem: Any, n: int, *, keep_hessians: bool = False) -> Any:

@@ -18,7 +18,7 @@ CPU_CLOCK_ERROR = 1 / 32
 
 
 def timed(
-    solve: Callable[[], Answer], threads: int = 1, *, is_users: bool = True
+    solve: Callable[[], Answer], threads: int = 1, *, may_start_processes: bool = True
 ) -> tuple[Answer, SolveTime]:
     """CPU time misses any wait, and the work of other threads and of a user's child processes."""
     waits, started = _waits(), time.perf_counter()
@@ -29,7 +29,7 @@ def timed(
 
     never_waited = waits is not None and waits == _waits()
     has_one_thread = all_threads < (1 + OTHER_THREADS_SHARE) * own
-    if never_waited and has_one_thread and not (is_users and _has_child()):
+    if never_waited and has_one_thread and not (may_start_processes and _has_child()):
         return answer, SolveTime(wall, own)
     if all_threads > EXCESS_FACTOR * threads * wall + CPU_CLOCK_ERROR:
         return answer, SolveTime(wall, wall, (WALL_CLOCK, MORE_THREADS))

@@ -67,11 +67,12 @@ class Supervisor:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._replies = Replies()
-        self._closed = self._has_fixed_kernels = False
+        self._closed = False
+        self._kind: object = None
         self._starting = threading.Lock()
 
     def perform(self, run: Run) -> Outcome:
-        process = self._worker(run.threads, run.settings.fixed_kernels)
+        process = self._worker(run)
         assert process.stdin is not None
         with contextlib.suppress(OSError):  # a dead worker shows in its replies
             process.stdin.write(pickle.dumps(run))
@@ -107,14 +108,16 @@ class Supervisor:
             if self._process is not None:
                 _kill(self._process)
 
-    def _worker(self, threads: int, fixed_kernels: bool) -> subprocess.Popen[bytes]:
+    def _worker(self, run: Run) -> subprocess.Popen[bytes]:
+        # A problem may configure a compiler for the whole process, as with JAX's precision.
+        kind = run.settings.fixed_kernels, run.problem.compiles and run.problem.fingerprint
         with self._starting:
             if self._closed:
                 raise RuntimeError("this supervisor is closed")
-            if self._process is not None and fixed_kernels != self._has_fixed_kernels:
+            if self._process is not None and kind != self._kind:
                 _kill(self._process)
             if self._process is None or self._process.poll() is not None:
-                self._has_fixed_kernels = fixed_kernels
+                self._kind = kind
                 # -P keeps the working folder, with its own random.py perhaps, off the path.
                 # With -m, each child that a user's code spawns would import all of ours.
                 script = f"from {__package__}.worker import serve; serve()"
@@ -123,7 +126,7 @@ class Supervisor:
                     command,
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env=_environment(threads, fixed_kernels),
+                    env=_environment(run.threads, run.settings.fixed_kernels),
                     process_group=0 if os.name == "posix" else None,  # to end its children with it
                 )
                 self._replies = Replies()

@@ -4,7 +4,7 @@ import itertools
 import math
 import statistics
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -33,31 +33,41 @@ def groups(runs: list[Run]) -> list[list[Run]]:
     return [own[i : i + most] for own in found for i in range(0, len(own), most)]
 
 
+@dataclass
+class _Turns:
+    """One run's, so far."""
+
+    run: Run
+    outcome: Outcome = field(init=False)
+    times: list[float] = field(default_factory=list)
+
+    def take_one(self, perform: Callable[[Run], Outcome]) -> None:
+        turn = perform(_next_turn(self.run, len(self.times)))
+        if self.times and turn.status == Status.CONVERGED:
+            solves = self.outcome.solve_times + turn.solve_times
+            self.outcome = replace(self.outcome, solve_times=solves)
+        else:
+            self.outcome, self.times = turn, []
+        if turn.solve_times:
+            self.times.append(statistics.median(solve.net for solve in turn.solve_times))
+            self.outcome = _with_wall_times(self.outcome)
+
+
 def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Finished:
     """A turn that does not converge is its run's outcome."""
-    outcomes: dict[int, Outcome] = {}
-    turn_times: dict[int, list[float]] = {i: [] for i in range(len(group))}
-    waiting = list(turn_times)
+    waiting = everyone = list(map(_Turns, group))
     while waiting:
-        run = group[i := waiting.pop(0)]
-        turn = perform(_next_turn(run, len(turn_times[i])))
-        if turn.status != Status.CONVERGED or i not in outcomes:
-            outcomes[i], turn_times[i] = turn, []
-        else:
-            times = outcomes[i].solve_times + turn.solve_times
-            outcomes[i] = replace(outcomes[i], solve_times=times)
-        if turn.solve_times:
-            turn_times[i].append(statistics.median(each.net for each in turn.solve_times))
-            outcomes[i] = _with_wall_times(outcomes[i])
-        if needs_another_turn(run, outcomes[i]):
-            waiting.append(i)
+        for turns in waiting:
+            turns.take_one(perform)
+        waiting = [turns for turns in waiting if needs_another_turn(turns.run, turns.outcome)]
 
-    repeated = [i for i, times in turn_times.items() if len(times) > 1]
-    estimates = {i: times[0] for i, times in turn_times.items() if times}
-    estimates |= zip(repeated, paired_times([turn_times[i] for i in repeated]), strict=True)
-    for i, seconds in estimates.items():
-        outcomes[i] = _with_net_time(outcomes[i], seconds, turn_times[i])
-    return [(run, outcomes[i]) for i, run in enumerate(group)]
+    repeated = [turns for turns in everyone if len(turns.times) > 1]
+    for turns, seconds in zip(repeated, paired_times([t.times for t in repeated]), strict=True):
+        turns.outcome = _with_net_time(turns.outcome, seconds, turns.times)
+    for turns in everyone:
+        if len(turns.times) == 1:
+            turns.outcome = _with_net_time(turns.outcome, turns.times[0], turns.times)
+    return [(turns.run, turns.outcome) for turns in everyone]
 
 
 def paired_times(turn_times: list[list[float]]) -> list[float]:
@@ -116,7 +126,7 @@ def _with_net_time(outcome: Outcome, seconds: float, turn_times: list[float]) ->
         history = history | {"time_s": [share * seconds for share in history["time_s"]]}
     return replace(
         outcome,
-        environment=outcome.environment | ({"time_caveats": caveats} if caveats else {}),
+        environment=outcome.environment | {"time_caveats": caveats},
         solve_times=[],
         net_time_s=_rounded(seconds),
         turn_times_s=" ".join(f"{each:.3e}" for each in turn_times) if turn_times[1:] else "",

@@ -28,7 +28,9 @@ class Race:
 
 def run_race(setup: Setup, options: Options) -> Race:
     request, entrants = setup.request, setup.entrants
-    if request.rerun_rivals and not options.reuse:  # a stored run's time is from another day
+    if request.rerun_rivals:  # a stored run's time is from another day
+        if options.reuse:
+            raise InputError("--rerun-rivals times all solvers now, so it cannot go with --reuse")
         options = options.replace(fresh=True)
     settled, reason = _settled(setup)
     answered = {(row.problem, row.solver) for row in settled}

@@ -20,7 +20,7 @@ from . import environment, package_code
 
 MEASURING = (
     *(f"runners/execution/{name}.py" for name in ("measure", "prepared", "saddles", "solving")),
-    *(f"runners/execution/{name}.py" for name in ("kernels", "stopwatch", "turns")),
+    *(f"runners/execution/{name}.py" for name in ("call_order", "kernels", "stopwatch", "turns")),
     "problems/transformations.py",
 )
 """The files that set up, count and time every run."""

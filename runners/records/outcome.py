@@ -113,13 +113,13 @@ class Store:
         return self._folder / f"{key[:32]}.json"
 
     def save(self, outcome: Outcome) -> None:
-        """Only a measurement is kept. The cause of an error or a kill may lie outside its key."""
-        if not outcome.is_measurement:
-            return
         key = outcome.record
         content = {name: value for name, value in vars(outcome).items() if name != "solve_times"}
         record = {"format": FORMAT, "checksum": digest([key, content]), "outcome": content}
         write_atomically(self._path(key), json.dumps(record))
+
+    def remove(self, key: str) -> None:
+        self._path(key).unlink(missing_ok=True)
 
     def read(self, key: str) -> Outcome | None:
         path = self._path(key)

@@ -125,7 +125,7 @@ class Row:
         return self.status == Status.CONVERGED
 
     def shown(self, measure: str) -> Any:
-        """The column `measure`, but the net time for `time_s`. Earlier formats have no net time."""
+        """The column `measure`, but `net_time_s` for `time_s` if the row has one."""
         own = getattr(self, measure, self.diagnostics.get(measure))
         return (measure == "time_s" and self.net_time_s) or own
 

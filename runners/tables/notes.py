@@ -51,7 +51,7 @@ def timing_note(rows: list[Row]) -> str:
     ]
     counts = sorted({row.threads for row in rows})
     threads = "one thread" if counts == [1] else f"{' or '.join(map(str, counts))} threads"
-    is_cpu_time = any(row.net_time_s and WALL_CLOCK not in _caveats(row) for row in rows)
+    is_cpu_time = any(row.machine.get("time_caveats") == [] for row in rows)
     unit = "seconds of CPU time" if is_cpu_time else "seconds"
     sentences = [f"Times are in {unit}, on {threads}, {joined(oracles)}."]
     if (most := max(row.repeats for row in rows)) > 1:
@@ -78,21 +78,20 @@ def unequal_shortcuts(rows: list[Row]) -> str:
     return warning if favoured else ""
 
 
-def _caveats(row: Row) -> list[str]:
-    return list(row.machine.get("time_caveats", ()))
-
-
-def _solvers_with(caveat: str, rows: list[Row]) -> list[str]:
-    affected = (row for row in rows if row.time_s and caveat in _caveats(row))
-    return list(grouped(affected, "solver"))
+def _rows_with(caveat: str, rows: list[Row]) -> list[Row]:
+    return [row for row in rows if row.time_s and caveat in row.machine.get("time_caveats", ())]
 
 
 def doubts_about_times(rows: list[Row]) -> str:
     sentences = [mixed_processors(rows)]
     for caveat, (_, words) in TIME_CAVEATS.items():
-        if solvers := _solvers_with(caveat, rows):
-            is_all = len(solvers) == len(grouped(rows, "solver"))
-            sentences.append(f"The times{'' if is_all else f' of {_named(solvers)}'} {words}.")
+        if affected := _rows_with(caveat, rows):
+            solvers = grouped(affected, "solver")
+            theirs = [row for row in rows if row.time_s and row.solver in solvers]
+            which = "The times" if len(affected) == len(theirs) else "Some times"
+            if len(solvers) < len(grouped(rows, "solver")):
+                which += f" of {_named(solvers)}"
+            sentences.append(f"{which} {words}.")
     return " ".join(filter(None, sentences))
 
 
@@ -109,5 +108,5 @@ def time_label(label: str, rows: list[Row]) -> str:
     """For the axis of a plot."""
     unequal = "(only some solvers can use\nthe problem's structure)" * bool(unequal_shortcuts(rows))
     mixed = "(on different processors)" * bool(mixed_processors(rows))
-    more = (f"({words})" for key, (words, _) in TIME_CAVEATS.items() if _solvers_with(key, rows))
+    more = (f"({words})" for key, (words, _) in TIME_CAVEATS.items() if _rows_with(key, rows))
     return "\n".join(filter(None, [label, unequal, mixed, *more]))

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from . import data_files, fingerprints, loading, objects
+from .libraries import needs_compiler
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,12 @@ class Component:
         return [self, *filter(None, (self.derivatives or {}).values())]
 
     @property
+    def compiles(self) -> bool:
+        """Whether its code may be compiled at its first call."""
+        libraries = (name for part in self.parts for name in part.libraries)
+        return bool(self.autodiff) or any(map(needs_compiler, libraries))
+
+    @property
     def arguments(self) -> dict[str, Any]:
         """`params` as the user's code receives them."""
         assert self.folder is not None
@@ -75,4 +82,4 @@ class Component:
             return objects.load(self.pickled, self.folder)[self.name]
         if fingerprints.of_files(self.files) != self.fingerprint:
             raise ValueError(f"{self.name} has changed since the command began")
-        return loading.load(self.name, self.folder, self.stateless)
+        return loading.load(self.name, self.folder, copy_installed=not self.stateless)

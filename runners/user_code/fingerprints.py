@@ -46,7 +46,7 @@ def of_files(files: tuple[Path, ...]) -> str:
     return hashlib.sha256(hashes.encode()).hexdigest()
 
 
-def files_of(module_name: str, root: Path) -> tuple[Path, Path]:
+def _files_of(module_name: str, root: Path) -> tuple[Path, Path]:
     """The two places where it may lie."""
     base = root.joinpath(*module_name.split("."))
     return Path(f"{base}.py"), base / "__init__.py"
@@ -58,7 +58,7 @@ def _with_imports(path: Path, root: Path) -> tuple[list[Path], list[str]]:
     for file in files:
         for level, name in imports_in(source_of(file)) if file.suffix == ".py" else ():
             base = file.parents[level - 1] if level else root
-            found = [each for each in files_of(name, base) if each.is_file()]
+            found = [each for each in _files_of(name, base) if each.is_file()]
             if not (found or level or base.joinpath(f"{package_of(name)}.py").is_file()):
                 others.append(name)
                 found = _users_files_on_the_path(name, root)
@@ -73,5 +73,6 @@ def _users_files_on_the_path(name: str, root: Path) -> list[Path]:
     if spec is None:
         return []
     location = next(iter(spec.submodule_search_locations or [str(spec.origin)]))
-    found = (str(file) for file in files_of(name, Path(location).parent) if file.is_file())
-    return [Path(k) for k in found if is_users_source(k, root) or tracker.is_users(name, k)]
+    found = (str(file) for file in _files_of(name, Path(location).parent) if file.is_file())
+    is_named = package in tracker.named_packages - tracker.compiled_packages
+    return [Path(file) for file in found if is_named or is_users_source(file, root)]

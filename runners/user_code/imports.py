@@ -47,7 +47,7 @@ class _Tracker:
         self.imported: set[str] = set()
         self.named_packages: set[str] = set()
         """A package that a config names is the user's, even if it is installed."""
-        self._compiled_packages = {"extranewton", "numpy", "scipy"}
+        self.compiled_packages = {"extranewton", "numpy", "scipy"}
         """A compiled module cannot be loaded twice, so its whole package has to stay."""
 
     def watch(self, folder: Path) -> None:
@@ -61,22 +61,26 @@ class _Tracker:
         finders = [each for each in sys.meta_path if each is not self]
         spec = next(filter(None, (each.find_spec(name, path, target) for each in finders)), None)
         if spec and isinstance(spec.loader, ExtensionFileLoader):
-            self._compiled_packages.add(package_of(name))
+            self.compiled_packages.add(package_of(name))
         elif spec and type(spec.loader) is SourceFileLoader:
-            if self.is_users(name, spec.loader.path):
+            if self.is_imported_again(name, spec.loader.path):
                 spec.loader = _UsersLoader(name, spec.loader.path)
             elif "." not in name:
                 spec.loader = _LibraryLoader(name, spec.loader.path)
+        elif spec and spec.origin is None:  # a folder with no __init__.py
+            folders = spec.submodule_search_locations or ()
+            if any(self.is_imported_again(name, f"{each}/__init__.py") for each in folders):
+                self.imported.add(name)
         return spec
 
-    def is_users(self, name: str, file: str) -> bool:
-        if package_of(name) in self._compiled_packages:
+    def is_imported_again(self, name: str, file: str) -> bool:
+        if package_of(name) in self.compiled_packages:
             return False
         return package_of(name) in self.named_packages or is_users_source(file, self.folder)
 
     def modules(self) -> dict[str, ModuleType]:
         names = self.imported & sys.modules.keys()
-        return {k: sys.modules[k] for k in names if package_of(k) not in self._compiled_packages}
+        return {k: sys.modules[k] for k in names if package_of(k) not in self.compiled_packages}
 
     def unload(self, names: Iterable[str]) -> None:
         for name in sorted(names):  # a package before its modules

@@ -1,12 +1,16 @@
 """The installed distributions that a user's code imports, whose versions may change its results."""
 
 import dis
+import re
 import sys
 from collections.abc import Iterable, Iterator
-from importlib.metadata import packages_distributions
+from functools import cache
+from importlib.metadata import packages_distributions, requires
 from types import CodeType, FunctionType, ModuleType
 
 ALWAYS_RECORDED = {"extranewton", "numpy", "scipy"}
+COMPILERS = {"jax", "jaxlib", "numba", "torch"}
+"""They compile a function at its first call."""
 
 
 def distributions(modules: Iterable[str]) -> tuple[str, ...]:
@@ -14,6 +18,13 @@ def distributions(modules: Iterable[str]) -> tuple[str, ...]:
     packages -= {"", "__main__", *ALWAYS_RECORDED, *sys.stdlib_module_names}
     providers = packages_distributions() if packages else {}  # the search takes a moment
     return tuple(sorted({name for package in packages for name in providers.get(package, ())}))
+
+
+@cache
+def needs_compiler(distribution: str) -> bool:
+    required = (each for each in requires(distribution) or () if "extra ==" not in each)
+    names = {re.split(r"[^\w.-]", each)[0].lower() for each in (distribution, *required)}
+    return bool(names & COMPILERS)
 
 
 def modules_behind(item: object) -> Iterator[str]:

@@ -6,6 +6,7 @@ import importlib
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -15,24 +16,23 @@ from . import children, fingerprints, imports, objects, user_files
 from .imports import tracker
 
 _modules: dict[tuple[str, Path], ModuleType] = {}
-_targets: dict[tuple[str, Path, bool], Any] = {}
+_copies: dict[tuple[str, Path], Any] = {}
 _searched: list[Path] = []
 """The folder that we have put on the path, if any."""
 
 
-def load(reference: str, folder: Path, stateless: bool = True) -> Any:
+def load(reference: str, folder: Path, *, copy_installed: bool = False) -> Any:
     """The same object until the next `unload`. Raises ValueError with what went wrong."""
-    if (reference, folder, stateless) not in _targets:
-        source, name = _split(reference)
-        module = _module(source, folder)
-        if not hasattr(module, name):
-            defined = [key for key in vars(module) if not key.startswith("_")]
-            raise ValueError(f"{source}: {unknown_name('name', name, defined)}")
-        target = getattr(module, name)
-        if not stateless and _is_librarys_object(target):
-            target = _copy_of(target, reference)
-        _targets[reference, folder, stateless] = target
-    return _targets[reference, folder, stateless]
+    source, name = _split(reference)
+    module = _module(source, folder)
+    if not hasattr(module, name):
+        defined = [key for key in vars(module) if not key.startswith("_")]
+        raise ValueError(f"{source}: {unknown_name('name', name, defined)}")
+    if not (copy_installed and _is_installed_object(reference, folder)):
+        return getattr(module, name)
+    if (reference, folder) not in _copies:
+        _copies[reference, folder] = _copy_of(getattr(module, name), reference)
+    return _copies[reference, folder]
 
 
 def sources_of(reference: str, folder: Path) -> fingerprints.Sources:
@@ -46,7 +46,7 @@ def unload() -> None:
     _leave_searched()
     tracker.unload(tracker.modules())
     _modules.clear()
-    _targets.clear()
+    _copies.clear()
     objects.unload()
 
 
@@ -61,6 +61,7 @@ def session() -> Iterator[None]:
         sys.meta_path[:] = [finder for finder in sys.meta_path if finder is not tracker]
         for cached in (imports.source_of, imports.code_of, fingerprints.of_files):
             cached.cache_clear()
+        _is_installed_object.cache_clear()
 
 
 def _split(reference: str) -> tuple[str, str]:
@@ -119,18 +120,22 @@ def _leave_searched() -> None:
         root = _searched.pop()
         if str(root) in sys.path:  # the last such entry is ours
             del sys.path[len(sys.path) - 1 - sys.path[::-1].index(str(root))]
-        files = {name: Path(str(module.__file__)) for name, module in tracker.modules().items()}
-        tracker.unload(name for name in files if files[name] in fingerprints.files_of(name, root))
+        for name in sorted(tracker.modules()):
+            package = imports.package_of(name)
+            if (root / package).is_dir() or (root / f"{package}.py").is_file():
+                tracker.unload([name])
 
 
-def _is_librarys_object(target: Any) -> bool:
+@cache
+def _is_installed_object(reference: str, folder: Path) -> bool:
     """Then a new import gives the same object again, with all that it remembers."""
+    target = load(reference, folder)
     if hasattr(target, "__name__"):  # a function or a class
         return False
     for name, module in list(sys.modules.items()):
         variables = getattr(module, "__dict__", {})
         holds_it = name != "__main__" and any(value is target for value in variables.values())
-        if holds_it and not tracker.is_users(name, str(variables.get("__file__"))):
+        if holds_it and not tracker.is_imported_again(name, str(variables.get("__file__"))):
             return True
     return False
 

@@ -85,6 +85,7 @@ def test_a_rerun_that_fails_hides_the_earlier_result_and_keeps_it(project, monke
     project.run("run", "c.yaml", expect=1)
     statuses = [(row["status"], row["current"]) for row in project.rows()]
     assert statuses == [("error", "True"), ("converged", "False")]
+    project.run("run", "c.yaml", "--reuse", expect=1)
     monkeypatch.setenv("DEPTH", "1")
     project.run("run", "c.yaml")
     assert minima(project.rows()) == [1]

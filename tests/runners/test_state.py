@@ -167,6 +167,50 @@ def test_a_cache_does_not_shorten_a_later_solve(workspace, monkeypatch, needs, f
         assert min(map(float, row["turn_times_s"].split())) >= 0.005 * int(row["nfev"]) > 0.05
 
 
+@pytest.mark.slow
+def test_a_solver_that_compiles_does_not_warm_up_the_problem_for_anyone(workspace, needs):
+    needs("jax")
+    code = """
+        import functools, time
+        set_up = functools.cache(lambda: time.sleep(0.1) or 1)
+        def f(x): return set_up() * x @ x
+    """
+    workspace.write("p.py", code)
+    workspace.write("s.py", "import jax\nstep = lambda x: x")
+    text = "problem: {objective: p.py:f, x0: 1}\nsolvers: [s.py:step, gradient]"
+    workspace.run("run", workspace.write("c.yaml", text))
+    assert min(float(row["net_time_s"]) for row in workspace.rows()) >= 0.1
+
+
+@pytest.mark.slow
+def test_one_problems_jax_precision_does_not_reach_the_next(workspace, needs):
+    needs("jax")
+    code = "import jax\n{}\ndef f(x): return x @ x + jax.numpy.ones(1).itemsize"
+    workspace.write("a.py", code.format("jax.config.update('jax_enable_x64', True)"))
+    workspace.write("b.py", code.format(""))
+    text = "problems: [{objective: a.py:f, x0: 0}, {objective: b.py:f, x0: 0}]\nsolvers: gradient"
+    workspace.run("run", workspace.write("c.yaml", text))
+    assert [float(row["f"]) for row in workspace.rows()] == [8, 4]
+
+
+@pytest.mark.parametrize("stateless", ["false", "true"])
+def test_log_handlers_and_folders_of_modules_are_as_after_one_import(workspace, stateless):
+    code = """
+        import logging
+        import folder.constants
+        log = logging.getLogger("mine")
+        log.addHandler(logging.NullHandler())
+        def f(x): return x @ x + folder.constants.HEIGHT * len(log.handlers)
+    """
+    workspace.write("p.py", code)
+    workspace.write("folder/constants.py", "HEIGHT = 5")
+    problem = f"{{objective: p.py:f, starts: [1, 2], stateless: {stateless}}}"
+    workspace.run_process(
+        "run", workspace.write("c.yaml", f"problem: {problem}\nsolvers: gradient")
+    )
+    assert [float(row["f"]) for row in workspace.rows()] == pytest.approx([5, 5])
+
+
 def on_the_path(folder, monkeypatch):
     if folder.name == "site-packages":
         monkeypatch.syspath_prepend(folder)
@@ -303,6 +347,17 @@ def test_a_solver_with_state_has_the_counts_of_a_direct_call(workspace, monkeypa
         assert int(row["iterations"]) == int(direct)
 
 
+def test_a_stateless_problem_does_not_keep_a_solvers_helper_loaded(workspace):
+    top, change, divisor = SOLVER_STATES["late helper"]
+    workspace.write("s.py", SOLVER.format(top=top, change=change, divisor=divisor))
+    workspace.write("helper.py", "k = 10")
+    workspace.write("p.py", "import helper\ndef f(x): return x @ x\ndef g(x): return 2 * x")
+    problem = "{objective: p.py:f, gradient: p.py:g, starts: [1, -1], stateless: true}"
+    workspace.run("run", workspace.write("c.yaml", f"problem: {problem}\nsolvers: s.py:mine"))
+    direct = subprocess.check_output([sys.executable, "-c", DIRECT, "1"], cwd=workspace.path)
+    assert [int(row["iterations"]) for row in workspace.rows()] == [int(direct)] * 2
+
+
 @pytest.mark.slow
 def test_an_installed_object_that_cannot_be_copied_must_be_declared_stateless(
     workspace, monkeypatch
@@ -406,7 +461,7 @@ def test_compiled_code_with_state_has_the_counts_of_a_direct_call(workspace, nee
     needs("jax")
     top, change, divisor = SOLVER_STATES["global"]
     code = SOLVER.format(top=top, change=change, divisor=divisor)
-    workspace.write("s.py", code)
+    workspace.write("s.py", f"import jax{code}")
     workspace.write("p.py", "def f(x): return x @ x")
     text = "problem: {objective: p.py:f, autodiff: jax, x0: 1}\nsolvers: s.py:mine"
     assert "warning" in workspace.run("run", workspace.write("c.yaml", text))
@@ -453,6 +508,8 @@ REMEMBERING = """
     ("gradient", "hessian_at", "what"),
     [
         ("return rosen_der(self.last)", "x", "gradient"),
+        ("return rosen_der(vars(self).pop('last', x))", "x", "gradient"),
+        ("return rosen_der(x if self.last[0] < -0.5 else self.last)", "x", "gradient"),
         ("return rosen_der(x)", "self.last", "Hessian"),
         ("self.other = x; return rosen_der(x)", "self.other", "Hessian"),
     ],
@@ -466,6 +523,19 @@ def test_a_derivative_that_depends_on_an_earlier_call_is_refused(
     (row,) = workspace.rows()
     assert row["status"] == "error" and what in row["message"] and "from x" in row["message"]
     assert f"{what}: WRONG" in workspace.run("check-derivatives", config, expect=1)
+
+
+def test_a_value_that_depends_on_the_last_gradient_is_refused(workspace):
+    code = """
+        last = []
+        def f(x): return sum((last[-1] if last else x) ** 2)
+        def g(x): return last.append(x) or 2 * x
+    """
+    workspace.write("p.py", code)
+    text = "problem: {objective: p.py:f, gradient: p.py:g, x0: [1, 2]}\nsolvers: scipy:BFGS"
+    workspace.run("run", workspace.write("c.yaml", text), expect=1)
+    assert workspace.rows()[0]["status"] == "error"
+    assert "value: WRONG" in workspace.run("check-derivatives", "c.yaml", expect=1)
 
 
 def test_a_derivative_may_share_work_with_the_value_if_it_checks_the_point(workspace):

@@ -149,6 +149,7 @@ def test_from_python_with_the_rivals_timed_too(tmp_path):
         ("m.py:cg", {"budget": 0.5}, "budget must be a whole number"),
         ("m.py:cg", {"tolerance": 0}, "tolerance must be"),
         ("m.py:cg", {"show": "tuning"}, "one problem"),
+        ("m.py:cg", {"rerun_rivals": True, "reuse": True}, "cannot go with --reuse"),
         ("m.py:cg", {"cost": "solved"}, "no cost"),
         pytest.param(
             "m.py:cg",
