@@ -104,7 +104,11 @@ class Page(HTMLParser):
 
 
 def perform_built_ins_here(supervisor, run, in_a_worker=Supervisor.perform):
-    return in_a_worker(supervisor, run) if run.folder else measure(run)
+    """Unlike a worker, this process has other threads, which would decide the clock by chance."""
+    if run.folder:
+        return in_a_worker(supervisor, run)
+    outcome = measure(run)
+    return replace(outcome, solve_times=[each._replace(caveats=()) for each in outcome.solve_times])
 
 
 class Workspace:
