@@ -79,6 +79,6 @@ class Loaded:
         for logger, handler in self._handlers:
             logger.addHandler(handler)
         for name, module in self._modules:
-            if Path(str(module.__file__)) not in except_files:
+            if Path(str(getattr(module, "__file__", None))) not in except_files:
                 sys.modules.setdefault(name, module)
                 tracker.imported.add(name)

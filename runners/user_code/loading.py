@@ -45,6 +45,7 @@ def unload() -> None:
     """The next `load` runs the user's files again."""
     _leave_searched()
     tracker.unload(tracker.modules())
+    tracker.imported.clear()  # of those that failed to load
     _modules.clear()
     _copies.clear()
     objects.unload()

@@ -15,19 +15,15 @@ _PYTHON_FOLDERS = {
     for path in (Path(sys.prefix), Path(sys.base_prefix), Path(os.__file__).parent)
     for form in (path, path.resolve())  # Homebrew's are reached through links
 }
-_SYSTEM = ("dev", "etc", "proc", "sys", "usr", "Library", "System", "Windows")
 MAX_FRAMES = 10
 
 
 def is_users(path: Path, folder: Path) -> bool:
-    """`folder` is the config's. Helpers and data may lie outside it too."""
+    """`folder` is the config's. Helpers may lie outside it too."""
     is_installed = {"site-packages", "dist-packages"} & set(path.parts)
     if is_installed or any(map(path.is_relative_to, _PACKAGE_FOLDERS)):
         return False
-    if any(path.is_relative_to(p) and not folder.is_relative_to(p) for p in _PYTHON_FOLDERS):
-        return False
-    is_hidden = any(part.startswith(".") for part in path.parts)  # libraries' caches and settings
-    return path.is_relative_to(folder) or not (is_hidden or path.parts[1] in _SYSTEM)
+    return not any(path.is_relative_to(p) and not folder.is_relative_to(p) for p in _PYTHON_FOLDERS)
 
 
 def modules(folder: Path) -> list[ModuleType]:
