@@ -72,7 +72,7 @@ def _solve_turn(run: Run, report: Report) -> Outcome:
         diagnostics={diagnostic_column(k): value for k, value in result.diagnostics.items()},
         packed_x=pack(result.x),
         solve_times=times,
-        history=None if result.history is None else _columns(result.history, solved.seconds.wall),
+        history=None if result.history is None else _columns(result.history),
         warnings=list(filter(None, solved.warnings)),
         **{name: getattr(result, name) for name in copied},
     )
@@ -111,15 +111,12 @@ def _with_checks(run: Run, outcome: Outcome) -> Outcome:
         return outcome.with_failed_check(_explained(error, run)["message"])
 
 
-def _columns(history: list[IterationRecord], seconds: float) -> dict[str, list[Any]]:
-    """Its times are shares of the solve's `seconds`, until the run's time is known."""
-
+def _columns(history: list[IterationRecord]) -> dict[str, list[Any]]:
     def plain(value: Any) -> Any:
         return value.tolist() if hasattr(value, "tolist") else value
 
     names = (field.name for field in fields(IterationRecord) if field.name != "diagnostics")
     columns = {name: [plain(getattr(entry, name)) for entry in history] for name in names}
-    columns["time_s"] = [entry.time_s / seconds for entry in history]
     for name in dict.fromkeys(name for entry in history for name in entry.diagnostics):
         columns[diagnostic_column(name)] = [entry.diagnostics.get(name) for entry in history]
     return columns

@@ -18,6 +18,8 @@ MAX_TURNS = 15
 MAX_GROUP_SIZE = 20
 """An interruption loses the turns of one group, so a wide sweep is divided."""
 TRIMMED_SHARE = 0.2
+HISTORIES = 3
+"""A repeated run that needs a history records this many, for the time of each iteration."""
 
 
 def groups(runs: list[Run]) -> list[list[Run]]:
@@ -40,6 +42,8 @@ class _Turns:
     run: Run
     outcome: Outcome = field(init=False)
     times: list[float] = field(default_factory=list)
+    iteration_times: list[Vector] = field(default_factory=list)
+    """Of each history. The last entry is for what follows the last iteration."""
 
     def take_one(self, perform: Callable[[Run], Outcome]) -> None:
         turn = perform(_next_turn(self.run, len(self.times)))
@@ -47,10 +51,30 @@ class _Turns:
             solves = self.outcome.solve_times + turn.solve_times
             self.outcome = replace(self.outcome, solve_times=solves)
         else:
-            self.outcome, self.times = turn, []
+            self.outcome, self.times, self.iteration_times = turn, [], []
         if turn.solve_times:
             self.times.append(statistics.median(solve.net for solve in turn.solve_times))
             self.outcome = _with_wall_times(self.outcome)
+        if self.run.history and 1 < len(self.times) <= HISTORIES:  # apart, since it takes time
+            turn = perform(replace(self.run, is_first_turn=False))
+        if turn.history and turn.iterations == self.outcome.iterations:
+            marks = [0, *turn.history["time_s"], turn.solve_times[-1].wall]
+            self.iteration_times.append(np.diff(marks))
+
+    def finish(self, seconds: float) -> None:
+        outcome, history = self.outcome, self.outcome.history
+        caveats = sorted({caveat for solve in outcome.solve_times for caveat in solve.caveats})
+        if history:  # a pause in one turn must not show in a plot against time
+            elapsed = np.min(self.iteration_times, axis=0).cumsum()
+            history = history | {"time_s": (elapsed[:-1] * seconds / elapsed[-1]).tolist()}
+        self.outcome = replace(
+            outcome,
+            environment=outcome.environment | {"time_caveats": caveats},
+            solve_times=[],
+            net_time_s=_rounded(seconds),
+            turn_times_s=" ".join(f"{time:.3e}" for time in self.times) if self.times[1:] else "",
+            history=history,
+        )
 
 
 def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Finished:
@@ -62,11 +86,12 @@ def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Finished:
         waiting = [turns for turns in waiting if needs_another_turn(turns.run, turns.outcome)]
 
     repeated = [turns for turns in everyone if len(turns.times) > 1]
-    for turns, seconds in zip(repeated, paired_times([t.times for t in repeated]), strict=True):
-        turns.outcome = _with_net_time(turns.outcome, seconds, turns.times)
+    estimates = paired_times([turns.times for turns in repeated])
+    for turns, seconds in zip(repeated, estimates, strict=True):
+        turns.finish(seconds)
     for turns in everyone:
         if len(turns.times) == 1:
-            turns.outcome = _with_net_time(turns.outcome, turns.times[0], turns.times)
+            turns.finish(turns.times[0])
     return [(turns.run, turns.outcome) for turns in everyone]
 
 
@@ -117,21 +142,6 @@ def _with_wall_times(outcome: Outcome) -> Outcome:
     low, high = map(_rounded, np.quantile(wall, [0.1, 0.9])) if wall[1:] else (None, None)
     mean = _rounded(statistics.fmean(wall))
     return replace(outcome, repeats=len(wall), time_s=mean, time_low_s=low, time_high_s=high)
-
-
-def _with_net_time(outcome: Outcome, seconds: float, turn_times: list[float]) -> Outcome:
-    caveats = sorted({caveat for solve in outcome.solve_times for caveat in solve.caveats})
-    history = outcome.history
-    if history:  # it has shares of the solve's time
-        history = history | {"time_s": [share * seconds for share in history["time_s"]]}
-    return replace(
-        outcome,
-        environment=outcome.environment | {"time_caveats": caveats},
-        solve_times=[],
-        net_time_s=_rounded(seconds),
-        turn_times_s=" ".join(f"{each:.3e}" for each in turn_times) if turn_times[1:] else "",
-        history=history,
-    )
 
 
 def _rounded(seconds: float) -> float:

@@ -174,15 +174,17 @@ def test_a_turn_that_fails_ends_its_own_run_alone():
     assert [(o.status, o.repeats) for _, o in finished] == [("crashed", None), ("converged", 3)]
 
 
-def test_a_historys_times_are_scaled_to_the_time_shown():
-    seconds = iter([9.0, 4.0, 4.0])
+def test_a_pause_in_one_solve_does_not_show_in_a_history():
+    clocks = iter([[1, 9, 10], [1, 2, 3], [1, 2, 8]])
 
     def perform(run):
-        shares = {"time_s": [0.25, 0.5, 1]} if run.history else None
-        return replace(solved(run, next(seconds)), history=shares)
+        if not run.history:
+            return solved(run, 6)
+        clock = next(clocks)
+        return replace(solved(run, clock[-1]), history={"time_s": clock})
 
     ((_, outcome),) = in_turns(runs(repeats=3, history=True)[:1], perform)
-    assert_allclose(outcome.history["time_s"], [1, 2, 4])
+    assert_allclose(outcome.history["time_s"], [2, 4, 6])
 
 
 def test_the_papers_short_runs_are_repeated_and_tables_show_the_net_time(workspace):
