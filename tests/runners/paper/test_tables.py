@@ -55,9 +55,9 @@ def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
     assert len(workspace.rows("results/comparison.csv")) == len(workspace.rows())
 
     text = workspace.read("results/provenance.json")
-    (machine,) = json.loads(text)["environments"].values()
-    assert {pool["num_threads"] for pool in machine["blas"]} == {2}
-    assert machine["cpu"] and machine["versions"]["numpy"]
+    machines = json.loads(text)["environments"].values()  # one for each clock
+    assert {pool["num_threads"] for machine in machines for pool in machine["blas"]} == {2}
+    assert all(machine["cpu"] and machine["versions"]["numpy"] for machine in machines)
     assert json.loads(text)["configs"]["table1"]["repeats"] == 1000
     assert sys.prefix not in text and str(workspace.path.parent) not in text
 
