@@ -111,9 +111,10 @@ def _require_independent_functions(prepared: PreparedRun, result: Result, is_war
     }
     problem = as_structured(transformed(run, prepared.problem, result.x.size))
     here = call_order.nearby(prepared.x0, 1e-2)
+    instance = identity.instance(run)
     for what, count in calls.items():
         # A term such as a penalty may be active only near the start, or only near a solution.
-        key = identity.instance(run), what, is_warm_up, result.converged
+        key = instance, what, is_warm_up, result.converged
         if count and key not in _checked:
             if call_order.depends_on_earlier_call(problem, what, here, result.x):
                 raise ValueError(f"the {what} is wrong: {call_order.ADVICE}")

@@ -93,11 +93,11 @@ def code(run: Run) -> Code:
 
 
 def solver_code(name: str) -> str:
-    return package_code.code_id(package_code.file_of(SOLVERS[name]))
+    return package_code.code_id(package_code.file_of(SOLVERS[name].__module__))
 
 
 def problem_code(family: str) -> str:
-    return package_code.code_id(package_code.file_of(FAMILIES[family]))
+    return package_code.code_id(package_code.file_of(FAMILIES[family].__module__))
 
 
 def measuring_code() -> str:

@@ -55,7 +55,7 @@ class Outcome:
     net_time_s: float | None = None
     turn_times_s: str = ""
     solve_times: list[SolveTime] = field(default_factory=list)
-    """Those of one turn. They are not stored."""
+    """Those so far, until the run's time is known. They are not stored."""
     shortcuts: str = ""
     least_budget: int | None = None
     diagnostics: dict[str, float] = field(default_factory=dict)

@@ -14,8 +14,9 @@ NOT_FOLLOWED = (*REGISTRIES, "solvers/loop/scipy_call.py", "runners/")
 """A run does not call `minimize`, and uses only those files of the engine that are named."""
 
 
-def file_of(built_in: object) -> str:
-    return _file(ROOT.joinpath(*type(built_in).__module__.split(".")[1:]))
+@cache
+def file_of(module: str) -> str:
+    return _file(ROOT.joinpath(*module.split(".")[1:]))
 
 
 @cache

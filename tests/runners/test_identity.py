@@ -108,7 +108,8 @@ def test_every_file_that_a_run_executes_is_in_its_hashes(solver, problem, needs)
     finally:
         sys.setprofile(None)
     assert all(outcome.is_measurement for outcome in outcomes) and len(executed) > 15
-    own = map(package_code.file_of, [SOLVERS[solver], FAMILIES[runs[0].problem.name]])
+    built_ins = SOLVERS[solver], FAMILIES[runs[0].problem.name]
+    own = [package_code.file_of(each.__module__) for each in built_ins]
     hashed = package_code.with_imports(*own, *identity.MEASURING)
     files = {path.relative_to(package_code.ROOT).as_posix() for path in executed if path.is_file()}
     bookkeeping = "runners/config/", "runners/records/", "runners/files", "runners/user_code/comp"
