@@ -300,11 +300,9 @@ def bench(parts: Annotated[list[str] | None, argument("[PART]...")] = None) -> N
 
     docs/performance.md names the parts. All are run by default, which takes about twenty minutes.
     """
-    from .commands.bench import measure_targets
-    from .paper import benchmarks as paper
-    from .race import benchmarks as race
+    from .bench.parts import measure_targets
 
-    measure_targets(paper.PARTS | race.PARTS, parts or [])
+    measure_targets(parts or [])
 
 
 def main() -> None:

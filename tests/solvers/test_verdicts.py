@@ -10,8 +10,8 @@ from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 from scipy.optimize import OptimizeWarning, least_squares, minimize, rosen, rosen_der
 
-from extranewton.runners.race.everyday import ending, minimum_of
-from extranewton.runners.race.everyday_problems import everyday_problems
+from extranewton.runners.bench.everyday import ending, minimum_of
+from extranewton.runners.bench.everyday_problems import everyday_problems
 from extranewton.solvers import trust_newton
 
 

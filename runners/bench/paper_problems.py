@@ -21,13 +21,12 @@ from ...solvers.contract.curvature import densify, shifted_cholesky
 from ...solvers.contract.oracle import PointOracle
 from ...solvers.contract.result import Vector
 from ...solvers.peers import PEERS
-from ..commands import bench
-from ..commands.bench import Measured, seconds_of, timed_solve
 from ..config import bundled, load_all, solver_of
 from ..execution.prepared import build_problem
+from ..paper.experiments import configs
 from ..records import grouped, identity
 from ..tables.titles import solver_title
-from .experiments import configs
+from .measuring import COMMAND, Measured, seconds_of, timed_solve
 
 RIVALS = (
     "scipy:trust-exact",
@@ -37,19 +36,6 @@ RIVALS = (
     "scipy:L-BFGS-B",
 )
 RIVAL_SECONDS = 10.0
-SWEEP = """
-problem: quasiconvex_1d
-solvers: [{name: gradient, sweep: {sigma: {from: 0.3, to: 0.5, count: %d}}}]
-"""
-USERS_SWEEP = """
-problem: {objective: mine.py:f, gradient: mine.py:gradient, x0: [1, 2]}
-solvers: [{name: gradient, sweep: {sigma: {from: 0.3, to: 0.5, count: 1000}}}]
-"""
-REPEATED = """
-repeats: 15
-problem: {name: energy_norm, params: {hessian: inferred}, sizes: [16, 256]}
-solvers: [gradient, heavy_ball, nesterov, extragradient_newton, hybrid_newton]
-"""
 
 
 class _Textbook(PointOracle):
@@ -124,7 +110,7 @@ def _resident_peak(config: Path) -> tuple[float, bool]:
     """The most memory that the command and its worker hold together, and whether it succeeds."""
     peak = 0
     with tempfile.TemporaryDirectory() as out:
-        command = [*bench.COMMAND, "run", config, "--out", out]
+        command = [*COMMAND, "run", config, "--out", out]
         process = psutil.Popen(command, stdout=subprocess.DEVNULL)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
@@ -158,15 +144,3 @@ def large() -> Iterator[Measured]:
         text = f"time per iteration {slower:.1f}×, memory {bigger:.1f}×"
         work = f"{family}, N = {small:,} to {large:,}"
         yield Measured(work, "about 10× (≤ 15×)", text, max(slower, bigger) <= 15)
-
-
-PARTS = {
-    "tables": tables,
-    "products": products,
-    "scipy": against_scipy,
-    "large": large,
-    "sweep": lambda: bench.sweep(SWEEP),
-    "user": lambda: bench.users_sweep(USERS_SWEEP),
-    "noise": lambda: bench.beside_busy_processes(REPEATED),
-    "help": bench.help_screen,
-}

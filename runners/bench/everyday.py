@@ -9,8 +9,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ...solvers import trust_newton
-from ..commands.bench import Measured
 from .everyday_problems import Everyday, everyday_problems
+from .measuring import Measured
 
 ACCURACY = 1e-6
 """A solve is right if its value is within this share of the minimum."""

@@ -1,12 +1,10 @@
-"""The speed targets for a small race, for compiled problems, and for `trust_newton`."""
+"""The speed targets for the compiled CUTEst problems, and for `trust_newton`."""
 
 import statistics
-import tempfile
 import time
 import timeit
 import tracemalloc
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,17 +13,11 @@ from scipy.optimize import minimize, rosen, rosen_der, rosen_hess, rosen_hess_pr
 
 from ...problems import make_problem
 from ...solvers import trust_newton
-from ..commands.bench import Measured, command, seconds_of
 from ..config import bundled, load
-from .everyday import against_bfgs
-from .tracks import BY_NAME
+from .measuring import Measured
 
 MAX_TERMS = 20_000
 """Above it S2MPJ needs minutes for a Hessian. The time of its value is then a lower bound."""
-WRAPPED_BFGS = """from scipy.optimize import minimize
-def mine(fun, x0, jac, callback):
-    return minimize(fun, x0, jac=jac, callback=callback, tol=0)
-"""
 
 
 def _least(call: Callable[[], object], seconds: float) -> float:
@@ -97,25 +89,3 @@ def large() -> Iterator[Measured]:
         text = text if result.success else "did not converge"
         work = f"trust Newton, Rosenbrock, N = {x0.size:,}, {name}"
         yield Measured(work, "converges in < 1 GB", text, result.success and peak < 1e9)
-
-
-def small_race() -> Iterator[Measured]:
-    """From the command's start to its page. The first of the races fills the cache."""
-    names = [each.problem.params["name"] for each in BY_NAME["standard"].problems().problems]
-    seconds = []
-    for _ in range(4):
-        with tempfile.TemporaryDirectory() as folder:
-            (file := Path(folder, "mine.py")).write_text(WRAPPED_BFGS)
-            options = "--problems", ",".join(names[10:30]), "--out", Path(folder, "race")
-            seconds.append(seconds_of(command, "race", f"{file}:mine", *options))
-    median = statistics.median(seconds[1:])
-    yield Measured("a race on 20 small problems", "< 10 s", f"{median:.1f} s", median < 10)
-
-
-PARTS = {
-    "race": small_race,
-    "s2mpj": compiled,
-    "overhead": overhead,
-    "trust": large,
-    "everyday": against_bfgs,
-}

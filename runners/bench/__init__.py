@@ -1,0 +1,1 @@
+"""Everything behind the `bench` command. `parts.py` lists the benchmarks."""
