@@ -1,36 +1,64 @@
 """Reading text as people save it, hashing, and writing files whole or not at all."""
 
-import codecs
 import hashlib
 import json
 import os
 import re
 import uuid
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-UNDECODABLE = "\ufffd"
+from . import terminal
+from .errors import InputError
+
 UNSAFE_IN_FILE_NAME = re.compile(r'[\x00-\x1f\x7f/\\:*?"<>|]|^[.\s]')
+CONFLICT_MARKER = re.compile("^<{7} ", re.MULTILINE)
+_warn_once = cache(terminal.warn)
 
 
-def decode(raw: bytes, legacy: str | None = None, errors: str = "replace") -> str:
-    """UTF-8, -16 or -32, or else `legacy`, with any line ends. Other bytes become `UNDECODABLE`."""
-    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in raw[:2]:  # UTF-16 without its mark
-        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    else:
-        encoding = legacy if legacy and not _is_utf8(raw) else "utf-8"
-    text = raw.decode(encoding, errors=errors).lstrip("\ufeff").rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def read_text(path: Path) -> str:
+    return decode(path.read_bytes(), path)
 
 
-def _is_utf8(raw: bytes) -> bool:
-    """One stray byte does not make a file of UTF-8 accents a legacy one."""
-    text = raw.decode(errors="surrogateescape")
-    has_accents = re.search("[^\0-\x7f\udc80-\udcff]", text)
-    return bool(has_accents) or not re.search("[\udc80-\udcff]", text)
+def decode(raw: bytes, path: Path) -> str:
+    """UTF-8, UTF-16 with its byte-order mark, or else Windows-1252, which Excel saves."""
+    from charset_normalizer import from_bytes
+
+    # These settings take the first encoding that fits. By default the library judges how natural
+    # the text looks, and so would misread UTF-8 that is full of symbols.
+    match = from_bytes(
+        raw,
+        cp_isolation=["utf_8", "utf_16", "utf_32", "cp1252"],
+        steps=1,
+        chunk_size=1,
+        threshold=float("inf"),
+        preemptive_behaviour=False,
+    ).best()
+    if match is None or "\0" in str(match)[:2]:
+        raise InputError(f"{path} is not text in an encoding that we read; save it as UTF-8")
+    if match.encoding == "cp1252":
+        _warn_once(f"{path} is not UTF-8, and is read as Windows-1252; check its accents")
+    return re.sub("\r\n?", "\n", str(match))
+
+
+def read_json(path: Path) -> Any:
+    """A file that we have written."""
+    if CONFLICT_MARKER.search(text := read_text(path)):
+        raise merge_conflict(path)
+    try:
+        return json.loads(text)
+    except ValueError as error:
+        raise InputError(f"{path} is damaged ({error}); repair it or move it away") from None
+
+
+def merge_conflict(path: Path) -> InputError:
+    """For a file that we generate."""
+    return InputError(
+        f"{path} has a merge conflict. Take either side of it, and of any other generated file in "
+        f"conflict, as with `git checkout --theirs {path.parent.as_posix()}`. Then repeat the "
+        "command that writes it, such as `make tables`, which mends the rest"
+    )
 
 
 def storable(text: str) -> str:
@@ -70,7 +98,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 def write_index(folder: Path, text: str, command: str) -> None:
     """`README.md`, unless the user has written their own, or another command has."""
     path, mark = folder / "README.md", f"<!-- Written by `extranewton {command}`. -->"
-    if not path.exists() or decode(path.read_bytes()).startswith(mark):
+    if not path.exists() or path.read_bytes().startswith(mark.encode()):
         write_atomically(path, f"{mark}\n{text}")
 
 

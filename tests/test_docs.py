@@ -97,34 +97,28 @@ def test_every_link_between_pages_leads_somewhere(repository):
 
 
 @pytest.fixture
-def read_table(repository):
-    return runpy.run_path(str(repository / "docs/examples/read_table.py"))["read_table"]
+def logistic(repository, tmp_path):
+    def build(text, encoding="utf-8"):
+        (tmp_path / "a.csv").write_bytes(text.encode(encoding))
+        example = runpy.run_path(str(repository / "docs/examples/logistic.py"))
+        return example["Logistic"](tmp_path / "a.csv", ridge=0)
+
+    return build
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize(
     "text",
     [
-        "durée,y\r\n1.5,0\r\n-2,1\r\n,\r\n",
-        'sep=;\n"durée";y;\n"1,5";0;\n\n-2;1;\n',
-        "durée\ty\r1,5\t0\r-2\t1",
-        "1.5, 0\n-2, 1\n",
-        ",durée,y\n0,1.5,0\n1,-2,1\n",
+        "hours,sleep,passed\r\n1,8,0\r\n\r\n3,6,1\r\n",
+        ",passed,note,sleep,hours\n0,0,tired,8,1\n1,1,,6,3\n",
     ],
-    ids=["commas", "semicolons", "tabs", "no header", "row labels"],
 )
-def test_the_worked_example_reads_a_csv_as_people_save_it(read_table, tmp_path, text, encoding):
-    (tmp_path / "a.csv").write_bytes(text.encode(encoding))
-    assert read_table(tmp_path / "a.csv").tolist() == [[1.5, 0], [-2, 1]]
+def test_the_worked_example_takes_its_columns_by_name(logistic, text):
+    problem = logistic(text, "utf-8-sig")
+    assert (problem.a.tolist(), problem.y.tolist()) == ([[1, -1, 1], [1, 1, -1]], [0, 1])
 
 
-@pytest.mark.parametrize("line", ["3,", ",1", "3,NA", "#DIV/0!,1", "3,1,4", '"1,234",1'])
-def test_the_worked_example_names_a_bad_line(read_table, tmp_path, line):
-    (tmp_path / "a.csv").write_text(f"x,y\n1,0\n\n{line}\n2,1\n")
-    with pytest.raises(ValueError, match="line 4"):
-        read_table(tmp_path / "a.csv")
-
-
-def test_the_worked_example_skips_a_title_and_numbered_columns(read_table, tmp_path):
-    (tmp_path / "a.csv").write_text("My data\n0,1,2\n5,6,1\n")
-    assert read_table(tmp_path / "a.csv").tolist() == [[5, 6, 1]]
+@pytest.mark.parametrize("line", ["3,,1", "3,NA,1", "#DIV/0!,7,1", "3,7", "3,5,7,1", '"1,234",7,1'])
+def test_the_worked_example_refuses_a_bad_line(logistic, line):
+    with pytest.raises(ValueError, match=r"could not convert|Expected 3 fields"):
+        logistic(f"hours,sleep,passed\n1,8,0\n{line}\n3,6,1\n")

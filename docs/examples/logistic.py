@@ -1,13 +1,14 @@
 from pathlib import Path
 
 import numpy as np
-from read_table import read_table
+import pandas as pd
 from scipy.special import expit
 
 
 class Logistic:
     def __init__(self, data: Path, ridge: float) -> None:
-        table = read_table(data)
+        cells = pd.read_csv(data, index_col=False, na_filter=False)
+        table = cells[["hours", "sleep", "passed"]].to_numpy(dtype=float)
         features = table[:, :-1] - table[:, :-1].mean(axis=0)
         self.a, self.y = np.column_stack([np.ones(len(table)), features]), table[:, -1]
         self.ridge, self.x0 = ridge, np.zeros(self.a.shape[1])

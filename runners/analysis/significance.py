@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Set
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -31,11 +31,13 @@ class SignTest:
         """From the problems on which each succeeds."""
         return cls(len(ours - theirs), len(theirs - ours))
 
-    @property
+    @cached_property
     def p(self) -> float:
         """Exact and two-sided: how often a fair coin would split them at least as unevenly."""
-        total, fewer = self.wins + self.losses, min(self.wins, self.losses)
-        return min(1.0, float(2 * sum(math.comb(total, k) for k in range(fewer + 1)) / 2**total))
+        from scipy.stats import binomtest  # slow to import
+
+        total = self.wins + self.losses
+        return float(binomtest(self.wins, total).pvalue) if total else 1.0
 
     @property
     def verdict(self) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from ...problems import FAMILIES
 from ...solvers.contract.parameters import Parameters
 from ..config import SOLVERS, bundled
-from ..files import decode
+from ..files import read_text
 from ..records import format_params
 
 
 def everything() -> str:
     names = {path: path.relative_to(bundled.FOLDER).as_posix() for path in bundled.everything()}
-    configs = {name: _opening_comment(decode(path.read_bytes())) for path, name in names.items()}
+    configs = {name: _opening_comment(read_text(path)) for path, name in names.items()}
     sections = {
         "Problems, with their default params": _defaults(FAMILIES),
         "Solvers, with their default params": _defaults(SOLVERS),

@@ -6,7 +6,7 @@ from pathlib import Path
 from .. import terminal
 from ..config import Experiment, Run, bundled, load_all
 from ..execution.batch import Options, by_experiment, complete, plan
-from ..files import decode
+from ..files import read_text
 from ..records import Contents, Finished, Row
 from .printing import Study, print_remarks, print_table, report_failures
 from .storing import prepare, store
@@ -16,7 +16,7 @@ def load_bundled(paths: list[Path]) -> list[Experiment]:
     """After `init`, people edit ./configs and expect these commands to follow."""
     for path in paths:
         copy = Path("configs") / path.relative_to(bundled.FOLDER)
-        if copy.is_file() and decode(copy.read_bytes()) != decode(path.read_bytes()):
+        if copy.is_file() and read_text(copy) != read_text(path):
             terminal.warn(
                 f"{copy} is edited or older, and is ignored: this runs the bundled {path}; "
                 f"for yours, use `extranewton run {copy}`"

@@ -9,7 +9,7 @@ import yaml
 from ...solvers.contract.names import canonical
 from ...solvers.contract.parameters import as_number
 from ..errors import InputError
-from ..files import UNDECODABLE, decode
+from ..files import decode
 from ..user_code.data_files import DataFile
 from .document import MAX_DEPTH, Document, Location
 
@@ -51,7 +51,7 @@ class YamlDocument(Document):
         if len(raw) > MAX_BYTES:
             raise InputError(f"{self.path}: larger than the limit of {MAX_BYTES // 1024} KiB")
         # Pasted text brings no-break spaces as indentation, and tabs at the ends of lines.
-        lines = decode(raw).replace("\xa0", " ").split("\n")
+        lines = decode(raw, self.path).replace("\xa0", " ").split("\n")
         return "\n".join(line.rstrip(" \t") for line in lines)
 
     def _compose(self, text: str) -> yaml.Node:
@@ -119,14 +119,14 @@ class YamlDocument(Document):
 
     def _scalar(self, node: yaml.ScalarNode, location: Location) -> Any:
         text, kind = str(node.value), node.tag.removeprefix(_TAG)
-        if UNDECODABLE in text:
-            raise self._error_at(_line(node), "this text is not UTF-8; save the file as UTF-8")
         if re.search("[\0\ud800-\udfff]", text):
             raise self._error_at(_line(node), "this text holds a code that is no character")
         if kind == "!file":
             return DataFile(text)
         if kind not in _PLAIN_TAGS:
             raise self._error_at(_line(node), f"the tag {node.tag!r} is not supported")
+        if not _fits_tag(text, kind):
+            raise self._error_at(_line(node), f"{text!r} cannot have the tag !!{kind}")
         if kind == "null":
             return None
         is_name = bool(location) and location[-1] in _TEXT_KEYS
@@ -134,7 +134,7 @@ class YamlDocument(Document):
         if (is_name and not is_parameter) or _is_marked_as_text(node):
             return text
         if kind == "bool":
-            return text.lower() in ("true", "yes", "on")
+            return yaml.SafeLoader.bool_values[text.lower()]
         if re.fullmatch(r"[-+]?0\d+", text):  # octal to YAML, and often the end of `1,024`
             if is_name:
                 return text
@@ -146,6 +146,13 @@ class YamlDocument(Document):
             return int(text, 0)
         number = as_number(text)
         return float(number) if kind == "float" and isinstance(number, int) else number
+
+
+def _fits_tag(text: str, kind: str) -> bool:
+    """Only a tag that the user has written can be wrong, as in `!!bool maybe`."""
+    implied = yaml.SafeLoader("").resolve(yaml.ScalarNode, text, (True, False))  # type: ignore[no-untyped-call]
+    is_number = isinstance(as_number(text), int | float)
+    return kind == "str" or implied == _TAG + kind or (kind == "float" and is_number)
 
 
 def _is_marked_as_text(node: yaml.ScalarNode) -> bool:

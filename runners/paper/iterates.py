@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files import write_atomically
-from ..records import from_csv, read_text, to_csv
+from ..records import read_csv, to_csv
 
 FORMAT = 1
 Iterates = dict[str, list[float]]
@@ -18,7 +18,7 @@ def write(results: Path, iterates: Iterates) -> None:
 def read(results: Path) -> Iterates:
     path = results / "iterates.csv"
     iterates: Iterates = {}
-    for line, cells in from_csv(read_text(path))[1:] if path.exists() else []:
+    for line, cells in read_csv(path)[1:]:
         try:
             iterates.setdefault(cells[0], []).append(float(cells[2].replace(",", ".")))
         except (IndexError, ValueError):

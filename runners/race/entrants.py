@@ -1,7 +1,6 @@
 """The user's solvers in a race, from names, Python objects or a YAML list."""
 
 import os
-import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -71,11 +70,14 @@ def _documents(given: Sequence[Any]) -> Iterator[Document]:
 
 
 def _with_label(given: Any) -> Any:
-    """`old=v1.py:mine` has the label `old`."""
-    match = isinstance(given, str) and re.fullmatch(r"([^=/\\]+)=(.+)", given)
-    if not match or Path(given.rpartition(":")[0]).is_file():
+    """`old=v1.py:mine` has the label `old`. A label or a path may hold a further `=`."""
+    if not isinstance(given, str):
         return given
-    return {"name": match[2], "label": match[1]}
+    label, name = "", given
+    while "=" in name and not os.path.isfile(name.rpartition(":")[0]):  # noqa: PTH113
+        name = name.partition("=")[2]
+        label = given.removesuffix(f"={name}")
+    return {"name": name, "label": label} if label else given
 
 
 def _suffix(given: Any) -> str:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from ...problems.s2mpj.library import catalogue
 from ...solvers.contract.names import canonical, unknown_name
 from ..config import Experiment
-from ..records.spreadsheet import from_csv, read_text
+from ..files import read_text
+from ..records.spreadsheet import from_csv
 from .tracks import Track
 
 HALVES = ("tuning", "held-out")
@@ -67,12 +68,15 @@ def _read(path: Path) -> str:
         raise ValueError(f"problems: there is no file {path}")
     if path.stat().st_size > MAX_FILE_BYTES:
         raise ValueError(f"problems: {path} is too large to be a list of names")
-    text = re.sub("(?m)#.*", "", read_text(path))
-    header, *lines = [cells for _, cells in from_csv(text)] or [[]]
+    text = read_text(path)
+    # In a table, a # outside the column of names is part of a note.
+    table = re.sub(r"(?m)\A(\s*# .*\n)+", lambda comments: "\n" * comments[0].count("\n"), text)
+    header, *lines = [cells for _, cells in from_csv(table, path)] or [[]]
     for k, name in enumerate(header):
         if canonical(name) in ("problem", "problems", "name"):
-            return " ".join(cells[k] for cells in lines if cells[k:])
-    return text
+            text = "\n".join(cells[k] for cells in lines if cells[k:])
+            break
+    return re.sub("#.*", "", text)
 
 
 def _proper(name: str, track: Track, known: Iterable[str]) -> str:

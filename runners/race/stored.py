@@ -4,7 +4,6 @@
 time means nothing on another machine.
 """
 
-import csv
 import json
 import sys
 from dataclasses import dataclass, replace
@@ -14,8 +13,8 @@ from typing import Any
 from ...solvers.contract.result import COUNTERS, Status
 from ..config import Experiment, bundled, load
 from ..errors import InputError
-from ..files import decode, write_atomically
-from ..records import ResultsFolder, Row, current_rows, grouped, identity, to_csv
+from ..files import read_json, write_atomically
+from ..records import ResultsFolder, Row, current_rows, grouped, identity, read_csv, to_csv
 from .tracks import TRACKS, Track
 
 FORMAT = 2
@@ -33,12 +32,13 @@ class StoredRivals:
 
 
 def provenance_of(track: Track) -> Any:
-    return json.loads(decode((FOLDER / f"{track.name}.json").read_bytes()))
+    return read_json(FOLDER / f"{track.name}.json")
 
 
 def read(track: Track, problems: Experiment) -> StoredRivals:
     provenance = provenance_of(track)
-    lines = csv.DictReader(decode((FOLDER / f"{track.name}.csv").read_bytes()).splitlines())
+    header, *table = (cells for _, cells in read_csv(FOLDER / f"{track.name}.csv"))
+    lines = (dict(zip(header, cells, strict=True)) for cells in table)
     rows = [_row(line, problems, provenance["solvers"][line["solver"]]) for line in lines]
     return StoredRivals(rows, provenance)
 

@@ -27,4 +27,4 @@ from .rows import (
     rows_of,
     varies,
 )
-from .spreadsheet import from_csv, read_text, to_csv
+from .spreadsheet import read_csv, to_csv

@@ -12,7 +12,7 @@ from filelock import FileLock
 from ...solvers.evaluation.evaluator import ORACLES
 from ..config import Experiment, Presentation, Run, bundled
 from ..errors import InputError
-from ..files import decode, digest, relative_path, write_atomically
+from ..files import digest, read_json, relative_path, write_atomically
 from . import merging, runs_csv
 from .outcome import Outcome
 from .rows import Row, make_row
@@ -66,9 +66,10 @@ class ResultsFolder:
         path = self.path / "provenance.json"
         if not path.exists():
             return {"format": PROVENANCE_FORMAT} | {section: {} for section in SECTIONS}
+        stored = read_json(path)
         try:
             provenance: dict[str, Any] = {"sources": {}, "source_ids": {}}
-            provenance |= json.loads(decode(path.read_bytes()))
+            provenance |= stored
             if provenance["format"] == PROVENANCE_FORMAT:
                 return provenance | {section: dict(provenance[section]) for section in SECTIONS}
         except (ValueError, KeyError, TypeError) as error:

@@ -1,9 +1,7 @@
 """Reads and writes `runs.csv`, in every format that it has had."""
 
 import contextlib
-import csv
 import math
-import re
 import typing
 from dataclasses import fields
 from pathlib import Path
@@ -14,7 +12,7 @@ from ..errors import InputError
 from .identity import Code
 from .outcome import STATUSES
 from .rows import FORMAT, Row
-from .spreadsheet import from_csv, read_text, to_csv, undecodable_line
+from .spreadsheet import read_csv, to_csv
 
 COLUMNS = {f.name: f.type for f in fields(Row) if f.compare} | {"diagnostics": str}
 """`diagnostics` names the further columns that hold the row's own numbers, and not notes."""
@@ -29,7 +27,6 @@ NEW_IN_FORMAT = {
 """With the cell that a row of an earlier format stands for."""
 LATER_COLUMNS = {column: cell for new in NEW_IN_FORMAT.values() for column, cell in new.items()}
 MEASURED = ("n", "iterations", "time_s", "f", "grad_norm", *COUNTERS)
-CONFLICT_MARKER = re.compile("<{7}|={7}|>{7}")
 
 
 def dump(rows: list[Row]) -> str:
@@ -45,19 +42,10 @@ def dump(rows: list[Row]) -> str:
 
 def read(path: Path) -> list[Row]:
     """No rows if there is no file. One that cannot be read is refused, never overwritten."""
-    line, text = 1, read_text(path) if path.exists() else ""
+    if not (table := read_csv(path)):
+        return []
+    line = table[0][0]
     try:
-        if not (table := from_csv(text)):
-            return []
-        if damaged := undecodable_line(path):
-            line = damaged
-            raise ValueError("this text is neither UTF-8 nor Windows-1252")
-        # A marker counts only as a row by itself, since an error message may hold one too.
-        alone = ((at, cells[0]) for at, cells in table if not any(cells[1:]))
-        if markers := [at for at, cell in alone if CONFLICT_MARKER.match(cell)]:
-            line = markers[0]
-            raise ValueError("a merge conflict marker; keep one side of the conflict")
-        line = table[0][0]
         header = _header(table[0][1], [cells for _, cells in table[1:]])
         rows: list[Row] = []
         first_lines: dict[object, int] = {}
@@ -70,7 +58,7 @@ def read(path: Path) -> list[Row]:
             for name in [name for name in numbers if row.notes.get(name) == ""]:
                 del row.notes[name]
         return rows
-    except (ValueError, csv.Error) as error:
+    except ValueError as error:
         advice = "repair it, move it away, or choose another folder"
         raise InputError(f"{path}, line {line}: {error}; {advice}") from None
 

@@ -2,21 +2,21 @@
 
 import csv
 import io
-import itertools
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .. import terminal
-from ..files import decode
+from ..errors import InputError
+from ..files import CONFLICT_MARKER, merge_conflict, read_text
 
 _NEEDS_GUARD = ("=", "+", "-", "@", "\t", "\r", "'")
-_warn_once = cache(terminal.warn)
+
+NumberedLines = list[tuple[int, list[str]]]
+"""The cells of each line that is not blank, with its number in the file."""
 
 
-def to_csv(rows: Iterable[Sequence[object]]) -> str:
+def to_csv(rows: Iterable[Sequence[object]], delimiter: str = ",") -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     text = io.StringIO()
     for row in rows:
@@ -24,35 +24,35 @@ def to_csv(rows: Iterable[Sequence[object]]) -> str:
         # Where the list separator is a semicolon, an unquoted one would begin a new cell.
         splits = any(isinstance(c, str) and (";" in c or "\t" in c) for c in cells)
         quoting: Any = csv.QUOTE_NONNUMERIC if splits else csv.QUOTE_MINIMAL
-        csv.writer(text, lineterminator="\n", quoting=quoting).writerow(cells)
+        csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerow(cells)
     return text.getvalue()
 
 
-def read_text(path: Path) -> str:
-    """Excel's plain "CSV" is Windows-1252 in the West."""
-    raw = path.read_bytes()
-    if (text := decode(raw, legacy="cp1252")) != decode(raw):
-        _warn_once(f"{path} is not UTF-8, and is read as Windows-1252; check its accents")
-    return text
+def read_csv(path: Path) -> NumberedLines:
+    """A file that we have written. It has no lines if it does not exist."""
+    lines = from_csv(read_text(path), path) if path.exists() else []
+    # A marker counts only at the start of a row, since an error message may hold one too.
+    if any(CONFLICT_MARKER.match(cells[0]) and not any(cells[1:]) for _, cells in lines):
+        raise merge_conflict(path)
+    return lines
 
 
-def undecodable_line(path: Path) -> int | None:
-    """The line of the first byte that `read_text` could not decode."""
-    raw = path.read_bytes()
-    replaced, dropped = (decode(raw, "cp1252", errors) for errors in ("replace", "ignore"))
-    if replaced == dropped:
-        return None
-    lines = itertools.zip_longest(replaced.split("\n"), dropped.split("\n"))
-    return next(number for number, (a, b) in enumerate(lines, 1) if a != b)
-
-
-def from_csv(text: str) -> list[tuple[int, list[str]]]:
-    """The rows that are not blank, each with its line number."""
+def from_csv(text: str, path: Path) -> NumberedLines:
     header = text.lstrip().partition("\n")[0]
     delimiter = max(",;\t", key=header.count)
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*$', header, re.IGNORECASE):  # a hint for Excel
         delimiter, text = declared[1], text.replace(header, "", 1)
     csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter)
-    rows = ((reader.line_num, [cell.strip() for cell in row]) for row in reader)
-    return [(line, [cell.removeprefix("'") for cell in row]) for line, row in rows if any(row)]
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True)
+    lines: NumberedLines = []
+    last_line = 0
+    try:
+        for row in reader:
+            last_line = reader.line_num
+            if any(cells := [cell.strip() for cell in row]):
+                lines.append((last_line, [cell.removeprefix("'") for cell in cells]))
+    except csv.Error:  # an open quote would otherwise swallow the lines after it
+        raise InputError(
+            f"{path}, line {last_line + 1}: a stray quotation mark ({error})"
+        ) from None
+    return lines

@@ -45,13 +45,13 @@ def test_the_values_of_a_clean_config(workspace):
     [
         codecs.BOM_UTF8 + CLEAN.encode(),
         CLEAN.encode("utf-16"),
-        CLEAN.encode("utf-16-le"),
+        CLEAN.encode("cp1252"),
         codecs.BOM_UTF16_BE + CLEAN.encode("utf-16-be"),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace("\n", " \t\n"),
         CLEAN.replace("  ", "\xa0\xa0"),
-        CLEAN.encode().replace("précision".encode(), "précision".encode("cp1252")),
+        CLEAN.replace("1e-4", "!!float 1e-4").replace("[8]", "[!!int 8]"),
         f"---\n{CLEAN}---\n",
         CLEAN.replace("heavy_ball", "Heavy-Ball").replace("energy_norm", "Energy Norm"),
         CLEAN.replace("sizes", "Sizes").replace("momentum", "Momentum"),
@@ -102,6 +102,10 @@ def test_a_file_as_people_save_it_is_the_clean_one(workspace, content):
         ("élan", r'"\UFFFFFFFF"', 9, "out of range"),
         ("élan", r'"\U00110000"', 9, "out of range"),
         ("0.9", r'"\uD800"', 9, "no character"),
+        ("name: essai", "hessians: !!bool maybe", 1, "'maybe' cannot have the tag !!bool"),
+        ("name: essai", "time_limit: !!null 5", 1, "cannot have the tag !!null"),
+        ("0.9", "!!int 0.5", 9, "cannot have the tag !!int"),
+        ("0.9", "!!float high", 9, "cannot have the tag !!float"),
         ("name: essai", "format: 2", 1, "format must be 1"),
         ("name: essai", "seed: 1\nseeds: [2]", 2, "either seed or seeds"),
         ("name: essai", "seeds: 9..1", 1, "rising range"),
@@ -129,8 +133,8 @@ def test_limits_on_size_aliases_and_encoding(workspace):
     bomb = "a0: &a0 [1]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(12))
     with pytest.raises(InputError, match="aliases expanded"):
         runs_of(workspace, bomb)
-    with pytest.raises(InputError, match=r"line 9: .*save the file as UTF-8"):
-        runs_of(workspace, CLEAN.encode("cp1252"))
+    with pytest.raises(InputError, match="save it as UTF-8"):
+        runs_of(workspace, CLEAN.encode("utf-16-le"))
 
 
 @pytest.mark.parametrize(

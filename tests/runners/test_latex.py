@@ -22,10 +22,11 @@ LABELS = [NAMES, r"\input{x} 50% & #1_$", "W" * 120, "a--b", "中文", "[*]"]
 @pytest.mark.parametrize(
     ("text", "latex"),
     [
-        ("Polak–Ribière", r"Polak{--}Ribi\`{e}re"),
-        ("a—b ± c", r"a{---}b $\pm$ c"),
+        ("Polak–Ribière", r"Polak{\textendash}Ribi\`ere"),
+        ("a|b ± c", r"a{\textbar}b \ensuremath{\pm} c"),
         ("--fast", "-{}-fast"),
         ("Erdős, Bjørn, Łukasz", r"Erd\H{o}s, Bj{\o}rn, {\L}ukasz"),
+        ("Ж", "(U+0416)"),
     ],
 )
 def test_dashes_signs_and_accents(text, latex):
@@ -100,6 +101,9 @@ def test_every_table_fits_an_article_page(tmp_path, repository, row):
     tables = {str(path): path.read_text("utf-8") for path in repository.glob("results/**/*.tex")}
     assert len(tables) > 12
     tables |= {f"random {i}": as_latex(table) for i, table in enumerate(random_tables(row))}
+    # The library's LaTeX for many characters would need a package.
+    characters = filter(str.isprintable, map(chr, range(0x2300)))
+    tables["every character"] = "\\par ".join(map(latex_text, characters))
     body = "".join(
         f"\\typeout{{TABLE {i}}}\n{text}\\clearpage\n" for i, text in enumerate(tables.values())
     )

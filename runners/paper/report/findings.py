@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ....solvers.contract.result import LIMITS, TOLERANCE
 from ...analysis.scores import at_a_higher_minimum
 from ...config import SOLVERS
-from ...records import Row, format_params, from_csv, grouped, parse_params, read_text
+from ...records import Row, format_params, grouped, parse_params, read_csv
 from ...report.collection import StoredExperiment
 from ...tables.layout import Table, Value, count_or_status, format_cell, needs_exponent
 from ...tables.notes import timing_note
@@ -190,8 +190,7 @@ class Findings:
     @cached_property
     def theory(self) -> list[dict[str, str]]:
         """As `theory` wrote them, since the histories behind them are not in `runs.csv`."""
-        path = self._results / "theory" / "theory.summary.csv"
-        lines = from_csv(read_text(path))[1:] if path.exists() else []
+        lines = read_csv(self._results / "theory" / "theory.summary.csv")[1:]
         whole = (cells for _, cells in lines if len(cells) == len(COLUMNS))
         return [dict(zip(COLUMNS, cells, strict=True)) for cells in whole]
 

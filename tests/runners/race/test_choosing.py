@@ -8,10 +8,12 @@ import extranewton
 from extranewton.runners.config import bundled, load
 from extranewton.runners.execution.measure import measure
 from extranewton.runners.race import stored
+from extranewton.runners.race.entrants import entrants
 from extranewton.runners.race.leads import leads_table
 from extranewton.runners.race.selection import select
 from extranewton.runners.race.tracks import BY_NAME
 from extranewton.runners.records import make_row
+from extranewton.runners.user_code.loading import session
 
 TRACK = BY_NAME["standard"]
 
@@ -36,11 +38,29 @@ def test_the_halves_divide_the_track_and_sizes_narrow_them(chosen):
         "# déjà vus\r\nbeale\r\n\r\nHELIX.SIF  # three variables\r\nBEALE",
         '["BEALE", "s2mpj:HELIX"]',
         "n;Problem\n2;BEALE\n3;HELIX\n",
+        '# my set\nproblem,note\nBEALE,"slow, see #12"\n#WOODS,\nHELIX,"a\n# b"\n',
+        "#,note,problem\n1,#12,BEALE\n2,,HELIX\n",
     ],
 )
 def test_a_file_of_names_as_people_save_it(chosen, tmp_path, text, encoding):
     (path := tmp_path / "my names").write_bytes(text.encode(encoding))
     assert chosen(str(path)) == chosen(path) == chosen(["HELIX", "BEALE"])
+
+
+def test_an_open_quote_does_not_swallow_the_later_problems(chosen, tmp_path):
+    (path := tmp_path / "names.csv").write_text('problem,note\nBEALE,"slow\nHELIX,\n')
+    with pytest.raises(ValueError, match="line 2: a stray quotation mark"):
+        chosen(path)
+
+
+@pytest.mark.parametrize("file", ["m.py", "lr=1/m.py"])
+@pytest.mark.parametrize("label", ["", "old", "BB 1/2", "eta=0.5"])
+def test_a_label_may_hold_any_character(workspace, monkeypatch, label, file):
+    workspace.write(file, "def mine(fun, x0): return x0")
+    monkeypatch.chdir(workspace.path)
+    with session():
+        _, solvers = entrants([f"{label}={file}:mine".lstrip("=")], [], restart=False)
+    assert list(solvers) == [label or "mine"]
 
 
 @pytest.mark.slow
