@@ -123,7 +123,8 @@ def test_rises_within_rounding_make_no_cycle(differentiated, tol):
         lambda p: sumsqr(p[0] * p[1] * DM(WIDE) / (1 + p[1] * DM(WIDE)) - data), [4e5, 3e-4], 1
     )
     result = minimize(**arguments, method=trust_newton, tol=tol, options={"maxiter": 1000})
-    assert result.nit < 100 and result.fun == pytest.approx(26310.36615, abs=1e-5)
+    # A cycle would run to the limit. How soon the solve gives up depends on rounding.
+    assert result.nit < 1000 and result.fun == pytest.approx(26310.36615, abs=1e-5)
     assert tol or result.success  # rounding may keep the gradient above an explicit tolerance
 
 
@@ -259,9 +260,15 @@ def test_solve_and_configs_take_xtol(tmp_path, monkeypatch):
         hybrid_newton.solve(problem, xtol=1e-6)
 
 
-def test_a_start_far_too_large_does_not_leave_its_size(solve):
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_a_start_far_too_large_does_not_leave_its_size(differentiated, derivatives):
+    """Its cost is not held: with a Hessian, the start's last bit gives 45 to 500 iterations."""
     data = 1e-12 * (3 * np.exp(-T / 1.3) + 0.5)
-    result = solve(lambda p: sumsqr(p[0] * exp(-DM(T) / p[1]) + p[2] - data), [1, 1.5, 7e-13])
+    arguments = differentiated(
+        lambda p: sumsqr(p[0] * exp(-DM(T) / p[1]) + p[2] - data), [1, 1.5, 7e-13], derivatives
+    )
+    result = minimize(**arguments, method=trust_newton)
+    assert result.success
     assert_allclose(result.x, [3e-12, 1.3, 5e-13], rtol=1e-5)
 
 
