@@ -123,8 +123,8 @@ def test_rises_within_rounding_make_no_cycle(differentiated, tol):
         lambda p: sumsqr(p[0] * p[1] * DM(WIDE) / (1 + p[1] * DM(WIDE)) - data), [4e5, 3e-4], 1
     )
     result = minimize(**arguments, method=trust_newton, tol=tol, options={"maxiter": 1000})
-    # A cycle would run to the limit. How soon the solve gives up depends on rounding.
-    assert result.nit < 1000 and result.fun == pytest.approx(26310.36615, abs=1e-5)
+    # A cycle would run to the limit. Without one, the start's last bit gives 75 to 115 iterations.
+    assert result.nit < 200 and result.fun == pytest.approx(26310.36615, abs=1e-5)
     assert tol or result.success  # rounding may keep the gradient above an explicit tolerance
 
 
