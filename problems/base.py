@@ -50,18 +50,8 @@ class Family(Parameters, ABC):
     """For tables and figures, in place of the name."""
     smallest_size: ClassVar[int | None] = None
     """None for a problem of one fixed size."""
-    added_parameters: ClassVar[tuple[str, ...]] = ()
-    """Added since the first release. Not stored at their defaults, so that older runs match."""
     selection_parameters: ClassVar[tuple[str, ...]] = ()
     """For a collection of problems, the parameters that choose among them."""
-
-    @property
-    def stored_parameters(self) -> dict[str, Any]:
-        return {
-            name: value
-            for name, value in self.parameters.items()
-            if name not in self.added_parameters or value != getattr(type(self), name)
-        }
 
     def select(self, params: dict[str, Any]) -> list[dict[str, Any]]:
         """The parameters of each problem that a config's `params` stand for."""

@@ -27,7 +27,7 @@ class EnergyNorm(Family):
         The weight μ, at least 0.
     hessian : {"exact", "inferred"}, default "exact"
         The true w is 4/(q + 1)². "inferred" has the incorrect 4/(q² + 1), which we inferred from
-        the counts of Table 2. "published" is an older name for it.
+        the counts of Table 2.
 
     {returns}
 
@@ -45,7 +45,7 @@ class EnergyNorm(Family):
 
     title = "Energy norm"
     mu: float = parameter(1e-4, number(0, low_allowed=True))
-    hessian: str = parameter("exact", one_of("exact", "inferred", "published"))
+    hessian: str = parameter("exact", one_of("exact", "inferred"))
 
     smallest_size = 2
     default_size = 1024

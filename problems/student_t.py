@@ -72,7 +72,6 @@ class StudentT(Family):
 
     smallest_size = 8
     default_size = 256
-    added_parameters = ("hessian",)
 
     def build(self, n: int, seed: int) -> Problem:
         signal, cosines, noise = draw_in_size_order(self._draw, n, seed, first_size=8)

@@ -17,7 +17,6 @@ from .errors import InputError
 
 if TYPE_CHECKING:
     from .commands.printing import Study
-    from .config.plan import Experiment
     from .execution.batch import Options
 
 Configs = Annotated[list[Path], argument("CONFIG...", "YAML experiments.")]
@@ -30,6 +29,7 @@ Figures = Annotated[Path, option("DIR", "The folder of the figures.")]
 
 BASELINE_HELP = "Compare with this results folder. For a race's folder, name solvers or nothing."
 STRICT_HELP = "With --baseline: also fail if evaluation counts or final values have changed."
+UPDATE_HELP = "Accept the new counts: rewrite results/counts.tsv, and show what moved."
 TOLERANCE_HELP = "With --baseline: 0.05 lets a count move 5%."
 SOLVER_HELP = (
     "my_file.py:my_method, LABEL=my_file.py:my_method, or a YAML file that lists `solvers`."
@@ -80,54 +80,54 @@ def study() -> "Study":
     return STUDY
 
 
-def _configs_or_tables(configs: list[Path] | None) -> "list[Experiment]":
-    from .commands.run import load_bundled
-    from .config.loading import load_all
-    from .paper import experiments
-
-    return load_all(configs) if configs else load_bundled(experiments.configs("table"))
-
-
 @running_command(app)
 def run(options: "Options", configs: Configs, out: Out = Path("results")) -> int:
     """Run configs and write their tables."""
     from .commands.run import run
 
-    return run(_configs_or_tables(configs), out, options, study())
+    return run(configs, out, options, study())
 
 
 @running_command(app)
 def tables(options: "Options", out: Out = Path("results")) -> int:
     """Regenerate Tables 1-5 and compare them with the paper."""
-    from .commands.run import run
+    from .paper.commands.tables import tables
 
-    quickest_first = sorted(_configs_or_tables(None), key=lambda table: table.effort)
-    return run(quickest_first, out, options, study())
+    return tables(out, options)
 
 
-@running_command(app, "fresh", "reuse")
+@running_command(app, "fresh", "reuse", jobs=None)
 def check(
     options: "Options",
     configs: ConfigsOrPaper = None,
     baseline: Annotated[Path | None, option("DIR", BASELINE_HELP)] = None,
     tolerance: Annotated[float, option("SHARE", TOLERANCE_HELP, min=0)] = 0.0,
     strict: Annotated[bool, option(None, STRICT_HELP, "--strict")] = False,
+    update: Annotated[bool, option(None, UPDATE_HELP, "--update")] = False,
 ) -> int:
     """Recompute the paper's tables or your own runs, and fail if a count has changed."""
     from .commands.baseline import check_baseline
+    from .config import load_all, load_bundled
+    from .paper import experiments
     from .paper.commands.check import check_tables
     from .records.folder import ResultsFolder
 
-    if baseline is not None:
-        from .race.baseline import check_race, is_race
+    if baseline is None:
+        if tolerance:
+            raise InputError(
+                "--tolerance goes with --baseline; the paper's tables are held exactly"
+            )
+        return check_tables(configs or [], options, update)
+    if update:
+        raise InputError("--update is for the paper's tables; to renew a baseline, run it again")
 
-        folder = ResultsFolder.existing(baseline).read()
-        if is_race(folder, configs or []):
-            return check_race(configs or [], folder, tolerance, strict, options)
-        return check_baseline(_configs_or_tables(configs), folder, tolerance, strict, options)
-    if tolerance:
-        raise InputError("--tolerance goes with --baseline; the paper's tables are held exactly")
-    return check_tables(_configs_or_tables(configs), options, every_table=not configs)
+    from .race.baseline import check_race, is_race
+
+    folder = ResultsFolder.existing(baseline).read()
+    if is_race(folder, configs or []):
+        return check_race(configs or [], folder, tolerance, strict, options)
+    loaded = load_all(configs) if configs else load_bundled(experiments.configs("table"))
+    return check_baseline(loaded, folder, tolerance, strict, options)
 
 
 @app.command()

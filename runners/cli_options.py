@@ -27,7 +27,7 @@ RUN_OPTIONS: dict[str, tuple[Any, Any, str | None, str]] = {  # type, default, p
     "max_size": (int | None, None, "N", "Leave out larger sizes."),
     "oracle": (str | None, None, "NAME", ORACLE_HELP),
     "threads": (int, 1, "N", "BLAS threads per run."),
-    "jobs": (int, 1, "N", "Runs at the same time. A race has one per core by default."),
+    "jobs": (int, 1, "N", "Runs at the same time. By default 1, or all cores in check and races."),
     "scheduler": (str | None, None, "ADDRESS", "Run on a Dask cluster."),
     "fresh": (bool, False, None, "Solve the stored runs of built-in code again too."),
     "reuse": (bool, False, None, REUSE_HELP),

@@ -84,7 +84,11 @@ def repository():
 def row():
     """Makes a row of `runs.csv`: gradient descent on Box, but for the given columns."""
     template = ResultsFolder(Path(__file__).parent / "runners/format_1").read().rows[0]
-    return lambda **columns: replace(template, **columns)
+
+    def make(**columns):
+        return replace(template, **{"net_time_s": columns.get("time_s", template.time_s)} | columns)
+
+    return make
 
 
 class Page(HTMLParser):
@@ -107,8 +111,8 @@ def perform_built_ins_here(supervisor, run, in_a_worker=Supervisor.perform):
     """Unlike a worker, this process has other threads, which would decide the clock by chance."""
     if run.folder:
         return in_a_worker(supervisor, run)
-    outcome = measure(run)
-    return replace(outcome, solve_times=[each._replace(caveats=()) for each in outcome.solve_times])
+    row = measure(run)
+    return replace(row, solve_times=[each._replace(caveats=()) for each in row.solve_times])
 
 
 class Workspace:

@@ -7,10 +7,10 @@ from dataclasses import replace
 from ...solvers.contract.result import COUNTERS
 from .. import terminal
 from ..analysis.summaries import Pair
-from ..config import Experiment
+from ..config import Experiment, bundled
 from ..errors import InputError
-from ..execution.batch import Options, complete, plan
-from ..records import Contents, Row, environment, grouped, rows_of
+from ..execution.batch import Options, plan, recompute
+from ..records import Contents, Row, environment, grouped
 from ..records.rows import is_same_value
 from .compare import match
 from .printing import report_errors
@@ -28,12 +28,13 @@ def check_baseline(
 ) -> int:
     """Nothing is written."""
     baseline = folder.path
-    runs = plan([_as_released(experiment, folder) for experiment in experiments], options)
+    runs = plan([_with_its_arithmetic(experiment, folder) for experiment in experiments], options)
     for name in grouped(runs, "experiment"):
         if not any(row.current and row.experiment == name for row in folder.rows):
             raise InputError(f"{baseline} holds no runs of an experiment named {name!r}")
-    finished = complete(runs, options, results=None)
-    pairs, missing, added = match(within(folder.rows, experiments, options), rows_of(finished))
+    finished = recompute(runs, options)
+    stored = within(folder.rows, {experiment.name for experiment in experiments}, options)
+    pairs, missing, added = match(stored, finished)
 
     failed, unheld = [], []
     for old, new in pairs:
@@ -51,23 +52,38 @@ def check_baseline(
     if unheld:
         what = "runs that kept their iterations, but not their evaluations or their final value"
         terminal.warn(f"{what}: {len(unheld)}; with --strict, that fails the check")
-    print_environment_changes(failed)
+    _warn_if_shrunk(stored, finished)
+    _print_environment_changes(failed)
     tally = f"{len(failed)} moved, {len(missing)} missing, {len(added)} new"
     print(f"{len(pairs)} runs compared with {baseline}: {tally}")
-    return max(report_errors(finished), int(bool(failed or missing)))
+    # An error that the baseline has too is its expected result.
+    unexpected = [*added, *(new for _, new in failed)]
+    return max(report_errors(unexpected), int(bool(failed or missing)))
 
 
-def _as_released(experiment: Experiment, baseline: Contents) -> Experiment:
-    """A bundled config has gained keys that move counts. An older baseline was made without."""
-    is_bundled = baseline.source_id(experiment.path).startswith("bundled ")
-    if not is_bundled or "oracle" in baseline.provenance["configs"].get(experiment.name, {}):
+def _with_its_arithmetic(experiment: Experiment, baseline: Contents) -> Experiment:
+    """A bundled config may change with a release, so it takes the baseline's oracle and kernels."""
+    saved = baseline.provenance["configs"].get(experiment.name)
+    if not (saved and experiment.path and bundled.holds(experiment.path)):
         return experiment
-    earlier = experiment.config.model_copy(update={"oracle": "fast", "fixed_kernels": False})
-    return replace(experiment, config=earlier)
+    keys = {key: saved[key] for key in ("oracle", "fixed_kernels")}
+    return replace(experiment, config=experiment.config.model_copy(update=keys))
 
 
-def within(rows: list[Row], experiments: list[Experiment], options: Options) -> list[Row]:
-    names, largest = {experiment.name for experiment in experiments}, options.max_size or math.inf
+def _warn_if_shrunk(stored: list[Row], checked: list[Row]) -> None:
+    """After an edit, a rerun of only some runs leaves the others without a current row."""
+    held = {row.name for row in (*checked, *(row for row in stored if row.current))}
+    if lost := {row.name: row for row in stored if row.name not in held}:
+        terminal.warn(
+            f"the baseline has shrunk: {len(lost)} of its runs, such as {next(iter(lost.values()))}"
+            ", are from before a change of code or settings, and are not checked. Run them again, "
+            "or drop them with `extranewton prune`"
+        )
+
+
+def within(rows: list[Row], names: set[str], options: Options) -> list[Row]:
+    """The rows of these experiments, up to the size limit."""
+    largest = options.max_size or math.inf
     return [row for row in rows if row.experiment in names and (row.n or 0) <= largest]
 
 
@@ -77,8 +93,7 @@ def _counts(old: Row, new: Row) -> Iterable[str]:
 
 def changes(old: Row, new: Row, columns: Iterable[str], tolerance: float = 0.0) -> str:
     """How the status has changed, or else those `columns` that moved by more than that share."""
-    was_renamed = (old.status, new.status) == ("line_search_failed", "stalled")  # in format 6
-    if old.status != new.status and not was_renamed:
+    if old.status != new.status:
         return f"status {old.status} -> {new.status}"
     if old.status == "time_limit":  # its counts are the clock's
         return ""
@@ -91,7 +106,7 @@ def changes(old: Row, new: Row, columns: Iterable[str], tolerance: float = 0.0) 
     return "; ".join(found)
 
 
-def print_environment_changes(pairs: list[Pair]) -> None:
+def _print_environment_changes(pairs: list[Pair]) -> None:
     """These may be why the runs differ."""
     found: dict[str, None] = {}
     for old, new in pairs:

@@ -2,7 +2,6 @@
 
 import math
 import statistics
-from operator import attrgetter
 from pathlib import Path
 
 from ...solvers.contract.result import COUNTERS
@@ -14,15 +13,14 @@ from ..tables.notes import doubts_about_times
 
 def match(before: list[Row], after: list[Row]) -> tuple[list[Pair], list[Row], list[Row]]:
     """The pairs, the missing and the added. By name, so an edited parameter shows as a change."""
-    name = attrgetter("experiment", "instance", "solver")
-    earlier = {name(row): row for row in current_rows(before)}
-    by_oracle = {(name(row), row.oracle): row for row in before if row.current}
+    earlier = {row.name: row for row in current_rows(before)}
+    by_oracle = {(row.name, row.oracle): row for row in before if row.current}
     pairs, added = [], []
     for row in current_rows(after):
-        if (old := earlier.pop(name(row), None)) is None:
+        if (old := earlier.pop(row.name, None)) is None:
             added.append(row)
         else:
-            pairs.append((by_oracle.get((name(row), row.oracle), old), row))
+            pairs.append((by_oracle.get((row.name, row.oracle), old), row))
     return pairs, list(earlier.values()), added
 
 
@@ -66,10 +64,8 @@ def compare(first: Path, second: Path) -> None:
 def _time_ratios(pairs: list[Pair]) -> list[list[str]]:
     ratios: dict[tuple[str, str], list[float]] = {}
     for old, new in pairs:
-        if old.converged and new.converged and old.time_s and new.time_s:
-            # A folder of an earlier format has no `net_time_s`, and the two kinds do not compare.
-            before, after = old.net_time_s, new.net_time_s
-            ratio = after / before if before and after else new.time_s / old.time_s
+        if old.converged and new.converged and old.net_time_s and new.net_time_s:
+            ratio = new.net_time_s / old.net_time_s
             ratios.setdefault((new.experiment, new.solver), []).append(ratio)
     summaries = (statistics.geometric_mean, min, max)
     return [

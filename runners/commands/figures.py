@@ -11,8 +11,8 @@ from ..errors import InputError
 from ..execution.batch import Options, complete, plan
 from ..figures import catalogue
 from ..figures.drawing import CaptionedFigure, save_all
-from ..records import Finished, Outcome, Row, grouped, make_row, varies
-from ..records.rows import is_same_value, not_repeatable
+from ..records import ResultsFolder, Row, grouped, varies
+from ..records.rows import not_repeatable
 from .printing import Study, report_failures
 from .run import run_and_store
 
@@ -28,8 +28,8 @@ def figures(
     experiments = load_all(configs)
     runs = plan(experiments, options)
     out.mkdir(parents=True, exist_ok=True)
-    rows, finished, folder = run_and_store(experiments, runs, results, options, study)
-    by_experiment = grouped(rows, "experiment")
+    finished, shown = run_and_store(experiments, runs, results, options, study)
+    by_experiment = grouped(shown, "experiment")
 
     def every_figure() -> Iterator[CaptionedFigure]:
         for name, own in by_experiment.items():
@@ -40,21 +40,21 @@ def figures(
                 yield from catalogue.convergence_figures(histories)
 
     save_all(every_figure(), out)
-    for name in by_experiment if varies(folder.rows, "experiment") else ():
+    for name in by_experiment if varies(ResultsFolder(results).read().rows, "experiment") else ():
         command = shlex.join(["extranewton", "report", str(results), "--only", name])
         terminal.note(f"for a page about it alone: {command}")
     return report_failures(finished)
 
 
-def _agreeing(histories: Finished, rows: list[Row]) -> Finished:
+def _agreeing(traced: list[Row], shown: list[Row]) -> list[Row]:
     """A curve must show the run that the table shows."""
-    by_identity = {row.identity: row for row in rows}
-    pairs = [(pair, by_identity.get(make_row(*pair).identity)) for pair in histories]
-    differing = {id(pair): row for pair, row in pairs if row and not _is_same(pair[1], row)}
+    by_identity = {row.identity: row for row in shown}
+    agreeing, differing = [], []
+    for row in traced:
+        if row.has_same_result(by_identity.get(row.identity, row)):
+            agreeing.append(row)
+        else:
+            differing.append(row)
     if differing:
-        terminal.warn(not_repeatable(list(differing.values())))
-    return [pair for pair in histories if id(pair) not in differing]
-
-
-def _is_same(outcome: Outcome, row: Row) -> bool:
-    return outcome.repeats_result_of(row) and is_same_value(outcome.f, row.f)
+        terminal.warn(not_repeatable(differing))
+    return agreeing

@@ -29,8 +29,6 @@ def list_outdated(results: Path) -> None:
 def _reason(row: Row) -> str:
     """Empty for a row that is up to date."""
     assert row.family is not None
-    if not row.record:
-        return "an earlier release made them"
     if not row.is_measurement:
         return "they ended in an error or were killed"
     if row.measuring_code != identity.measuring_code():
@@ -47,7 +45,7 @@ def _reason(row: Row) -> str:
 
 def _has_new_config(name: str, folder: Contents) -> bool:
     for path in bundled.everything():
-        if folder.provenance["source_ids"].get(name) == folder.source_id(path):
+        if folder.was_made_by(name, path):
             with contextlib.suppress(ModuleNotFoundError):  # its problems are not installed
                 then, now = folder.provenance["configs"][name], load(path).resolved
                 return Config(**then) != Config(**now)  # with the defaults of any newer keys

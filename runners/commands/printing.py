@@ -5,8 +5,7 @@ from pathlib import Path
 from .. import terminal
 from ..analysis.standings import References
 from ..analysis.summaries import summarise
-from ..config import Run
-from ..records import ERROR_STATUSES, Finished, Row, grouped, varies
+from ..records import ERROR_STATUSES, Row, grouped, varies
 from ..tables.formats import as_text
 from ..tables.layout import Table, long_form, results_table, shortened
 
@@ -25,10 +24,6 @@ class Study:
         """Those whose names have a meaning, so that a copy under the same name gets a warning."""
         return []
 
-    def adapt(self, run: Run) -> Run:
-        """With any repeats or history that its config does not ask for."""
-        return run
-
     def table(self, rows: list[Row]) -> Table:
         return results_table(rows)
 
@@ -46,12 +41,6 @@ class Study:
         return []
 
 
-def print_tables(rows: list[Row], out: Path, study: Study) -> None:
-    for own in grouped(rows, "experiment").values():
-        print_table(own, study)
-    print_remarks(rows, out, study)
-
-
 def print_table(rows: list[Row], study: Study) -> None:
     """A wide sweep is printed with a line per run, and a long table is cut. The files hold all."""
     is_narrow = len(grouped(rows, "solver")) <= MAX_COLUMNS or varies(rows, "problem")
@@ -65,22 +54,22 @@ def print_remarks(rows: list[Row], out: Path, study: Study) -> None:
     terminal.note(f"results are in {out}")
 
 
-def report_failures(finished: Finished, what: str = "did not converge") -> int:
+def report_failures(rows: list[Row], what: str = "did not converge") -> int:
     """The exit code: 1 unless every run converged."""
-    failed = [(run, outcome) for run, outcome in finished if outcome.status != "converged"]
-    failed.sort(key=lambda pair: pair[1].status not in ERROR_STATUSES)
+    failed = [row for row in rows if not row.converged]
+    failed.sort(key=lambda row: row.status not in ERROR_STATUSES)
     traced = {""}
-    for run, outcome in failed[:MAX_FAILURES_LISTED]:
-        terminal.note(f"{run}: {outcome.status}: {outcome.message}")
-        if outcome.frames not in traced:
-            traced.add(outcome.frames)
-            terminal.note(outcome.frames)
+    for row in failed[:MAX_FAILURES_LISTED]:
+        terminal.note(f"{row}: {row.status}: {row.message}")
+        if row.frames not in traced:
+            traced.add(row.frames)
+            terminal.note(row.frames)
     if failed:
         terminal.note(f"runs that {what}: {len(failed)}")
     return 1 if failed else 0
 
 
-def report_errors(finished: Finished) -> int:
+def report_errors(rows: list[Row]) -> int:
     """The exit code where not converging is a result: 1 only after an error or a crash."""
-    errors = [pair for pair in finished if pair[1].status in ERROR_STATUSES]
+    errors = [row for row in rows if row.status in ERROR_STATUSES]
     return report_failures(errors, "raised an error or crashed")

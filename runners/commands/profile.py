@@ -13,13 +13,14 @@ from ...solvers.contract.result import COUNTERS
 from ..config.presentation import check_math, with_math
 from ..errors import InputError
 from ..figures import profiles, style
-from ..records import INSTANCE, Row, grouped, varies
+from ..records import INSTANCE
 from ..tables.notes import limits
 from ..tables.titles import joined
 
 SUMS = {"values": ["nfev"], "gradients": ["njev"], "hessians": ["nhev", "nhvp"]}
 SUMS |= {"evaluations": list(COUNTERS)}
-COST = "chosen_cost"
+PROBLEM = ("problem", "variant", "n", "track")
+CASE = (*INSTANCE, "track")
 
 
 def profile(
@@ -59,26 +60,39 @@ def profile(
     """
     if kind not in profiles.CAPTIONS:
         raise InputError(unknown_name("kind", str(kind), profiles.CAPTIONS))
-    rows = _rows(runs, cost)
-    solvers = grouped(rows, "solver")
-    if not any(row.is_known(COST) for row in rows):
+    runs = _checked(runs)
+    values = _costs(runs, cost)
+    solvers = [_label(solver) for solver in runs.solver.unique()]
+    drawn = [_label(solver) for solver in runs.solver[values.notna()].unique()]
+    if not drawn:
         advice = "; a race has times only with rerun_rivals=True" * (cost == "time")
         raise InputError(f"none of these runs has a value for {cost}{advice}")
+    if left_out := [solver for solver in solvers if solver not in drawn]:
+        warnings.warn(f"no value for {cost}, and so no curve: {joined(left_out)}", stacklevel=2)
+    if "iterations" in runs:  # a run that began at the solution had no step to report
+        values = values.mask(values.isna() & runs.iterations.isin([1]), 0)
+
+    # Among several problems each counts once. For a single one, each seed and start counts.
+    cases, noun = _numbered(runs, PROBLEM), "problems"
+    if cases.nunique() == 1:
+        cases, noun = _numbered(runs, CASE), "cases"
+    values = values.where(runs.status == "converged").fillna(np.inf)
+    table = profiles.cost_table(
+        pd.DataFrame({"case": cases, "solver": runs.solver, "cost": values})
+    )
+
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(layout="constrained")[1]
-    drawn = profiles.draw_profile(ax, rows, COST, kind, style.styles(solvers))
-    if left_out := [solver for solver in solvers if solver not in drawn]:
-        warnings.warn(f"no value for {cost}, and so no curve: {joined(left_out)}", stacklevel=2)
-    ax.set_xlabel(profiles.axis_label(cost, kind, rows))
-    ax.set_title(_title(runs, rows), fontsize="medium")
+    profiles.draw_profile(ax, table[drawn], kind, style.styles(solvers), noun)
+    ax.set_xlabel(profiles.axis_label(cost, kind, []))
+    ax.set_title(f"{len(table)} {noun}{_rules(runs)}", fontsize="medium")
     ax.legend(loc="lower right", fontsize="small", ncols=1 + len(drawn) // 10, handlelength=3)
     return ax
 
 
-def _rows(runs: Any, cost: str) -> list[Row]:
-    """With what a profile needs, and the cost as their one diagnostic."""
+def _checked(runs: Any) -> pd.DataFrame:
     if not isinstance(runs, pd.DataFrame):
         raise InputError("runs must be a DataFrame, such as race(...).runs")
     if runs.empty:
@@ -86,21 +100,15 @@ def _rows(runs: Any, cost: str) -> list[Row]:
     if missing := [name for name in ("problem", "solver", "status") if name not in runs]:
         raise InputError(f"runs has no column {missing[0]!r}")
     runs = runs.reset_index(drop=True)
-    case = [name for name in (*INSTANCE, "track") if name in runs]
-    if (twice := runs[runs.duplicated([*case, "solver"])]).size:
+    if (twice := runs[_numbered(runs, (*CASE, "solver")).duplicated()]).size:
         first = f"{twice.solver.iloc[0]} has several runs on {twice.problem.iloc[0]}"
         raise InputError(f"{first}; select one of them, or give each its own label in `solver`")
-    problems = runs.groupby(
-        [k for k in case if k in ("problem", "variant", "n", "track")], dropna=False
-    ).ngroup()
-    starts = runs.groupby(case, dropna=False).ngroup()
-    steps = runs.get("iterations", pd.Series(0, runs.index)).fillna(0)
-    unused: dict[str, Any] = dict.fromkeys(["n", "f", *COUNTERS, "tolerance"])
-    unused |= dict.fromkeys(["experiment", "method", "solver_params"], "")
-    names = "problem", "start", "solver", "status", "iterations", "diagnostics"
-    columns = map(str, problems), starts, map(_label, runs.solver), runs.status, steps
-    lines = zip(*columns, _costs(runs, cost), strict=True)
-    return [Row(**unused | dict(zip(names, line, strict=True))) for line in lines]
+    return runs.assign(solver=list(map(str, runs.solver)))
+
+
+def _numbered(runs: pd.DataFrame, columns: tuple[str, ...]) -> pd.Series:
+    """Runs share a number if they agree in those of these columns that they have."""
+    return runs.groupby([name for name in columns if name in runs], dropna=False).ngroup()
 
 
 @cache
@@ -112,7 +120,8 @@ def _label(solver: object) -> str:
         return str(solver)
 
 
-def _costs(runs: pd.DataFrame, cost: str) -> list[dict[str, float]]:
+def _costs(runs: pd.DataFrame, cost: str) -> pd.Series:
+    """NaN where a run does not report it."""
     numbers = runs.select_dtypes("number").astype(float)
     times = [name for name in ("time_s", "net_time_s") if name in runs]
     if cost in runs:
@@ -127,14 +136,11 @@ def _costs(runs: pd.DataFrame, cost: str) -> list[dict[str, float]]:
         values = values.where(runs.groupby("solver").iterations_known.transform("all"))
     if ((values < 0) & (runs.status == "converged")).any():
         raise InputError(f"{cost} cannot be a cost, since it is sometimes negative")
-    return [{} if np.isnan(value) else {COST: value} for value in values]
+    return values
 
 
-def _title(runs: pd.DataFrame, rows: list[Row]) -> str:
+def _rules(runs: pd.DataFrame) -> str:
     def only(column: str) -> Any:
         return runs[column].iloc[0] if column in runs and runs[column].nunique() == 1 else None
 
-    has_many = varies(rows, "problem")
-    title = f"{len(grouped(rows, 'problem' if has_many else 'start'))} "
-    title += "problems" if has_many else "cases"
-    return f"{title}, {limits(only('tolerance'), only('budget'))}" if only("tolerance") else title
+    return f", {limits(only('tolerance'), only('budget'))}" if only("tolerance") else ""

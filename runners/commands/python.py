@@ -12,7 +12,7 @@ from ..config import loading
 from ..errors import InputError
 from ..execution.batch import Options, complete, plan
 from ..records import ResultsFolder, current_rows, identity
-from ..records.frame import as_frame
+from ..records.frame import as_frame, with_records
 from ..user_code.loading import session
 from .printing import Study, report_failures
 from .run import run_and_store
@@ -25,16 +25,17 @@ def run(config: Any, out: Any, options: Options, history: bool, study: Study) ->
     with session():
         experiments = [loading.load(source)]
         runs = plan(experiments, options)
-        rows, finished, folder = run_and_store(experiments, runs, out, options, study)
+        finished, shown = run_and_store(experiments, runs, out, options, study)
         if history:
             complete([replace(run, history=True) for run in runs], options, out)
     report_failures(finished)
-    return as_frame(rows, folder, history)
+    return as_frame(with_records(shown, out, history), history)
 
 
 def load(path: Any, history: bool, all_rows: bool) -> pd.DataFrame:
     folder = ResultsFolder.existing(as_path("folder", path)).read()
-    return as_frame(folder.rows if all_rows else current_rows(folder.rows), folder, history)
+    rows = folder.rows if all_rows else current_rows(folder.rows)
+    return as_frame(with_records(rows, folder.path, history), history)
 
 
 def as_path(name: str, given: Any) -> Path:

@@ -1,27 +1,31 @@
-"""`run`: from checked configs to an updated results folder. Most other commands share it."""
+"""The path of a run, from YAML to a table cell. Start here, and look up each step by its name.
+
+1. `load_all` checks each config, and gives an `Experiment`.
+2. `plan` lists its runs. A `Run` is one solver on one problem.
+3. `by_experiment` gives a `Row` for each run. It takes a stored record if it may, and otherwise
+   has a worker process call `execution.measure`.
+4. `ResultsFolder.updated` merges the rows into `runs.csv`.
+5. `Study.table` arranges the current rows as a `Table`, and `write_table` writes its files.
+"""
 
 from contextlib import closing
 from pathlib import Path
 
 from .. import terminal
-from ..config import Experiment, Run, bundled, load_all
-from ..execution.batch import Options, by_experiment, complete, plan
-from ..files import read_text
-from ..records import Contents, Finished, Row
+from ..config import Experiment, Run, load_all
+from ..execution.batch import Options, by_experiment, plan
+from ..records import Contents, ResultsFolder, Row, current_rows, grouped
+from ..tables.formats import write_table
+from .name_clashes import warn_of_name_clash
 from .printing import Study, print_remarks, print_table, report_failures
-from .storing import prepare, store
 
 
-def load_bundled(paths: list[Path]) -> list[Experiment]:
-    """After `init`, people edit ./configs and expect these commands to follow."""
-    for path in paths:
-        copy = Path("configs") / path.relative_to(bundled.FOLDER)
-        if copy.is_file() and read_text(copy) != read_text(path):
-            terminal.warn(
-                f"{copy} is edited or older, and is ignored: this runs the bundled {path}; "
-                f"for yours, use `extranewton run {copy}`"
-            )
-    return load_all(paths)
+def run(configs: list[Path], out: Path, options: Options, study: Study) -> int:
+    experiments = load_all(configs)
+    runs = plan(experiments, options)
+    finished, shown = run_and_store(experiments, runs, out, options, study, prints_tables=True)
+    print_remarks(shown, out, study)
+    return report_failures(finished)
 
 
 def run_and_store(
@@ -31,27 +35,49 @@ def run_and_store(
     options: Options,
     study: Study,
     *,
+    prints_tables: bool = False,
     reuse_rows: bool = False,
-) -> tuple[list[Row], Finished, Contents]:
-    """The rows are the current ones. With `reuse_rows`, a row may stand in for a missing record."""
+) -> tuple[list[Row], list[Row]]:
+    """Returns the rows of these runs, and the rows that their experiments' tables now show.
+
+    Each table is written as soon as it is complete. With `reuse_rows`, a row of `runs.csv` may
+    stand in for a missing record.
+    """
     stored = prepare(experiments, runs, out, study)
-    runs = list(map(study.adapt, runs))
-    finished = complete(runs, options, out, stored.rows if reuse_rows else ())
-    rows, stored = store(experiments, finished, out, study)
-    return rows, finished, stored
-
-
-def run(experiments: list[Experiment], out: Path, options: Options, study: Study) -> int:
-    """Each table is written and printed as soon as it is complete."""
-    runs = list(map(study.adapt, plan(experiments, options)))
-    prepare(experiments, runs, out, study)
-    rows: list[Row] = []
-    finished: Finished = []
-    with closing(by_experiment(runs, options, out)) as batches:
+    finished: list[Row] = []
+    shown: list[Row] = []
+    with closing(by_experiment(runs, options, out, stored.rows, reuse_rows)) as batches:
         for batch in batches:
-            own, _ = store(experiments, batch, out, study)
-            print_table(own, study)
-            rows += own
+            rows = store(experiments, batch, out, study)
+            if prints_tables:
+                print_table(rows, study)
             finished += batch
-    print_remarks(rows, out, study)
-    return report_failures(finished)
+            shown += rows
+    return finished, sorted(shown, key=lambda row: row.experiment)
+
+
+def prepare(experiments: list[Experiment], runs: list[Run], out: Path, study: Study) -> Contents:
+    """Reads the results folder, so that any fault in it shows before the first run."""
+    names = {run.experiment for run in runs}
+    stored = ResultsFolder(out).prepare([*study.files, *names, *(f"{k}.summary" for k in names)])
+    for experiment in experiments:
+        if experiment.name in names:
+            warn_of_name_clash(experiment, stored, study.reserved_configs())
+    return stored
+
+
+def store(experiments: list[Experiment], finished: list[Row], out: Path, study: Study) -> list[Row]:
+    """Writes these rows and their experiments' tables. Returns the rows that the tables show."""
+    names = {row.experiment for row in finished}
+    experiments = [experiment for experiment in experiments if experiment.name in names]
+    with ResultsFolder(out).updated(experiments, finished) as stored:
+        everything = current_rows(stored.rows)
+        shown = [row for row in everything if row.experiment in names]
+        for rows in grouped(shown, "experiment").values():
+            for table in filter(None, (study.table(rows), study.summary(rows))):
+                write_table(out, table)
+        study.write_files(out, everything)
+    measured = {row.identity for row in shown if row.is_measurement}
+    if kept := sum(not row.is_measurement and row.identity in measured for row in finished):
+        terminal.warn(f"{kept} runs gave no result, so the tables show their earlier ones")
+    return shown

@@ -17,6 +17,10 @@ def named(name: str) -> Path:
     return FOLDER / f"{name}.yaml"
 
 
+def holds(path: Path) -> bool:
+    return path.resolve().is_relative_to(FOLDER.resolve())
+
+
 def everything() -> list[Path]:
     return [*matching("*"), *matching("*/*")]
 

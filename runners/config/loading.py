@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ...solvers.contract.names import canonical, unknown_name
+from .. import terminal
 from ..errors import InputError
-from ..files import file_name
+from ..files import file_name, read_text
 from ..user_code.component import Component
 from ..user_code.objects import PREFIX
-from . import sweeps
+from . import bundled, sweeps
 from .components import SOLVERS, identify, solver_of
 from .document import Document
 from .plan import Experiment
@@ -32,6 +33,18 @@ def load_all(paths: Iterable[Path]) -> list[Experiment]:
         if not earlier.samefile(path):
             raise InputError(f"{earlier} and {path} have the same name, {experiment.name!r}")
     return [experiment for _, experiment in experiments.values()]
+
+
+def load_bundled(paths: list[Path]) -> list[Experiment]:
+    """After `init`, people edit ./configs and expect these commands to follow."""
+    for path in paths:
+        copy = Path("configs") / path.relative_to(bundled.FOLDER)
+        if copy.is_file() and read_text(copy) != read_text(path):
+            terminal.warn(
+                f"{copy} is edited or older, and is ignored: this runs the bundled {path}; "
+                f"for yours, use `extranewton run {copy}`"
+            )
+    return load_all(paths)
 
 
 def load(source: Path | Mapping[str, Any]) -> Experiment:

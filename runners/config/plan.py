@@ -65,9 +65,13 @@ class Run:
     history: bool = False
     repeat_budget: RepeatBudget | None = None
     """For more repeats than the config asks for. They only make the time more precise."""
+    is_timed: bool = True
+    """If not, it is solved only once, whatever its config asks for."""
     solves: int = 1
     is_first_turn: bool = True
     """Repeats are made in turns of several solves. The checks follow only the first turn."""
+    key: str = ""
+    """Names its record. It is set as the run is about to be looked up or solved."""
 
     @property
     def problem_name(self) -> str:

@@ -8,6 +8,7 @@ import yaml
 
 from ...problems import FAMILIES
 from ...solvers.contract.names import canonical
+from .. import migration
 from ..files import digest
 from ..user_code.component import Component
 from ..user_code.problems import UserFamily
@@ -65,7 +66,9 @@ def _expand(document: Document, at: Location, section: ProblemSection) -> Iterat
     for swept in combinations:
         variant = sweeps.label(section.label, swept)
         with document.errors_at(*at, "params", swept=swept):
-            problem = named.with_params(section.params | swept)
+            problem = named.with_params(
+                migration.problem_params(named.name, section.params | swept)
+            )
             chosen = None if problem.folder else FAMILIES[problem.name].select(problem.params)
         problems = [replace(problem, params=own) for own in chosen or [problem.params]]
         sized = [pair for each in problems for pair in _sized(document, at, section, each, swept)]
@@ -111,7 +114,7 @@ def _sized(
         family = family_of(problem)
         default_size = family.default_size
     if problem.folder is None:
-        problem = replace(problem, params=family.stored_parameters)
+        problem = replace(problem, params=family.parameters)
     key = "starts" if isinstance(section.starts, list) else "x0"
     points = section.starts if isinstance(section.starts, list) else [section.x0]
     lengths = [len(point) for point in points if isinstance(point, list)]

@@ -13,7 +13,7 @@ from typing import Any
 from ...solvers import Status
 from ..config import Run
 from ..errors import InputError, how_to_install
-from ..records import CRASHED, Outcome, identity
+from ..records import CRASHED, Row, identity, make_row
 from . import resources
 from .supervisor import Supervisor
 from .turns import groups, in_turns
@@ -29,7 +29,7 @@ _supervisors: dict[int, tuple[str, Supervisor]] = {}
 
 def perform_on_cluster(
     runs: list[Run], address: str, memory_gb: float | None
-) -> Generator[tuple[Run, Outcome], None, None]:
+) -> Generator[tuple[Run, Row], None, None]:
     with _connect(address) as client:
         _check_installations(client, address, runs)
         command = uuid.uuid4().hex
@@ -43,11 +43,11 @@ def perform_on_cluster(
                 future = _next_done(done, client, address)
                 group = futures[future]
                 try:
-                    outcomes = future.result(timeout=RETURN_SECONDS)
+                    rows = future.result(timeout=RETURN_SECONDS)
                 except (Exception, CancelledError) as error:
                     cause = f"the cluster lost it: {error!r:.300}"
-                    outcomes = [Outcome(CRASHED, cause, run.n) for run in group]
-                yield from zip(group, outcomes, strict=True)
+                    rows = [make_row(run, cause, status=CRASHED) for run in group]
+                yield from zip(group, rows, strict=True)
         finally:
             with contextlib.suppress(Exception):  # the cluster may be gone
                 client.cancel(list(futures))
@@ -121,10 +121,10 @@ class _Task:
         self._group, self._command, self._memory_gb = group, command, memory_gb
         self._expected = {run.libraries: identity.installation(run.libraries) for run in group}
 
-    def __call__(self) -> list[Outcome]:
-        return [outcome for _, outcome in in_turns(self._group, self._perform)]
+    def __call__(self) -> list[Row]:
+        return [row for _, row in in_turns(self._group, self._perform)]
 
-    def _perform(self, run: Run) -> Outcome:
+    def _perform(self, run: Run) -> Row:
         try:
             # A worker may have joined since the check, and the record is filed under our versions.
             found = identity.installation(run.libraries)
@@ -132,7 +132,7 @@ class _Task:
                 raise InputError(f"the worker has {mismatch}")
             resources.require_room([run], limit_gb=self._memory_gb)  # only it knows its own machine
         except InputError as error:
-            return Outcome(Status.ERROR.value, str(error), run.n)
+            return make_row(run, str(error), status=Status.ERROR.value)
         return _supervisor_for(self._command).perform(run)
 
 

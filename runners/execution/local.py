@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Iterator
 from typing import TypeVar
 
 from ..config import Run
-from ..records import Outcome, identity
+from ..records import Row, identity
 from .supervisor import Supervisor
 from .turns import groups, in_turns
 
@@ -26,15 +26,15 @@ def _drained(shared: deque[Item]) -> Iterator[Item]:
 
 def perform_locally(
     runs: list[Run], jobs: int, on_start: Callable[[Run], None]
-) -> Generator[tuple[Run, Outcome], None, None]:
+) -> Generator[tuple[Run, Row], None, None]:
     """Yield each run as it finishes. Closing the generator kills whatever is still running."""
     # Each job keeps to one instance while it can, since every process must build its own.
     waiting = [deque(groups(list(own))) for _, own in itertools.groupby(runs, identity.instance)]
     untouched = deque(waiting)
-    done: queue.SimpleQueue[tuple[Run, Outcome] | Exception] = queue.SimpleQueue()
+    done: queue.SimpleQueue[tuple[Run, Row] | Exception] = queue.SimpleQueue()
 
     def serve(supervisor: Supervisor) -> None:
-        def perform(turn: Run) -> Outcome:
+        def perform(turn: Run) -> Row:
             on_start(turn)
             return supervisor.perform(turn)
 

@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 from ...solvers import Result, Status
 from ...solvers.contract.result import COUNTERS, LIMITS, IterationRecord
 from ..config import Run
-from ..records import Outcome, SolveTime, diagnostic_column, environment, pack
+from ..records import Row, SolveTime, diagnostic_column, environment, make_row, pack
 from ..user_code import user_files
 from .prepared import prepare
 from .replies import NotSolving, Report
@@ -28,33 +28,34 @@ def _thread_pools(modules_loaded: int) -> Any:
     return ThreadpoolController()
 
 
-def measure(run: Run, report: Report = lambda progress: None) -> Outcome:
-    """Never raises: a failure is an outcome."""
+def measure(run: Run, report: Report = lambda progress: None) -> Row:
+    """Never raises: a failure is a row too."""
 
-    def with_provenance(outcome: Outcome) -> Outcome:
+    def with_provenance(row: Row) -> Row:
         pools = _thread_pools(len(sys.modules)).info()
         described = environment.describe(run.threads, pools, run.libraries)
-        return replace(outcome, environment=described)
+        return replace(row, machine=described)
 
     with _thread_pools(len(sys.modules)).limit(limits=run.threads):
         try:
-            outcome = with_provenance(_solve_turn(run, report))
+            row = with_provenance(_solve_turn(run, report))
         except Exception as error:
             report(NotSolving())
-            return with_provenance(Outcome(Status.ERROR.value, n=run.n, **_explained(error, run)))
-        needs_checks = run.history or run.settings.check_saddles or _lacks_gradient(outcome)
-        if run.is_first_turn and outcome.is_measurement and needs_checks:
-            report(NotSolving(outcome))
-            outcome = _with_checks(run, outcome)
-        return outcome
+            cause, frames = _explained(error, run)
+            return with_provenance(make_row(run, cause, status=Status.ERROR.value, frames=frames))
+        needs_checks = run.history or run.settings.check_saddles or _lacks_gradient(row)
+        if run.is_first_turn and row.is_measurement and needs_checks:
+            report(NotSolving(row))
+            row = _with_checks(run, row)
+        return row
 
 
-def _explained(error: Exception, run: Run) -> dict[str, Any]:
+def _explained(error: Exception, run: Run) -> tuple[str, str]:
     cause, frames = user_files.describe(error, run.folder)
-    return {"message": cause[:MAX_MESSAGE_LENGTH], "frames": frames}
+    return cause[:MAX_MESSAGE_LENGTH], frames
 
 
-def _solve_turn(run: Run, report: Report) -> Outcome:
+def _solve_turn(run: Run, report: Report) -> Row:
     times: list[SolveTime] = []
     for _ in range(run.solves):
         solved = solve(run, report, is_warm=bool(times))
@@ -63,9 +64,16 @@ def _solve_turn(run: Run, report: Report) -> Outcome:
             break
     report(NotSolving())
     copied = ("iterations", "iterations_known", "f", "grad_norm", *COUNTERS, "newton_steps")
-    outcome = Outcome(
+    message = "; ".join(filter(None, [result.message, solved.remark]))[:MAX_MESSAGE_LENGTH]
+    frames = ""
+    if result.exception:
+        message, frames = _explained(result.exception, run)
+    warnings = list(filter(None, solved.warnings))
+    return make_row(
+        run,
+        "; ".join([message, *(f"warning: {warning}" for warning in warnings)]),
         status=result.status.value,
-        message="; ".join(filter(None, [result.message, solved.remark]))[:MAX_MESSAGE_LENGTH],
+        frames=frames,
         n=result.x.size,
         shortcuts=result.shortcuts,
         least_budget=result.least_budget if _is_early(result) else None,
@@ -73,25 +81,23 @@ def _solve_turn(run: Run, report: Report) -> Outcome:
         packed_x=pack(result.x),
         solve_times=times,
         history=None if result.history is None else _columns(result.history),
-        warnings=list(filter(None, solved.warnings)),
+        warnings=warnings,
         **{name: getattr(result, name) for name in copied},
     )
-    error = result.exception
-    return replace(outcome, **_explained(error, run)) if error else outcome
 
 
 def _is_early(result: Result) -> bool:
     return (result.least_budget or math.inf) < sum(getattr(result, each) for each in COUNTERS)
 
 
-def _lacks_gradient(outcome: Outcome) -> bool:
+def _lacks_gradient(row: Row) -> bool:
     """A limit may come between a step and the gradient at its end."""
-    return outcome.status in LIMITS and math.isnan(outcome.grad_norm or 0)
+    return row.status in LIMITS and math.isnan(row.grad_norm or 0)
 
 
-def _with_checks(run: Run, outcome: Outcome) -> Outcome:
+def _with_checks(run: Run, row: Row) -> Row:
     """Adds what is neither counted nor timed. It reports nothing, so one time limit covers it."""
-    end = outcome.x
+    end = row.x
     assert end is not None
     try:
         with prepare(run, lambda progress: None) as prepared, np.errstate(all="ignore"):
@@ -99,16 +105,16 @@ def _with_checks(run: Run, outcome: Outcome) -> Outcome:
                 start = prepared.point_for_checks(prepared.x0)
                 x = start.x.tolist() if start.x.size <= MAX_PLOTTED_SIZE else None
                 origin = {"f": start.value, "grad_norm": start.grad_norm, "x": x}
-                outcome = replace(outcome, origin=origin)
-            if _lacks_gradient(outcome):
-                outcome = replace(outcome, grad_norm=prepared.point_for_checks(end).grad_norm)
-            if run.settings.check_saddles and outcome.status == Status.CONVERGED:
+                row = replace(row, origin=origin)
+            if _lacks_gradient(row):
+                row = replace(row, grad_norm=prepared.point_for_checks(end).grad_norm)
+            if run.settings.check_saddles and row.status == Status.CONVERGED:
                 point = prepared.point_for_checks(end)
                 saddle = has_negative_curvature(point, math.sqrt(run.settings.tolerance))
-                outcome = replace(outcome, saddle=saddle)
-            return outcome
+                row = replace(row, saddle=saddle)
+            return row
     except Exception as error:
-        return outcome.with_failed_check(_explained(error, run)["message"])
+        return row.with_failed_check(_explained(error, run)[0])
 
 
 def _columns(history: list[IterationRecord]) -> dict[str, list[Any]]:

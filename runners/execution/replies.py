@@ -1,9 +1,9 @@
-"""What a worker tells its supervisor before a run's `Outcome`."""
+"""What a worker tells its supervisor before a run's `Row`."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..records import Outcome
+from ..records import Row
 
 HEARTBEAT_SECONDS = 0.2  # at most one message of a kind so often, however short the repeats are
 
@@ -15,9 +15,9 @@ class Solving(NamedTuple):
 
 
 class NotSolving(NamedTuple):
-    """Other work is starting. If that never ends, `provisional` is the run's outcome."""
+    """Other work is starting. If that never ends, `provisional` is the run's row."""
 
-    provisional: Outcome | None = None
+    provisional: Row | None = None
 
 
 class Evaluating(NamedTuple):

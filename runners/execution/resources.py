@@ -1,6 +1,7 @@
 """The cores and memory that we may really use, in a container too, and whether runs fit in it."""
 
 import heapq
+import itertools
 import math
 import os
 import sys
@@ -15,6 +16,8 @@ from ..config import Run, family_of, solver_of
 from ..errors import InputError
 
 MAX_UNCHECKED_SIZE = 1000
+WORKER_BYTES = 200e6
+"""For Python, the libraries and a run of up to that size."""
 MAX_QUICK_DENSE_SIZE = 4096
 """Beyond it, one factorisation takes seconds."""
 CGROUPS, MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
@@ -25,6 +28,16 @@ def needed(run: Run) -> int:
         return 0
     matrices = solver_of(run.solver).dense_matrices(run.oracle)
     return family_of(run.problem).memory(run.n) + matrices * 8 * run.n**2
+
+
+def jobs_that_fit(runs: list[Run], limit_gb: float | None) -> int:
+    """One for each core, but no more than leave room for the largest runs at the same time."""
+    if any(run.problem.folder for run in runs):  # we cannot know how much memory it takes
+        return 1
+    room = 1e9 * limit_gb if limit_gb else free_memory()
+    largest = heapq.nlargest(usable_cores(), map(needed, runs))
+    totals = itertools.accumulate(WORKER_BYTES + amount for amount in largest)
+    return max(1, sum(total <= room for total in totals))
 
 
 def require_room(runs: list[Run], jobs: int = 1, limit_gb: float | None = None) -> None:

@@ -20,7 +20,7 @@ import psutil
 
 from ...solvers import Status
 from ..config import Run
-from ..records import CRASHED, THREAD_VARIABLES, Outcome
+from ..records import CRASHED, THREAD_VARIABLES, Row, make_row
 from ..user_code import children
 from .kernels import fixing_variables
 from .replies import HEARTBEAT_SECONDS, Evaluating, NotSolving, Progress, Solving
@@ -35,7 +35,7 @@ SAME_SET_ORDER = {"PYTHONHASHSEED": "0"}
 TRIM_THRESHOLD = "MALLOC_TRIM_THRESHOLD_"
 """Dask sets it. Each large array then costs page faults, which doubles a Newton method's time."""
 
-Replies = queue.SimpleQueue[Outcome | Progress | None]
+Replies = queue.SimpleQueue[Row | Progress | None]
 
 
 class _Deadlines:
@@ -71,7 +71,7 @@ class Supervisor:
         self._kind: object = None
         self._starting = threading.Lock()
 
-    def perform(self, run: Run) -> Outcome:
+    def perform(self, run: Run) -> Row:
         process = self._worker(run)
         assert process.stdin is not None
         with contextlib.suppress(OSError):  # a dead worker shows in its replies
@@ -92,14 +92,16 @@ class Supervisor:
                     process.wait(GRACE_SECONDS)  # for its own exit code
                 status, cause = CRASHED, f"its worker died with {_describe_exit(_kill(process))}"
                 break
-            if isinstance(reply, Outcome):
+            if isinstance(reply, Row):
                 return reply
             watch.update(reply)
             if isinstance(reply, Solving):
                 n = reply.n
             elif isinstance(reply, NotSolving):
                 provisional = reply.provisional
-        return provisional.with_failed_check(cause) if provisional else Outcome(status, cause, n)
+        if provisional:
+            return provisional.with_failed_check(cause)
+        return make_row(run, cause, status=status, n=n)
 
     def close(self) -> None:
         """Safe to call from another thread, in the middle of a run."""

@@ -11,7 +11,7 @@ import numpy as np
 from ...solvers import Status
 from ...solvers.contract.result import Vector
 from ..config import Run
-from ..records import Finished, Outcome
+from ..records import Row
 
 MAX_TURNS = 15
 """A run with more repeats makes several solves in each turn."""
@@ -26,7 +26,7 @@ def groups(runs: list[Run]) -> list[list[Run]]:
     """Those that take turns together. A run that is not repeated stands alone."""
 
     def key(run: Run) -> object:
-        is_repeated = run.settings.repeats > 1 or run.repeat_budget
+        is_repeated = _repeats(run) > 1 or run.repeat_budget
         instance = run.problem, run.n, run.seed, run.x0, run.start, run.perturbation
         return (run.experiment, instance) if is_repeated else id(run)
 
@@ -40,36 +40,36 @@ class _Turns:
     """One run's, so far."""
 
     run: Run
-    outcome: Outcome = field(init=False)
+    row: Row = field(init=False)
     times: list[float] = field(default_factory=list)
     iteration_times: list[Vector] = field(default_factory=list)
     """Of each history. The last entry is for what follows the last iteration."""
 
-    def take_one(self, perform: Callable[[Run], Outcome]) -> None:
+    def take_one(self, perform: Callable[[Run], Row]) -> None:
         turn = perform(_next_turn(self.run, len(self.times)))
         if self.times and turn.status == Status.CONVERGED:
-            solves = self.outcome.solve_times + turn.solve_times
-            self.outcome = replace(self.outcome, solve_times=solves)
+            solves = self.row.solve_times + turn.solve_times
+            self.row = replace(self.row, solve_times=solves)
         else:
-            self.outcome, self.times, self.iteration_times = turn, [], []
+            self.row, self.times, self.iteration_times = turn, [], []
         if turn.solve_times:
             self.times.append(statistics.median(solve.net for solve in turn.solve_times))
-            self.outcome = _with_wall_times(self.outcome)
+            self.row = _with_wall_times(self.row)
         if self.run.history and 1 < len(self.times) <= HISTORIES:  # apart, since it takes time
             turn = perform(replace(self.run, is_first_turn=False))
-        if turn.history and turn.iterations == self.outcome.iterations:
+        if turn.history and turn.iterations == self.row.iterations:
             marks = [0, *turn.history["time_s"], turn.solve_times[-1].wall]
             self.iteration_times.append(np.diff(marks))
 
     def finish(self, seconds: float) -> None:
-        outcome, history = self.outcome, self.outcome.history
-        caveats = sorted({caveat for solve in outcome.solve_times for caveat in solve.caveats})
+        row, history = self.row, self.row.history
+        caveats = sorted({caveat for solve in row.solve_times for caveat in solve.caveats})
         if history:  # a pause in one turn must not show in a plot against time
             elapsed = np.min(self.iteration_times, axis=0).cumsum()
             history = history | {"time_s": (elapsed[:-1] * seconds / elapsed[-1]).tolist()}
-        self.outcome = replace(
-            outcome,
-            environment=outcome.environment | {"time_caveats": caveats},
+        self.row = replace(
+            row,
+            machine=row.machine | {"time_caveats": caveats},
             solve_times=[],
             net_time_s=_rounded(seconds),
             turn_times_s=" ".join(f"{time:.3e}" for time in self.times) if self.times[1:] else "",
@@ -77,13 +77,13 @@ class _Turns:
         )
 
 
-def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Finished:
-    """A turn that does not converge is its run's outcome."""
+def in_turns(group: list[Run], perform: Callable[[Run], Row]) -> list[tuple[Run, Row]]:
+    """A turn that does not converge gives its run's row."""
     waiting = everyone = list(map(_Turns, group))
     while waiting:
         for turns in waiting:
             turns.take_one(perform)
-        waiting = [turns for turns in waiting if needs_another_turn(turns.run, turns.outcome)]
+        waiting = [turns for turns in waiting if needs_another_turn(turns.run, turns.row)]
 
     repeated = [turns for turns in everyone if len(turns.times) > 1]
     estimates = paired_times([turns.times for turns in repeated])
@@ -92,7 +92,7 @@ def in_turns(group: list[Run], perform: Callable[[Run], Outcome]) -> Finished:
     for turns in everyone:
         if len(turns.times) == 1:
             turns.finish(turns.times[0])
-    return [(turns.run, turns.outcome) for turns in everyone]
+    return [(turns.run, turns.row) for turns in everyone]
 
 
 def paired_times(turn_times: list[list[float]]) -> list[float]:
@@ -115,6 +115,8 @@ def _trimmed_mean(values: Vector) -> float:
 
 
 def _repeats(run: Run) -> int:
+    if not run.is_timed:
+        return 1
     is_only_for_history = run.history and not run.repeat_budget
     return min(run.settings.repeats, MAX_TURNS) if is_only_for_history else run.settings.repeats
 
@@ -125,23 +127,23 @@ def _next_turn(run: Run, done: int) -> Run:
     return replace(run, solves=solves, is_first_turn=not done, history=run.history and not done)
 
 
-def needs_another_turn(run: Run, outcome: Outcome) -> bool:
-    solves, budget = outcome.repeats or 1, run.repeat_budget
-    if outcome.status != Status.CONVERGED:
+def needs_another_turn(run: Run, row: Row) -> bool:
+    solves, budget = row.repeats, run.repeat_budget
+    if row.status != Status.CONVERGED:
         return False
     if budget and solves < MAX_TURNS:
-        each = outcome.time_s or 0.0
+        each = row.time_s or 0.0
         is_owed = solves < budget.least and each <= budget.longest
         if is_owed or (solves + 1) * each <= budget.seconds:
             return True
     return solves < _repeats(run)
 
 
-def _with_wall_times(outcome: Outcome) -> Outcome:
-    wall = [solve.wall for solve in outcome.solve_times]
+def _with_wall_times(row: Row) -> Row:
+    wall = [solve.wall for solve in row.solve_times]
     low, high = map(_rounded, np.quantile(wall, [0.1, 0.9])) if wall[1:] else (None, None)
     mean = _rounded(statistics.fmean(wall))
-    return replace(outcome, repeats=len(wall), time_s=mean, time_low_s=low, time_high_s=high)
+    return replace(row, repeats=len(wall), time_s=mean, time_low_s=low, time_high_s=high)
 
 
 def _rounded(seconds: float) -> float:

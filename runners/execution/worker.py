@@ -1,6 +1,6 @@
 """The process in which runs happen. It reads pickled runs, and writes pickled replies.
 
-A reply is `Progress`, or the run's `Outcome`.
+A reply is `Progress`, or the run's `Row`.
 """
 
 import faulthandler
@@ -54,9 +54,9 @@ def serve() -> None:
 
     while True:
         last_sent.clear()
-        outcome = measure(runs.get(), report)
+        row = measure(runs.get(), report)
         sys.stdout.flush()
-        reply(outcome)
+        reply(row)
 
 
 def _listen(requests: IO[bytes], runs: queue.SimpleQueue[Run]) -> None:

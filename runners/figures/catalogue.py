@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..analysis.standings import References
 from ..config import SOLVERS, Run
-from ..records import Finished, Row, grouped, rows_of, varies
+from ..records import Row, grouped, varies
 from ..tables.titles import case_title, problem_titles, short_names, solver_title
 from . import convergence, profiles, sizes, style, sweeps
 from .drawing import CaptionedFigure
@@ -34,14 +34,12 @@ def traced_runs(runs: list[Run]) -> list[Run]:
     return [replace(run, history=True) for run in firsts.values()]
 
 
-def convergence_figures(finished: Finished) -> Iterator[CaptionedFigure]:
-    rows = rows_of(finished)
-    pairs = {id(row): pair for row, pair in zip(rows, finished, strict=True)}
+def convergence_figures(rows: list[Row]) -> Iterator[CaptionedFigure]:
     titles, stems = problem_titles(rows), _stems(rows)
     solved = (row for row in rows if row.iterations)
     for (_, _, n), own in grouped(solved, "problem", "variant", "n").items():
         title = f"{style.literal(case_title(own[0], titles))}, $N$ = {n}"
-        figure = convergence.convergence([pairs[id(row)] for row in own], title, in_full=True)
+        figure = convergence.convergence(own, title, in_full=True)
         caption = convergence.caption(own, convergence.BEST_VALUE)
         yield CaptionedFigure(f"{stems[own[0].case]}_convergence_n{n}", figure, caption, own)
 

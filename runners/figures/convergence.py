@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from ..records import Finished, Outcome, Row, rows_of
+from ..records import Row
 from ..tables.notes import time_label
 from . import style
 
@@ -33,37 +33,37 @@ def caption(rows: list[Row], *further: str) -> str:
 
 
 def convergence(
-    finished: Finished, title: str, *, in_full: bool = False, has_times: bool = True
+    rows: list[Row], title: str, *, in_full: bool = False, has_times: bool = True
 ) -> Figure:
     """The gradient norm against iterations and time.
 
     `in_full` adds evaluations, the value, and the numbers that a solver passed to its callback.
     """
-    numbers = list(dict.fromkeys(name for _, outcome in finished for name in outcome.diagnostics))
+    numbers = list(dict.fromkeys(name for row in rows for name in row.diagnostics))
     quantities = ["grad_norm", "f", *numbers[:MAX_DIAGNOSTICS]] if in_full else ["grad_norm"]
     costs = ["iteration", *["evaluations"] * in_full, *["time_s"] * has_times]
     shape = len(costs), len(quantities), 1.8 + 1.3 * len(quantities)
     figure, panels = style.new_figure(*shape, sharey="row", sharex="col", squeeze=False)
-    drawn = {run.label: outcome for run, outcome in finished if (outcome.history or {}).get("f")}
-    series = {label: _series(outcome) for label, outcome in drawn.items()}
-    styles, run = style.styles(series), finished[0][0]
+    drawn = {row.solver: row for row in rows if (row.history or {}).get("f")}
+    series = {label: _series(row) for label, row in drawn.items()}
+    styles, tolerance = style.styles(series), rows[0].tolerance
     for label in (label for label in series if not drawn[label].iterations_known):
         styles[label]["linestyle"] = "none"
     best = min((own["f"].min() for own in series.values()), default=0.0)
     for own in series.values():
         own["f"] = own["f"] - best
     names = {cost: cost for cost in costs}
-    names["time_s"] = time_label("time (s)", rows_of(finished))
+    names["time_s"] = time_label("time (s)", rows)
 
-    for quantity, row in zip(quantities, panels, strict=True):
+    for quantity, line in zip(quantities, panels, strict=True):
         curves = {label: own[quantity] for label, own in series.items() if quantity in own}
         values = np.concatenate([[], *curves.values()])
         lowest = values[values > 0].min(initial=np.inf)
         if quantity in QUANTITIES:  # where exactly zero is drawn
-            floor = min(lowest, run.settings.tolerance) / 10
+            floor = min(lowest, tolerance) / 10
             curves = {label: np.maximum(y, floor) for label, y in curves.items()}
         is_wide = (values > LOG_RANGE * lowest).any() and not (values <= 0).any()
-        for cost, axes in zip(costs, row, strict=True):
+        for cost, axes in zip(costs, line, strict=True):
             for label, y in curves.items():
                 x, newton = series[label][cost], series[label]["newton"]
                 if drawn[label].iterations_known:
@@ -74,15 +74,15 @@ def convergence(
             axes.set_xscale("log")
             axes.xaxis.set_minor_formatter(NullFormatter())
             if quantity == "grad_norm":
-                axes.axhline(run.settings.tolerance, **TOLERANCE_LINE)
+                axes.axhline(tolerance, **TOLERANCE_LINE)
                 left, right = axes.get_xlim()
                 axes.set_xlim(left, max(right, 11 * left))  # so that it has a tick
             axes.set_yscale("log" if quantity in QUANTITIES or is_wide else "linear")
             axes.set_xlabel(names[cost] if quantity == quantities[-1] else "")
             axes.grid()
-        row[0].set_ylabel(QUANTITIES.get(quantity, quantity))
+        line[0].set_ylabel(QUANTITIES.get(quantity, quantity))
     figure.suptitle(title, fontsize=10)
-    extra = [(style.legend_key(**TOLERANCE_LINE), f"tolerance {run.settings.tolerance:g}")]
+    extra = [(style.legend_key(**TOLERANCE_LINE), f"tolerance {tolerance:g}")]
     if not in_full:
         for label in (label for label in series if drawn[label].iterations_known):
             styles[label]["marker"] = None
@@ -91,10 +91,10 @@ def convergence(
     return figure
 
 
-def _series(outcome: Outcome) -> dict[str, Any]:
+def _series(row: Row) -> dict[str, Any]:
     """`newton` says whether the iteration before took a Newton step."""
-    history = outcome.history or {}
-    names = [*QUANTITIES, "evaluations", "time_s", *outcome.diagnostics.keys() & history.keys()]
+    history = row.history or {}
+    names = [*QUANTITIES, "evaluations", "time_s", *row.diagnostics.keys() & history.keys()]
     series = {name: np.array(history[name], dtype=float) for name in names}
     newton = np.array([False, *history["newton"][:-1]])
     return series | {"iteration": 1 + np.arange(newton.size), "newton": newton}

@@ -5,6 +5,7 @@ import itertools
 import json
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import quote
@@ -84,7 +85,7 @@ def save_all(
 
 def _write_index(folder: Path) -> None:
     """Of every figure in the folder. Those whose captions number them come first."""
-    described = filter(None, saved_in(folder).values())
+    described = saved_in(folder).values()
     figures = sorted(described, key=lambda own: (not own.caption.startswith("Figure "), own.path))
     parts = ["# Figures", "Each is saved as PNG, and as PDF for use in a paper."]
     for figure in figures:
@@ -94,14 +95,11 @@ def _write_index(folder: Path) -> None:
     write_index(folder, "\n\n".join(parts) + "\n", "figures")
 
 
-def saved_in(folder: Path) -> dict[str, SavedFigure | None]:
-    """By name. None for a PNG that does not say what it shows."""
-    found: dict[str, SavedFigure | None] = {}
+def saved_in(folder: Path) -> dict[str, SavedFigure]:
+    """By name. A PNG that does not say what it shows is left out."""
+    found = {}
     for path in sorted(folder.glob("*.png"), key=lambda path: (len(path.name), path.name)):
-        try:
-            with Image.open(path) as image:
-                description = json.loads(image.info[METADATA_KEY])
+        with suppress(OSError, KeyError, ValueError, TypeError), Image.open(path) as image:
+            description = json.loads(image.info[METADATA_KEY])
             found[path.stem] = SavedFigure(path, description["caption"], description["runs"])
-        except (OSError, KeyError, ValueError, TypeError):
-            found[path.stem] = None
     return found

@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, PercentFormatter
 
-from ..analysis.scores import in_place_of_zero, median_run, problem_of
+from ..analysis.scores import in_place_of_zero, problem_of
 from ..config import SOLVERS
 from ..records import Row, grouped, measure_of, varies
 from ..tables.layout import format_cell
@@ -39,27 +39,30 @@ def _case(rows: list[Row]) -> Callable[[Row], object]:
 
 
 def costs(rows: list[Row], measure: str) -> pd.DataFrame:
+    """The `cost_table` of these rows. A solver that does not report this cost has no column."""
+    case, reports = _case(rows), all if measure == "iterations" else any
+    lines = [(str(case(row)), str(row.solver), row.cost(measure)) for row in rows]
+    table = cost_table(pd.DataFrame(lines, columns=["case", "solver", "cost"]))
+    by_solver = grouped(rows, "solver").items()
+    return table[[str(k) for k, own in by_solver if reports(r.is_known(measure) for r in own)]]
+
+
+def cost_table(runs: pd.DataFrame) -> pd.DataFrame:
     """One line per case and one column per solver, infinite where it failed or did not run.
 
-    A solver that does not report this cost has no column.
+    `runs` has the columns `case`, `solver` and `cost`. Of several runs on a case, the higher
+    median counts, which is finite exactly if more than half of them converged.
     """
-    case, reports = _case(rows), all if measure == "iterations" else any
-    least = in_place_of_zero(row.cost(measure) for row in rows)
-    by_solver = {
-        solver: {
-            str(key): median_run(runs, measure).cost(measure) or least
-            for key, runs in grouped(own, case).items()
-        }
-        for solver, own in grouped(rows, "solver").items()
-        if reports(row.is_known(measure) for row in own)
-    }
-    cases = list(map(str, grouped(rows, case)))
-    return pd.DataFrame(by_solver, index=cases, dtype=float).fillna(np.inf)
+    ranked = runs.sort_values("cost")
+    by_cell = ranked.groupby(["case", "solver"]).cost
+    medians = ranked[by_cell.cumcount() == by_cell.transform("size") // 2]
+    table = medians.pivot(index="case", columns="solver", values="cost")
+    table = table.reindex(index=runs.case.unique(), columns=runs.solver.unique())
+    return table.fillna(np.inf).replace(0, in_place_of_zero(runs.cost))
 
 
-def performance_ratios(rows: list[Row], measure: str) -> pd.DataFrame:
+def performance_ratios(table: pd.DataFrame) -> pd.DataFrame:
     """Each cost over the best solver's on that case."""
-    table = costs(rows, measure)
     return table.div(table.min(axis=1), axis=0).fillna(np.inf)
 
 
@@ -90,9 +93,9 @@ def _shown(rows: list[Row]) -> list[Row]:
 
 
 def profiles(all_rows: list[Row], kind: str) -> Figure:
-    rows, costs = _shown(all_rows), all_rows[0].presentation.cost or DEFAULT_PANELS
-    columns = min(len(costs), 2)
-    lines = -(-len(costs) // columns)
+    rows, measures = _shown(all_rows), all_rows[0].presentation.cost or DEFAULT_PANELS
+    columns = min(len(measures), 2)
+    lines = -(-len(measures) // columns)
     figure, panels = style.new_figure(columns, lines, 0.6 + 2.9 * lines, sharey=True, squeeze=False)
     styles, featured = style.styles(grouped(rows, "solver")), _featured(rows)
     for solver, own in styles.items():
@@ -101,10 +104,12 @@ def profiles(all_rows: list[Row], kind: str) -> Figure:
     if len(featured) == 1 and not featured & SOLVERS.keys():
         styles[next(iter(featured))]["linestyle"] = "-"
     drawn: set[str] = set()
-    for axes, cost in zip(panels.flat, costs, strict=False):
-        drawn.update(draw_profile(axes, rows, measure_of(cost), kind, styles))
+    for axes, cost in zip(panels.flat, measures, strict=False):
+        table = costs(rows, measure_of(cost))
+        draw_profile(axes, table, kind, styles, "problems" if varies(rows, "problem") else "cases")
+        drawn.update(table)
         axes.set_xlabel(axis_label(cost, kind, rows))
-    for axes in panels.flat[len(costs) :]:
+    for axes in panels.flat[len(measures) :]:
         axes.remove()
     for axes in panels[:, 1:].flat:
         axes.set_ylabel("")
@@ -127,14 +132,14 @@ def axis_label(cost: str, kind: str, rows: list[Row]) -> str:
 
 
 def draw_profile(
-    axes: Axes, rows: list[Row], measure: str, kind: str, styles: style.Styles
-) -> list[str]:
-    """Returns the solvers that have a curve."""
-    table = (performance_ratios if kind == "performance" else costs)(rows, measure)
+    axes: Axes, table: pd.DataFrame, kind: str, styles: style.Styles, cases: str
+) -> None:
+    """`table` is a `cost_table`, and `cases` says what its lines are."""
+    if kind == "performance":
+        table = performance_ratios(table)
     _draw(axes, table, {solver: own for solver, own in styles.items() if solver in table})
-    axes.set_ylabel(f"{'problems' if varies(rows, 'problem') else 'cases'} solved")
+    axes.set_ylabel(f"{cases} solved")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    return list(table)
 
 
 def _draw(axes: Axes, table: Any, styles: style.Styles) -> None:

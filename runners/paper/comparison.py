@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
 
-from ...problems.base import DEFAULT_SEED
 from ..config import bundled
 from ..records import Row, grouped, mixed_code, to_csv
 from ..tables.titles import joined
 from .experiments import PAPER_SOLVERS, paper_table
+from .settings import SHARED, changed_settings
 
 CellKey = tuple[int, int | None, str]
 """Table, size and solver."""
@@ -68,8 +68,12 @@ def published() -> dict[CellKey, Published]:
 
 
 def published_for(row: Row, kind: str = "table") -> Published | None:
+    """None unless it has the paper's settings. A study changes some of those on purpose."""
     table = paper_table(row, kind)
-    is_papers = row.seed == DEFAULT_SEED and not (row.variant or row.start)
+    if kind == "table":
+        is_papers = not (changed_settings(row) or row.perturbation)
+    else:
+        is_papers = row.seed == SHARED["seed"] and not (row.variant or row.start)
     return published().get((table, row.n, row.solver)) if table and is_papers else None
 
 
@@ -94,9 +98,7 @@ class Comparison:
 
 def compare(rows: Iterable[Row]) -> list[Comparison]:
     return [
-        Comparison(table, row, None if row.perturbation else published_for(row))
-        for row in rows
-        if (table := paper_table(row))
+        Comparison(table, row, published_for(row)) for row in rows if (table := paper_table(row))
     ]
 
 
@@ -144,7 +146,7 @@ def fastest_tally(comparisons: list[Comparison]) -> str:
 def dump(comparisons: list[Comparison]) -> str:
     header = (
         "table n solver iterations published_iterations verdict agreement factor "
-        "time_s published_time_s status seed oracle nfev njev nhev f"
+        "time_s published_time_s status seed oracle nfev njev nhev f changed_settings"
     )
     lines: list[list[object]] = [[*header.split()]]
     for comparison in comparisons:
@@ -154,5 +156,6 @@ def dump(comparisons: list[Comparison]) -> str:
         cell = [comparison.table, row.n, row.solver]
         counts = [row.iterations, count, comparison.verdict.value, agreement, factor]
         how = [row.shown("time_s"), seconds, row.status, row.seed, row.oracle]
-        lines.append([*cell, *counts, *how, row.nfev, row.njev, row.nhev, row.f])
+        changes = "; ".join(changed_settings(row))
+        lines.append([*cell, *counts, *how, row.nfev, row.njev, row.nhev, row.f, changes])
     return to_csv(lines)

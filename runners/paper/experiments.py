@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..config import bundled, load
-from ..records import Outcome, Row, make_row
+from ..records import Row, make_row
 from ..tables.titles import joined, solver_title
 
 EXTRAGRADIENT, HYBRID = "extragradient_newton", "hybrid_newton"
@@ -68,17 +68,12 @@ def is_ours(rows: list[Row]) -> bool:
 def settings_of(rows: list[Row]) -> set[tuple[object, ...]]:
     """All but the sizes, seeds and starts, which people add to."""
     columns = attrgetter("problem", "variant", "solver", "solver_params", "tolerance")
-    return {(*columns(row), problem_params(row).partition("x0=")[0]) for row in rows}
-
-
-def problem_params(row: Row) -> str:
-    """With today's name for Table 2's Hessian, which nobody has published."""
-    return row.problem_params.replace("hessian=published", "hessian=inferred")
+    return {(*columns(row), row.problem_params.partition("x0=")[0]) for row in rows}
 
 
 def hessian_note(rows: list[Row]) -> str:
     """If these runs were given Table 2's Hessian."""
-    inferred = [r for r in rows if r.family == _PROBLEMS[1] and "=inferred" in problem_params(r)]
+    inferred = [r for r in rows if r.family == _PROBLEMS[1] and "=inferred" in r.problem_params]
     if not (users := [row.solver for row in inferred if row.hessians]):
         return ""
     note = "The Hessian is the incorrect one that we inferred from the paper's Table 2."
@@ -91,4 +86,4 @@ def hessian_note(rows: list[Row]) -> str:
 def bundled_settings(name: str) -> set[tuple[object, ...]]:
     (path,) = (path for path in configs(kind_of(name)) if path.stem == name)
     runs = {(run.problem_name, run.variant, run.label): run for run in load(path).runs}
-    return settings_of([make_row(run, Outcome("", "", run.n)) for run in runs.values()])
+    return settings_of([make_row(run) for run in runs.values()])

@@ -4,10 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from ..analysis.significance import MIN_TURNS
 from ..analysis.summaries import quantiles, spread_groups
 from ..commands.printing import Study
-from ..config import RepeatBudget, Run
 from ..files import write_atomically
 from ..race.tracks import REFERENCES
 from ..records import Row, varies
@@ -15,7 +13,6 @@ from ..tables.layout import Table, Value, count_or_status, results_table, transp
 from . import comparison
 from .experiments import (
     EXTRAGRADIENT,
-    FIGURE_SIZES,
     HYBRID,
     configs,
     hessian_note,
@@ -23,9 +20,9 @@ from .experiments import (
     kind_of,
     paper_table,
 )
+from .settings import settings_note
 
 TRANSPOSED_TABLES = (1, 3, 4)
-TABLE_REPEATS = RepeatBudget(seconds=0.1, least=MIN_TURNS, longest=1.0)
 
 
 def _published_count(row: Row) -> int | None:
@@ -40,18 +37,10 @@ class PaperStudy(Study):
     def reserved_configs(self) -> list[Path]:
         return configs("table")
 
-    def adapt(self, run: Run) -> Run:
-        """The figures draw the tables' own runs, so those keep a history."""
-        if kind_of(run.experiment) != "table":
-            return run
-        is_drawn = run.n == FIGURE_SIZES[run.experiment] and not (run.start or run.perturbation)
-        budget = run.repeat_budget or TABLE_REPEATS
-        return replace(run, history=run.history or is_drawn, repeat_budget=budget)
-
     def table(self, rows: list[Row], count: Callable[[Row], Value] = count_or_status) -> Table:
         is_transposed = paper_table(rows[0]) in TRANSPOSED_TABLES and not varies(rows, "instance")
         table = (transposed_table if is_transposed else results_table)(rows, count)
-        return table.with_note(hessian_note(rows))
+        return _with_notes(table, rows)
 
     def terminal_table(self, rows: list[Row]) -> Table:
         def count(row: Row) -> Value:
@@ -65,7 +54,7 @@ class PaperStudy(Study):
     def summary(self, rows: list[Row]) -> Table | None:
         if (table := super().summary(rows)) is None:
             return None
-        table = table.with_note(hessian_note(rows))
+        table = _with_notes(table, rows)
         is_spread = kind_of(rows[0].experiment) == "rounding" and not varies(rows, "seed", "start")
         if not (is_spread and is_ours(rows)):
             return table
@@ -82,6 +71,13 @@ class PaperStudy(Study):
         tally = [comparison.tally(comparisons)] if comparisons else []
         tally[:0] = filter(None, [comparison.fastest_tally(comparisons)])
         return [f"differs: {each.describe()}" for each in differing] + tally
+
+
+def _with_notes(table: Table, rows: list[Row]) -> Table:
+    """Changed settings show in LaTeX too, where the rest of a note is only a comment."""
+    changes = settings_note(rows)
+    table = replace(table, footnote=f"{table.footnote} {changes}".strip())
+    return table.with_note(changes).with_note(hessian_note(rows))
 
 
 def _beside_paper(runs: list[Row]) -> list[Value]:

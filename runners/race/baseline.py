@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..commands.baseline import check_baseline
-from ..config import Experiment, sweeps
+from ..config import Experiment, bundled, sweeps
 from ..config.components import problem_name
 from ..config.yaml_document import YamlDocument
 from ..errors import InputError
@@ -30,8 +30,7 @@ def is_race(folder: Contents, arguments: Sequence[Path]) -> bool:
 
 
 def _tracks(folder: Contents) -> list[str]:
-    source_ids = folder.provenance["source_ids"]
-    return [k for k, own in BY_NAME.items() if source_ids.get(k) == f"bundled {own.config}.yaml"]
+    return [k for k, own in BY_NAME.items() if folder.was_made_by(k, bundled.named(own.config))]
 
 
 def check_race(
@@ -70,10 +69,8 @@ def _as_raced(solvers: list[str], folder: Contents, track: str, options: Options
     if unknown := [label for label in found if label not in labels]:
         advice = f"name one as in {labels[0]}=my_file.py:mine"
         raise InputError(f"{folder.path} has no {unknown[0]}, but {', '.join(labels)}; {advice}")
-    kernels = {"fixed_kernels": config.get("fixed_kernels", False)}  # earlier races had none
     return replace(
         experiment,
-        config=experiment.config.model_copy(update=kernels),
         problems=[each for each in experiment.problems if problem_name(each.problem) in raced],
         solvers=found,
     )

@@ -5,8 +5,8 @@ from pathlib import Path
 from .. import terminal
 from ..analysis.standings import standings
 from ..commands.printing import report_errors
-from ..commands.run import load_bundled, run_and_store
-from ..config import bundled
+from ..commands.run import run_and_store
+from ..config import bundled, load_bundled
 from ..execution.batch import Options, plan
 from ..figures import catalogue
 from ..figures.drawing import save_all
@@ -27,7 +27,7 @@ def cutest(out: Path, figures: Path, options: Options) -> int:
     runs = plan(experiments, options)
     # Runs on one problem stand together across the tracks, so that it is built once.
     runs = [run for own in grouped(runs, lambda r: (r.problem_name, r.n)).values() for run in own]
-    rows, finished, _ = run_and_store(experiments, runs, out, options, RaceStudy(), reuse_rows=True)
+    finished, rows = run_and_store(experiments, runs, out, options, RaceStudy(), reuse_rows=True)
     for own in map(as_ours, grouped(rows, "experiment").values()):
         print(as_text(standings(own, REFERENCES)))
         for table in pairwise_tables(own):

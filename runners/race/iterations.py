@@ -17,7 +17,7 @@ from ..execution.batch import Options, complete, plan
 from ..figures import convergence, style
 from ..figures.drawing import CaptionedFigure, save_all
 from ..files import write_atomically
-from ..records import Outcome, ResultsFolder, Row, rows_of, to_csv
+from ..records import ResultsFolder, Row, to_csv
 from ..tables.formats import aligned
 from ..tables.layout import format_cell
 from ..tables.notes import rules_of
@@ -37,7 +37,7 @@ def trace(setup: Setup, options: Options) -> Race:
     ResultsFolder(request.out).prepare([])
     runs = [run for run in plan([experiment], options) if run.problem_name in setup.problems]
     finished = complete([replace(run, history=True) for run in runs], options, request.out)
-    return Race(setup, as_shown(setup, rows_of(finished)), finished, request.command(options))
+    return Race(setup, as_shown(setup, finished), finished, request.command(options))
 
 
 def _best_rival(setup: Setup) -> str:
@@ -60,16 +60,14 @@ def _best_rival(setup: Setup) -> str:
 
 def history(race: Race) -> pd.DataFrame:
     """A row for each iteration of each solver."""
-    frames = (_frame(outcome).assign(solver=str(run.label)) for run, outcome in race.finished)
+    frames = (_frame(row).assign(solver=str(row.solver)) for row in race.finished)
     frame = pd.concat(frames).reset_index()
     return frame[["solver", *frame.columns.drop("solver")]]
 
 
-def _frame(outcome: Outcome) -> pd.DataFrame:
-    own = outcome.history or {name: [] for name in COLUMNS}
-    frame = pd.DataFrame(
-        {name: own[name] for name in (*COLUMNS, *outcome.diagnostics) if name in own}
-    )
+def _frame(row: Row) -> pd.DataFrame:
+    own = row.history or {name: [] for name in COLUMNS}
+    frame = pd.DataFrame({name: own[name] for name in (*COLUMNS, *row.diagnostics) if name in own})
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="iteration"))
 
 
@@ -97,8 +95,7 @@ def publish(race: Race) -> tuple[Path, int]:
 
 
 def _side_by_side(race: Race) -> str:
-    frames = {run.label: _frame(outcome) for run, outcome in race.finished}
-    frames = {row.solver: frames[row.solver] for row in race.rows}
+    frames = {row.solver: _frame(row) for row in race.rows}
     shown = _some_iterations([len(frame) for frame in frames.values()])
     columns = [["", "iteration", *map(str, shown)]]
     for label, frame in frames.items():

@@ -10,20 +10,21 @@ from urllib.parse import quote
 from ...solvers.peers import PEERS
 from ..analysis.scores import Scores
 from ..analysis.standings import standings
+from ..config import bundled
 from ..figures import catalogue
 from ..records import Row, grouped
-from ..report.collection import Collection
+from ..report.collection import Collection, StoredExperiment
 from ..report.page import ExperimentView, PageSection, render, write_page
 from ..report.pictures import FigureFolder, drawn
 from ..tables.notes import limits
 from .leads import leads_table
 from .ours import FEATURED, as_ours, halves, pairwise_tables
 from .outputs import TEMPLATES
-from .tracks import BY_CONFIG, LARGE_GRADIENT, REFERENCES, is_track
+from .tracks import BY_CONFIG, LARGE_GRADIENT, REFERENCES
 
 
 def section(collection: Collection) -> PageSection | None:
-    tracks = [each for each in collection.experiments if each.is_first and is_track(each.rows)]
+    tracks = [each for each in collection.experiments if each.is_first and _is_track(each)]
     if not tracks:
         return None
     views = [_view(as_ours(track.rows)) for track in tracks]
@@ -31,6 +32,12 @@ def section(collection: Collection) -> PageSection | None:
     html = render("race.html", TEMPLATES, tracks=views, leads=leads)
     further = [each for each in collection.experiments if each.name == LARGE_GRADIENT.config]
     return PageSection("The CUTEst race", html, tracks + further)
+
+
+def _is_track(experiment: StoredExperiment) -> bool:
+    """Not if it is a user's own that has the same name."""
+    name = experiment.name
+    return name in BY_CONFIG and experiment.folder.was_made_by(name, bundled.named(name))
 
 
 def on_its_own_page(race: PageSection, results: Path, page: Path, figures: Path) -> PageSection:

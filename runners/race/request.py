@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..execution.batch import Options
+from ..execution.resources import usable_cores
 
 Names = str | Sequence[str] | None
 
@@ -35,7 +36,7 @@ class Request:
         own = vars(self)
         given = {f.name: own[f.name] for f in fields(self)[1:] if own[f.name] != f.default}
         given |= {"track": self.track, "max_size": options.max_size}
-        given |= {"jobs": options.jobs} if self.rerun_rivals else {}
+        given |= {"jobs": options.jobs or usable_cores()} if self.rerun_rivals else {}
         given = {name: _plain(value) for name, value in given.items() if value is not None}
         solvers = list(map(_plain, self.solvers))
         if not all(isinstance(each, str | Path) for each in self.solvers):

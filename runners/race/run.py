@@ -9,7 +9,7 @@ from ..config import Run, require_installed
 from ..errors import InputError
 from ..execution.batch import Options, complete, plan
 from ..execution.local import perform_locally
-from ..records import Finished, ResultsFolder, Row, grouped, identity, rows_of, versions
+from ..records import ResultsFolder, Row, grouped, identity, versions
 from . import stored
 from .columns import require_reported
 from .setup import Setup
@@ -22,7 +22,8 @@ class Race:
     setup: Setup
     rows: list[Row]
     """The entrants' and the rivals', with times only if all were run together."""
-    finished: Finished
+    finished: list[Row]
+    """Those that were run here, as they came."""
     command: str
 
 
@@ -49,16 +50,15 @@ def run_race(setup: Setup, options: Options) -> Race:
         terminal.note(f"{len(unsettled):,} runs of the rivals are needed, since {reason}{advice}")
 
     folder, command = ResultsFolder(request.out), request.command(options)
-    folder.prepare([])
+    earlier = folder.prepare([]).rows
     tried = _try_out([run for run in runs if run.label in entrants])
     require_reported(setup.presentation, tried, list(setup.experiment.solvers.values()))
-    finished = complete(runs, options, request.out)
+    finished = complete(runs, options, request.out, earlier)
     with folder.updated([experiment], finished, command):
         pass
     # From this command's own runs, since the folder keeps an old measurement in place of an error.
-    rows = rows_of(finished)
-    require_reported(setup.presentation, rows, [])
-    return Race(setup, as_shown(setup, rows + settled), finished, command)
+    require_reported(setup.presentation, finished, [])
+    return Race(setup, as_shown(setup, finished + settled), finished, command)
 
 
 def as_shown(setup: Setup, rows: list[Row]) -> list[Row]:
@@ -102,12 +102,12 @@ def _try_out(runs: list[Run]) -> list[Row]:
     by_label = grouped(sorted(runs, key=lambda run: run.n or 0), "label")
     trials = [run for own in by_label.values() for run in own[:TRIAL_PROBLEMS]]
     with closing(perform_locally(trials, 1, lambda run: None)) as stream:
-        finished = list(stream)
-    for label, own in grouped(finished, lambda pair: pair[0].label).items():
-        if not any(outcome.is_measurement for _, outcome in own):
-            run, outcome = own[0]
+        finished = [row for _, row in stream]
+    for label, rows in grouped(finished, "solver").items():
+        if not any(row.is_measurement for row in rows):
+            first = rows[0]
             raise InputError(
-                f"{label} failed on each of the first {len(own)} problems. On {run.problem_name}: "
-                f"{outcome.message}\n{outcome.frames}".rstrip()
+                f"{label} failed on each of the first {len(rows)} problems. On {first.problem}: "
+                f"{first.message}\n{first.frames}".rstrip()
             )
-    return rows_of(finished)
+    return finished

@@ -5,9 +5,7 @@ from dataclasses import dataclass, replace
 from ...problems import s2mpj
 from ..analysis.standings import References
 from ..config import Experiment, bundled, without_solvers
-from ..config.schema import Config, validate
 from ..config.yaml_document import YamlDocument
-from ..records import Row
 
 REFERENCES = References(costs="ipopt", hessians="scipy:trust-exact")
 NEVER_SOLVED = ("DIAMON", "DMN")
@@ -51,13 +49,3 @@ BY_CONFIG = {track.config: track for track in TRACKS}
 LARGE_GRADIENT = Track("large", "cutest_large_gradient", "large problems, no Hessians")
 """It is part of `make cutest`, but users cannot race on it."""
 BY_NAME = {track.name: track for track in TRACKS}
-
-
-def is_track(rows: list[Row]) -> bool:
-    """Whether an experiment is a track, and not a user's own that has the same name."""
-    track = BY_CONFIG.get(rows[0].experiment)
-    if track is None or not all(row.problem.startswith("s2mpj:") for row in rows):
-        return False
-    listed = {entry.name for entry in validate(track.document, Config).solvers}
-    methods = {row.method for row in rows}
-    return methods <= listed and len(methods) > len(listed) / 2  # an earlier release had fewer

@@ -1,30 +1,23 @@
-"""What runs leave behind, and its stored formats."""
+"""What runs leave behind, in today's formats. `migration.py` converts the earlier ones."""
 
 from .environment import THREAD_VARIABLES, in_words, versions
 from .folder import Contents, ResultsFolder, folders_in
-from .outcome import (
-    CRASHED,
-    ERROR_STATUSES,
-    MORE_THREADS,
-    RESULT,
-    WALL_CLOCK,
-    Finished,
-    Outcome,
-    SolveTime,
-    Store,
-    pack,
-)
+from .grouping import current_rows, grouped, varies
 from .params import format_params, parse_params
 from .provenance import machines, mixed_code, mixed_processors
 from .rows import (
+    CRASHED,
+    ERROR_STATUSES,
     INSTANCE,
+    MORE_THREADS,
+    RESULT,
+    WALL_CLOCK,
     Row,
-    current_rows,
+    SolveTime,
     diagnostic_column,
-    grouped,
     make_row,
     measure_of,
-    rows_of,
-    varies,
+    pack,
 )
 from .spreadsheet import read_csv, to_csv
+from .store import Store

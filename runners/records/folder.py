@@ -10,12 +10,12 @@ from typing import Any
 from filelock import FileLock
 
 from ...solvers.evaluation.evaluator import ORACLES
-from ..config import Experiment, Presentation, Run, bundled
+from .. import migration
+from ..config import Experiment, Presentation, bundled
 from ..errors import InputError
 from ..files import digest, read_json, relative_path, write_atomically
 from . import merging, runs_csv
-from .outcome import Outcome
-from .rows import Row, make_row
+from .rows import Row
 
 PROVENANCE_FORMAT = 1
 SECTIONS = ("configs", "sources", "source_ids", "environments")
@@ -40,9 +40,13 @@ class Contents:
         if config is None:
             return "dict"
         path = config.resolve()
-        if path.is_relative_to(bundled.FOLDER.resolve()):
+        if bundled.holds(path):
             return f"bundled {path.name}"
         return digest(relative_path(path, self.path.resolve()))[:16]
+
+    def was_made_by(self, name: str, config: Path | None) -> bool:
+        """Whether the experiment of this name was last run from that config."""
+        return bool(self.provenance["source_ids"].get(name) == self.source_id(config))
 
 
 class ResultsFolder:
@@ -57,9 +61,8 @@ class ResultsFolder:
         return cls(path)
 
     def read(self) -> Contents:
-        rows, provenance = runs_csv.read(self.path / "runs.csv"), self._provenance()
-        machines = provenance["environments"]
-        rows = [replace(row, machine=machines.get(row.environment, {})) for row in rows]
+        provenance = self._provenance()
+        rows = runs_csv.read(self.path / "runs.csv", provenance["environments"])
         return Contents(self.path, _as_shown(rows, provenance), provenance)
 
     def _provenance(self) -> dict[str, Any]:
@@ -68,13 +71,12 @@ class ResultsFolder:
             return {"format": PROVENANCE_FORMAT} | {section: {} for section in SECTIONS}
         stored = read_json(path)
         try:
-            provenance: dict[str, Any] = {"sources": {}, "source_ids": {}}
-            provenance |= stored
-            if provenance["format"] == PROVENANCE_FORMAT:
+            if stored["format"] == PROVENANCE_FORMAT:
+                provenance = migration.provenance(stored)
                 return provenance | {section: dict(provenance[section]) for section in SECTIONS}
-        except (ValueError, KeyError, TypeError) as error:
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise InputError(f"{path} is damaged ({error}); repair it or move it away") from None
-        raise InputError(f"{path}: format {provenance['format']} needs a newer extranewton")
+        raise InputError(f"{path}: format {stored['format']} needs a newer extranewton")
 
     def prepare(self, tables: list[str]) -> Contents:
         """Fail now, and not after the runs, if the folder or these tables cannot be written."""
@@ -91,11 +93,10 @@ class ResultsFolder:
 
     @contextmanager
     def updated(
-        self, experiments: list[Experiment], finished: list[tuple[Run, Outcome]], command: str = ""
+        self, experiments: list[Experiment], new: list[Row], command: str = ""
     ) -> Iterator[Contents]:
         """Add the runs and yield the new contents. No other command writes until the block ends."""
         with self._lock():
-            new = [make_row(run, outcome) for run, outcome in finished]
             stored = self.read()
             merged, provenance = merging.merge(stored.rows, new, experiments), stored.provenance
             for each in experiments:

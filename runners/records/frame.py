@@ -1,18 +1,17 @@
 """A results folder's rows as a pandas DataFrame."""
 
 import warnings
-from functools import partial
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from . import identity
-from .folder import Contents
-from .outcome import Outcome, Store
 from .params import parse_params
-from .rows import Row, is_same_value, not_repeatable
+from .rows import Row, not_repeatable
 from .runs_csv import COLUMNS
+from .store import Store
 
 _DTYPES: dict[Any, str] = {
     int: "int64",
@@ -24,7 +23,25 @@ _DTYPES: dict[Any, str] = {
 }
 
 
-def as_frame(rows: list[Row], folder: Contents, history: bool) -> pd.DataFrame:
+def with_records(rows: list[Row], results: Path, history: bool) -> list[Row]:
+    """With the final points, and if asked the histories, which `runs.csv` does not hold."""
+    store, completed, differing = Store(results, warnings.warn), [], []
+    for row in rows:
+        plain = store.record_of(row, history=False)
+        # A run that a figure draws may have only a record with a history.
+        traced = store.record_of(row, history=True) if history or not plain else None
+        for record in filter(None, (traced, plain) if row.is_measurement else ()):
+            if record.has_same_result(row):
+                row = replace(row, packed_x=record.packed_x, history=record.history or row.history)
+            elif record is traced and history and row.current and not record.has_same_counts(row):
+                differing.append(row)
+        completed.append(row)
+    if differing:
+        warnings.warn(not_repeatable(differing), stacklevel=4)
+    return completed
+
+
+def as_frame(rows: list[Row], history: bool) -> pd.DataFrame:
     columns = {
         name: pd.Series([getattr(row, name) for row in rows], dtype=_DTYPES.get(kind, str))
         for name, kind in COLUMNS.items()
@@ -37,47 +54,19 @@ def as_frame(rows: list[Row], folder: Contents, history: bool) -> pd.DataFrame:
         params = [parse_params(getattr(row, f"{owner}_params")) for row in rows]
         for name in dict.fromkeys(name for own in params for name in own):
             columns[f"{owner}.{name}"] = _typed([own.get(name) for own in params])
-
-    record = partial(_record, Store(folder.path, warnings.warn))
-    # A run that a figure draws may have only a record with a history.
-    outcomes = [record(row, False) or record(row, True) for row in rows]
-    pairs = zip(outcomes, rows, strict=True)
-    columns["x"] = _objects([own.x if own and _is_same(own, row) else None for own, row in pairs])
+    columns["x"] = _objects([row.x for row in rows])
     if history:
-        traced = [(row, record(row, True)) for row in rows]
-        differing = {id(row): row for row, own in traced if own and not own.repeats_result_of(row)}
-        if differing:
-            warnings.warn(not_repeatable(list(differing.values())), stacklevel=4)
-        histories = [None if id(row) in differing else history_frame(own) for row, own in traced]
-        columns["history"] = _objects(histories)
+        columns["history"] = _objects(list(map(_history_frame, rows)))
     for name in dict.fromkeys(name for row in rows for name in row.notes):
         own = f"note.{name}" if name in columns else name
         columns[own] = _objects([row.notes.get(name, "") for row in rows])
     return pd.DataFrame(columns)
 
 
-def _record(store: Store, row: Row, history: bool) -> Outcome | None:
-    if row.record:
-        key = identity.with_history(row.record) if history else row.record
-    else:
-        versions = row.machine.get("versions", {})
-        key = identity.legacy_record(row.definition, row.oracle, row.threads, history, versions)
-    outcome = store.read(key)
-    # After a change of data, a record may be another run's. The caller warns of other counts.
-    if outcome is None or not row.is_measurement:
+def _history_frame(row: Row) -> pd.DataFrame | None:
+    if row.history is None:
         return None
-    has_other_counts = history and row.current and not outcome.repeats_result_of(row)
-    return outcome if _is_same(outcome, row) or has_other_counts else None
-
-
-def _is_same(outcome: Outcome, row: Row) -> bool:
-    return outcome.iterations == row.iterations and is_same_value(outcome.f, row.f)
-
-
-def history_frame(outcome: Outcome | None) -> pd.DataFrame | None:
-    if outcome is None or outcome.history is None:
-        return None
-    kept = {k: v for k, v in outcome.history.items() if any(item is not None for item in v)}
+    kept = {k: v for k, v in row.history.items() if any(item is not None for item in v)}
     frame = pd.DataFrame(kept)
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="iteration"))
 

@@ -31,7 +31,7 @@ HISTORY = "-history"
 
 
 def definition(run: Run) -> str:
-    """The odd order is that of the first release, so that the ids in stored rows still match."""
+    """Stored rows hold it, so a new setting may enter it only when it is not at its default."""
     instance: list[Any] = [run.problem.content, run.n, run.seed, run.x0, run.perturbation]
     if run.random_starts:
         instance += [run.start, run.random_starts.spread, run.random_starts.relative]
@@ -55,13 +55,6 @@ class Identity(NamedTuple):
     solver: str
     oracle: str
     definition: str
-
-
-def legacy_definition(run: Run) -> str:
-    """The one under which version 0.1 stored a run of a user's code."""
-    problem = replace(run.problem, fingerprint=run.problem.legacy_fingerprint)
-    solver = replace(run.solver, fingerprint=run.solver.legacy_fingerprint)
-    return definition(replace(run, problem=problem, solver=solver))
 
 
 def rules(experiment: Experiment) -> str:
@@ -123,21 +116,10 @@ def record(run: Run, results: Path) -> str:
     versions = libraries(environment.versions(run.libraries))
     content = [definition(run), run.oracle, run.threads, code(run), versions, folders]
     own = "rec" + digest([*content, *environment.chosen_kernels()])[:16]
-    return with_history(own) if run.history else own
+    return own + HISTORY if run.history else own
 
 
 _route = lru_cache(maxsize=64)(relative_path)
-
-
-def with_history(record: str) -> str:
-    return record + HISTORY
-
-
-def legacy_record(
-    definition: str, oracle: str, threads: int, history: bool, versions: dict[str, str]
-) -> str:
-    """As formats 1 to 3 have it. Such a record is opened, and never reused."""
-    return digest([1, definition.removeprefix("run"), oracle, threads, history, versions])
 
 
 def installation(further_libraries: tuple[str, ...]) -> dict[str, str]:

@@ -1,19 +1,20 @@
 """Adds new rows to old ones, and loses no measurement."""
 
-from collections.abc import Callable
+import itertools
 from dataclasses import replace
 
+from .. import migration
 from ..config import Experiment
-from .identity import Identity, definition, legacy_definition
-from .outcome import RESULT
-from .rows import Row, grouped, is_same_value
+from .grouping import grouped
+from .identity import definition
+from .rows import Row
 
 
 def merge(old: list[Row], new: list[Row], experiments: list[Experiment]) -> list[Row]:
     """The rows that these experiments ask for come first, in their config's order."""
-    identity = _identity_under(experiments)
+    old = _with_todays_definitions(old, experiments)
     rows: list[Row | None] = list(old)
-    places = grouped(range(len(old)), lambda i: identity(old[i]))
+    places = grouped(range(len(old)), lambda i: old[i].identity)
     for row in new:
         earlier = {i: old[i] for i in places.get(row.identity, ())}
         if not row.is_measurement and any(_outlives(other, row) for other in earlier.values()):
@@ -30,43 +31,48 @@ def merge(old: list[Row], new: list[Row], experiments: list[Experiment]) -> list
     by_experiment = grouped(filter(None, rows), "experiment")
     for experiment in experiments:
         own = by_experiment.get(experiment.name, [])
-        by_experiment[experiment.name] = _mark_current(own, experiment, identity)
+        by_experiment[experiment.name] = _mark_current(own, experiment)
     return [row for name in sorted(by_experiment) for row in by_experiment[name]]
 
 
 def displaced(old: list[Row], experiment: Experiment) -> list[Row]:
     """The current rows under its name that an experiment does not ask for."""
     own = [row for row in old if row.current and row.experiment == experiment.name]
-    marked = _mark_current(own, experiment, _identity_under([experiment])) if own else []
+    marked = _mark_current(_with_todays_definitions(own, [experiment]), experiment)
     return [row for row in marked if not row.current]
 
 
-def _identity_under(experiments: list[Experiment]) -> Callable[[Row], Identity]:
-    """`Row.identity`, with today's definition for a run that version 0.1 stored under another."""
-    runs = (run for experiment in experiments for run in experiment.runs if run.folder)
-    renamed = {legacy_definition(run): definition(run) for run in runs}
-    return lambda row: row.identity._replace(definition=renamed.get(row.definition, row.definition))
+def _with_todays_definitions(rows: list[Row], experiments: list[Experiment]) -> list[Row]:
+    """A row's `definition` can be converted only with its config at hand."""
+    stored, renamed = {row.definition for row in rows}, {}
+    for run in (run for experiment in experiments for run in experiment.runs if rows):
+        problems = [run.problem, *migration.earlier_forms(run.problem)]
+        solvers = [run.solver, *migration.earlier_forms(run.solver)]
+        _, *earlier = itertools.product(problems, solvers)
+        for problem, solver in earlier:
+            if (old := definition(replace(run, problem=problem, solver=solver))) in stored:
+                renamed[old] = definition(run)
+    return [
+        replace(row, definition=renamed[row.definition]) if row.definition in renamed else row
+        for row in rows
+    ]
 
 
 def _outlives(old: Row, error: Row) -> bool:
     """A measurement stays current after a failed rerun, if we know that its code is the same."""
-    has_changed = old.record and old.code != error.code
-    return old.is_measurement and old.is_built_in and not has_changed
+    return old.is_measurement and old.is_built_in and old.code == error.code
 
 
 def _is_superseded(old: Row, new: Row) -> bool:
     """A measurement is superseded by the same result with a new time, and an error by anything."""
-    is_same = all(getattr(old, name) == getattr(new, name) for name in (*RESULT, "threads"))
-    return not old.is_measurement or (is_same and is_same_value(old.f, new.f))
+    return not old.is_measurement or (new.has_same_result(old) and old.threads == new.threads)
 
 
-def _mark_current(
-    rows: list[Row], experiment: Experiment, identity: Callable[[Row], Identity]
-) -> list[Row]:
+def _mark_current(rows: list[Row], experiment: Experiment) -> list[Row]:
     """A run that the config asks for again becomes current again, by its latest measurement."""
-    latest = {identity(row): row for row in sorted(rows, key=lambda row: row.current)}
-    candidates = (row for row in rows if latest[identity(row)] is row)
-    by_run = grouped(candidates, lambda row: (identity(row).definition, row.solver))
+    latest = {row.identity: row for row in sorted(rows, key=lambda row: row.current)}
+    candidates = (row for row in rows if latest[row.identity] is row)
+    by_run = grouped(candidates, "definition", "solver")
     runs = experiment.runs
     asked = [(row, run) for run in runs for row in by_run.pop((definition(run), run.label), ())]
     current = {id(row) for row, _ in asked}

@@ -24,7 +24,7 @@ def _format_value(value: Any) -> str:
 
 @lru_cache(maxsize=1024)
 def parse_params(text: str) -> dict[str, Any]:
-    """Format 1 quoted no text, so whatever is not JSON runs on to the next name."""
+    """Whatever is not JSON, such as a bare word or a value cut short, runs on to the next name."""
     params: dict[str, Any] = {}
     while "=" in text:
         name, _, text = text.partition("=")

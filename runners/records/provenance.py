@@ -3,15 +3,16 @@
 from collections.abc import Iterable
 
 from .environment import in_words
-from .rows import Row, grouped
+from .grouping import grouped
+from .rows import Row
 
 
 def mixed_code(rows: Iterable[Row]) -> str:
     """Two solvers have different code anyway, so each part is compared only with itself."""
 
     def shared(row: Row) -> object:
-        versions = row.machine.get("versions", {})  # before format 4, with one hash of all source
-        return row.measuring_code, *map(versions.get, ("source", "numpy", "scipy"))
+        versions = row.machine.get("versions", {})
+        return row.measuring_code, *map(versions.get, ("numpy", "scipy"))
 
     rows = [row for row in rows if row.machine]
     counts = [len(grouped(rows, shared))]

@@ -1,57 +1,75 @@
-"""One row of `runs.csv` per run. Every table, check and report is made from these rows."""
+"""`Row`: one finished run, from the worker that solves it to `runs.csv` and the tables."""
 
+import base64
 import math
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, fields
-from operator import attrgetter
-from typing import Any, TypeVar
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...problems import FAMILIES
 from ...problems.base import DEFAULT_SEED
 from ...solvers import Status
-from ...solvers.contract.result import COUNTERS, IterationRecord
+from ...solvers.contract.result import COUNTERS, TOLERANCE, IterationRecord, Vector
 from ..config import SOLVERS, Presentation, Run, describe_case
 from ..config.presentation import COLUMNS
 from ..files import storable
 from . import identity
 from .identity import Code, Identity
-from .outcome import ERROR_STATUSES, Finished, Outcome
 from .params import format_params
 
-Item = TypeVar("Item")
-
-FORMAT = 6
+FORMAT = 7
+"""Of `runs.csv` and of the records."""
 MAX_NAME_LENGTH = 60
 INSTANCE = ("problem", "variant", "n", "seed", "start", "perturbation")
+RESULT = ("status", "iterations", *COUNTERS)
+CRASHED = "crashed"
+"""The one status that no solver can report: the run took its process down."""
+ERROR_STATUSES = ("error", CRASHED)
+STATUSES = {*Status, CRASHED}
+WALL_CLOCK, MORE_THREADS = "wall_clock", "more_threads"
+"""Caveats on a time, which `tables.notes` puts into words."""
+
+
+class SolveTime(NamedTuple):
+    wall: float
+    net: float
+    """The CPU time, or else the wall clock's, with the caveat `WALL_CLOCK`."""
+    caveats: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
-    experiment: str
-    problem: str
-    n: int | None
+    """The measurements are None if the run never got as far as a result.
+
+    The fields up to `format` are the columns of `runs.csv`, which docs/running.md explains.
+    """
+
+    experiment: str = ""
+    problem: str = ""
+    n: int | None = None
     seed: int = DEFAULT_SEED
-    solver: str
-    status: str
-    iterations: int | None
+    solver: str = ""
+    status: str = ""
+    iterations: int | None = None
     time_s: float | None = None
-    f: float | None
+    f: float | None = None
     grad_norm: float | None = None
-    nfev: int | None
-    njev: int | None
-    nhev: int | None
+    nfev: int | None = None
+    njev: int | None = None
+    nhev: int | None = None
     newton_steps: int | None = None
-    nhvp: int | None
+    nhvp: int | None = None
     perturbation: int = 0
     oracle: str = "fast"
     threads: int = 1
     parallel: bool = False
     repeats: int = 1
-    tolerance: float
-    method: str
+    tolerance: float = TOLERANCE
+    method: str = ""
     problem_params: str = ""
-    solver_params: str
+    solver_params: str = ""
     message: str = ""
     environment: str = ""
     definition: str = ""
@@ -75,19 +93,35 @@ class Row:
     problem_code: str = ""
     measuring_code: str = ""
     record: str = ""
-    """These four are empty in a row from format 3 or earlier."""
     shortcuts: str = ""
     """Which of the problem's `line` and `newton_direction` the solver used."""
     least_budget: int | None = None
     """If set, it had passed the test unnoticed, and so might converge on as small a budget."""
+    measured_at: str = ""
+    """In UTC and ISO 8601, so that the later of two is the larger text."""
     diagnostics: dict[str, float] = field(default_factory=dict)
     """The last value of each number that the solver passed to its callback. Each is a column."""
     format: int = FORMAT
     notes: dict[str, str] = field(default_factory=dict, compare=False)
     """Columns that a user added, kept as they are."""
-    # The rest are no columns.
     machine: dict[str, Any] = field(default_factory=dict, compare=False)
     """The entry of `provenance.json` that `environment` names."""
+
+    # A record holds these too, but `runs.csv` does not.
+    packed_x: str | None = field(default=None, compare=False, repr=False)
+    """The final point's bytes in base 64, which is exact, and quick for a million entries."""
+    history: dict[str, list[Any]] | None = field(default=None, compare=False, repr=False)
+    """One list for each field of `IterationRecord`, and for each of the `diagnostics`."""
+    origin: dict[str, Any] | None = field(default=None, compare=False)
+    """With a history: `f`, `grad_norm` and `x` at the start, which some methods never test."""
+    warnings: list[str] = field(default_factory=list, compare=False)
+    """Shown to the user even if the run converged."""
+    frames: str = field(default="", compare=False)
+    """Where the user's code raised."""
+
+    # These are never stored.
+    solve_times: list[SolveTime] = field(default_factory=list, compare=False)
+    """Those so far, until the run's time is known."""
     presentation: Presentation = field(default=Presentation(), compare=False)
     """How its experiment's config asks to be shown."""
     lowest_f: float | None = field(default=None, compare=False)
@@ -113,7 +147,30 @@ class Row:
 
     @property
     def is_measurement(self) -> bool:
+        """Not after an error, a crash or a kill."""
         return self.status not in ERROR_STATUSES and self.iterations is not None
+
+    @property
+    def x(self) -> Vector | None:
+        packed = self.packed_x
+        return None if packed is None else np.frombuffer(base64.b64decode(packed), "<f8").copy()
+
+    def has_same_counts(self, other: "Row") -> bool:
+        return all(getattr(self, name) == getattr(other, name) for name in RESULT)
+
+    def has_same_result(self, other: "Row") -> bool:
+        return self.has_same_counts(other) and is_same_value(other.f, self.f)
+
+    def with_failed_check(self, cause: str) -> "Row":
+        """The solve's result stands, whatever became of the checks that followed it."""
+        message = f"{self.message}; a check after the solve failed: {cause}"
+        return replace(self, message=storable(message))
+
+    def named_as(self, run: Run) -> "Row":
+        """Configs may ask for the same run under different names."""
+        return replace(
+            self, experiment=run.experiment, solver=run.label, variant=run.variant, start=run.start
+        )
 
     def is_known(self, measure: str) -> bool:
         if measure == "iterations":
@@ -125,9 +182,10 @@ class Row:
         return self.status == Status.CONVERGED
 
     def shown(self, measure: str) -> Any:
-        """The column `measure`, but `net_time_s` for `time_s` if the row has one."""
-        own = getattr(self, measure, self.diagnostics.get(measure))
-        return (measure == "time_s" and self.net_time_s) or own
+        """The column `measure`, but `net_time_s` for `time_s`."""
+        if measure in self.diagnostics:
+            return self.diagnostics[measure]
+        return getattr(self, "net_time_s" if measure == "time_s" else measure, None)
 
     @property
     def turn_times(self) -> list[float]:
@@ -164,6 +222,11 @@ class Row:
         return self.problem, self.variant, self.n, self.seed, self.start, self.perturbation
 
     @property
+    def name(self) -> tuple[Any, ...]:
+        """Its place in the tables. Unlike `identity`, it outlasts a change of settings."""
+        return self.experiment, *self.instance, self.solver
+
+    @property
     def case(self) -> str:
         """The problem's name, with its variant."""
         return f"{self.problem} {self.variant}".strip()
@@ -172,7 +235,6 @@ class Row:
         return f"{self.experiment}: {describe_case(self, self.problem)} {self.solver}"
 
 
-_MEASURED = {f.name for f in fields(Row)} & {f.name for f in fields(Outcome)}
 _OUR_NAMES = {*dir(Row), *(f.name for kind in (Row, IterationRecord) for f in fields(kind))}
 _OUR_NAMES |= {*COLUMNS, "budget", "history", "iteration", "track"}
 
@@ -200,13 +262,12 @@ def not_repeatable(rows: list[Row]) -> str:
     )
 
 
-def make_row(run: Run, outcome: Outcome) -> Row:
-    measured = {name: value for name, value in vars(outcome).items() if name in _MEASURED}
-    measured["environment"] = identity.environment_id(outcome.environment)
-    measured["record"] = outcome.record.removesuffix(identity.HISTORY)
-    measured["repeats"] = outcome.repeats or run.settings.repeats
-    warnings = (f"warning: {each}" for each in outcome.warnings)
-    measured["message"] = storable("; ".join([outcome.message, *warnings]))
+def pack(x: Vector) -> str:
+    return base64.b64encode(x.astype("<f8").tobytes()).decode()
+
+
+def make_row(run: Run, message: str = "", **measured: Any) -> Row:
+    """With the run's names and settings. Without a `status`, it stands for a run not yet solved."""
     changes: dict[str, Any] = {} if run.x0 is None else {"x0": run.x0}
     changes |= run.settings.model_dump(include={"hessians", "rescale"}, exclude_defaults=True)
     return Row(
@@ -224,39 +285,7 @@ def make_row(run: Run, outcome: Outcome) -> Row:
         problem_params=storable(format_params(run.problem.params | changes)),
         solver_params=storable(format_params(run.solver.params)),
         definition=identity.definition(run),
-        machine=outcome.environment,
-        **identity.code(run)._asdict(),
+        message=storable(message),
+        n=measured.pop("n", run.n),
         **measured,
     )
-
-
-def rows_of(finished: Finished) -> list[Row]:
-    return [make_row(run, outcome) for run, outcome in finished]
-
-
-def as_outcome(row: Row) -> Outcome:
-    """Without what only a record holds, such as the final point."""
-    measured = {name: getattr(row, name) for name in _MEASURED - {"environment"}}
-    return Outcome(**measured, environment=row.machine)
-
-
-def current_rows(rows: Iterable[Row]) -> list[Row]:
-    """The current rows. Of a run measured under several oracles, the latest."""
-    latest = {(row.experiment, row.instance, row.solver): row for row in rows if row.current}
-    return list(latest.values())
-
-
-def grouped(
-    items: Iterable[Item], key: str | Callable[[Item], Any], *more: str
-) -> dict[Any, list[Item]]:
-    """By a function, an attribute, or a tuple of several attributes, in order of appearance."""
-    key_of = attrgetter(key, *more) if isinstance(key, str) else key
-    groups: dict[Any, list[Item]] = {}
-    for item in items:
-        groups.setdefault(key_of(item), []).append(item)
-    return groups
-
-
-def varies(rows: list[Row], *columns: str) -> bool:
-    """Whether any of these columns does."""
-    return len(grouped(rows, *columns)) > 1

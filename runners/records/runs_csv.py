@@ -1,31 +1,22 @@
-"""Reads and writes `runs.csv`, in every format that it has had."""
+"""Reads and writes `runs.csv`."""
 
 import contextlib
 import math
 import typing
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from ...solvers.contract.result import COUNTERS
+from .. import migration
 from ..errors import InputError
-from .identity import Code
-from .outcome import STATUSES
-from .rows import FORMAT, Row
+from .rows import FORMAT, STATUSES, Row
 from .spreadsheet import read_csv, to_csv
 
 COLUMNS = {f.name: f.type for f in fields(Row) if f.compare} | {"diagnostics": str}
 """`diagnostics` names the further columns that hold the row's own numbers, and not notes."""
 _KINDS = {column: typing.get_args(kind) or (kind,) for column, kind in COLUMNS.items()}
-NEW_IN_FORMAT = {
-    2: {"variant": "", "start": "0", "time_low_s": "", "time_high_s": "", "saddle": ""},
-    3: {"net_time_s": "", "turn_times_s": ""},
-    4: dict.fromkeys([*Code._fields, "record"], "") | {"iterations_known": "True"},
-    5: {"shortcuts": ""},
-    6: {"least_budget": "", "diagnostics": ""},
-}
-"""With the cell that a row of an earlier format stands for."""
-LATER_COLUMNS = {column: cell for new in NEW_IN_FORMAT.values() for column, cell in new.items()}
 MEASURED = ("n", "iterations", "time_s", "f", "grad_norm", *COUNTERS)
 
 
@@ -40,8 +31,11 @@ def dump(rows: list[Row]) -> str:
     return to_csv([header, *([line.get(column) for column in header] for line in lines)])
 
 
-def read(path: Path) -> list[Row]:
-    """No rows if there is no file. One that cannot be read is refused, never overwritten."""
+def read(path: Path, machines: Mapping[str, dict[str, Any]] = {}) -> list[Row]:
+    """No rows if there is no file. One that cannot be read is refused, never overwritten.
+
+    `machines` are the environments in `provenance.json`.
+    """
     if not (table := read_csv(path)):
         return []
     line = table[0][0]
@@ -50,7 +44,7 @@ def read(path: Path) -> list[Row]:
         rows: list[Row] = []
         first_lines: dict[object, int] = {}
         for line, cells in table[1:]:
-            rows.append(row := _parse_row(header, cells))
+            rows.append(row := _parse_row(header, cells, machines))
             if row.current and first_lines.setdefault(row.identity, line) != line:
                 raise ValueError(f"a duplicate of the run on line {first_lines[row.identity]}")
         numbers = {name for row in rows for name in row.diagnostics}
@@ -66,13 +60,14 @@ def read(path: Path) -> list[Row]:
 def _header(names: list[str], lines: list[list[str]]) -> list[str]:
     """A name for every column that holds something. Users' columns never take one of ours."""
     folded = [name.lower() for name in names]
-    ours = [column for column in COLUMNS if column not in LATER_COLUMNS]
-    if missing := [column for column in ours if column not in folded]:
+    optional = migration.columns_added_after(1)
+    if missing := [name for name in COLUMNS if name not in optional and name not in folded]:
         raise ValueError(f"the column {missing[0]!r} is missing")
     formats = {cells[folded.index("format")] for cells in lines if len(cells) == len(names)}
-    for number, new in NEW_IN_FORMAT.items():
-        if not {each.removesuffix(".0") for each in formats} <= set(map(str, range(number))):
-            ours += new
+    # A column that the file's format did not have yet is the user's, whatever its name.
+    formats = {text.removesuffix(".0") for text in formats}
+    newest = max((int(text) if text.isdecimal() else FORMAT for text in formats), default=1)
+    ours = COLUMNS.keys() - migration.columns_added_after(newest)
     header: list[str] = []
     for i, name in enumerate(names):
         if name.lower() in ours and name.lower() not in header:
@@ -85,17 +80,17 @@ def _header(names: list[str], lines: list[list[str]]) -> list[str]:
     return header
 
 
-def _parse_row(header: list[str], line: list[str]) -> Row:
-    cells = LATER_COLUMNS | dict(zip(header, line, strict=False))
+def _parse_row(header: list[str], line: list[str], machines: Mapping[str, dict[str, Any]]) -> Row:
+    cells = dict(zip(header, line, strict=False))
     if not any(cells.get(column) for column in ("definition", "status", "oracle")):
         raise ValueError("this row is no run, but perhaps totals or a remark")
     if len(line) != len(header):
         raise ValueError(f"{len(line)} cells, where the header has {len(header)}")
-    if not 1 <= (number := _parse("format", cells["format"])) <= FORMAT:
+    if not 1 <= parse_cell("format", cells["format"]) <= FORMAT:
         raise ValueError(f"format {cells['format']} needs a newer extranewton")
-    if number < 4 and "it never called callback" in cells["message"]:  # there was no column
-        cells["iterations_known"] = "False"
-    values = {column: _parse(column, cells[column]) for column in COLUMNS if column != "format"}
+    machine = machines.get(cells["environment"], {})
+    cells = migration.run_cells(cells, machine)
+    values = {column: parse_cell(column, cells[column]) for column in COLUMNS if column != "format"}
     values["status"] = values["status"].lower()
     if values["status"] not in STATUSES:
         raise ValueError(f"status cannot be {cells['status']!r}")
@@ -106,7 +101,7 @@ def _parse_row(header: list[str], line: list[str]) -> Row:
     spellings = {column.lower(): column for column in notes} | {column: column for column in notes}
     own = {k: spellings.get(k, spellings.get(k.lower(), "")) for k in values["diagnostics"].split()}
     values["diagnostics"] = {k: _number(k, notes.pop(at)) for k, at in own.items() if notes.get(at)}
-    row = Row(**values, notes=notes)
+    row = Row(**values, notes=notes, machine=machine)
     with contextlib.suppress(ValueError):
         if all(0 < each < math.inf for each in row.turn_times):
             return row
@@ -120,7 +115,7 @@ def _number(column: str, cell: str) -> float:
         raise ValueError(f"{column} cannot be {cell!r}") from None
 
 
-def _parse(column: str, cell: str) -> Any:
+def parse_cell(column: str, cell: str) -> Any:
     kind, *nullable = _KINDS[column]
     if kind is str:
         return cell

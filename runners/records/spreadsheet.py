@@ -52,7 +52,5 @@ def from_csv(text: str, path: Path) -> NumberedLines:
             if any(cells := [cell.strip() for cell in row]):
                 lines.append((last_line, [cell.removeprefix("'") for cell in cells]))
     except csv.Error:  # an open quote would otherwise swallow the lines after it
-        raise InputError(
-            f"{path}, line {last_line + 1}: a stray quotation mark ({error})"
-        ) from None
+        raise InputError(f"{path}, line {last_line + 1}: a stray quotation mark") from None
     return lines

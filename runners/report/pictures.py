@@ -2,7 +2,6 @@
 
 import base64
 import io
-import re
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -49,15 +48,10 @@ class FigureFolder:
     def of_experiment(self, experiment: StoredExperiment) -> list[Picture]:
         """Its convergence figures, which need histories and so cannot be drawn from its rows."""
         current = {str(row): run_signature(row) for row in experiment.rows}
-        described = filter(None, self._saved.values())
+        described = self._saved.values()
         own = [saved for saved in described if any(run[1] in current for run in saved.runs)]
         valid = [saved for saved in own if all(current.get(run[1]) == run for run in saved.runs)]
         outdated = {saved.path.stem for saved in own} - {saved.path.stem for saved in valid}
-        names = (problem.rpartition(":")[2] for problem in grouped(experiment.rows, "problem"))
-        problems = "|".join(map(re.escape, names))
-        pattern = rf"{re.escape(experiment.name)}(_({problems}))?_convergence_n\d+"
-        undescribed = (name for name, saved in self._saved.items() if not saved)
-        outdated |= {name for name in undescribed if re.fullmatch(pattern, name)}
         if experiment.is_first:  # the names of the files do not say which folder they came from
             folders = {"results": experiment.folder.path, "out": self.path}
             what = f"these convergence figures of {experiment.name}"
@@ -91,8 +85,6 @@ class FigureFolder:
     def _reason(self, name: str) -> str:
         if name not in self._saved:
             return "Not drawn yet"
-        if self._saved[name] is None:
-            return "Drawn by an earlier release, so they cannot be checked against the runs"
         return "Drawn from runs that have since changed"
 
 

@@ -25,7 +25,6 @@ TIME_CAVEATS = {  # for an axis, and for a note
         "wall clock",
         "are by the wall clock, which also counts any delay by other programs",
     ),
-    "estimated": ("estimated", "are estimates, since helper threads were delayed"),  # before 0.3.0
     MORE_THREADS: ("on further threads", "were taken on more threads than the run allows"),
 }
 

@@ -19,7 +19,6 @@ class Component:
     fingerprint: str = ""
     data: dict[Path, str] = field(default_factory=dict)
     """The files that `params` name, each with the hash of its content."""
-    legacy_fingerprint: str = field(default="", compare=False)
     files: tuple[Path, ...] = field(default=(), compare=False)
     """The source files behind the fingerprint."""
     imports_us: bool = field(default=False, compare=False)

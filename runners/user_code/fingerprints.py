@@ -19,7 +19,6 @@ class Sources(NamedTuple):
 
     files: tuple[Path, ...]
     fingerprint: str
-    legacy_fingerprint: str
     imports_us: bool
     libraries: tuple[str, ...]
 
@@ -32,7 +31,6 @@ def of_module(module: ModuleType, root: Path) -> Sources:
     return Sources(
         files=tuple(files),
         fingerprint=of_files(tuple(files)),
-        legacy_fingerprint=hashlib.sha256(b"\0".join(sources)).hexdigest(),  # as version 0.1 did
         imports_us=any(b"extranewton" in source for source in sources),
         libraries=libraries.distributions(others),
     )

@@ -39,7 +39,7 @@ def test_derivatives_match_finite_differences(family, n, params, scale):
 
 
 def test_the_published_hessian_differs_only_in_its_denominator():
-    exact, published = (make_problem("energy_norm", 4, hessian=h) for h in ("exact", "published"))
+    exact, published = (make_problem("energy_norm", 4, hessian=h) for h in ("exact", "inferred"))
     matrix = exact.hessian(np.zeros(4)) / (2 + 1e-4)
     assert_allclose(np.linalg.eigvalsh(matrix), [1, 34, 67, 100])
     x = np.array([0.1, -0.2, 0.05, 0.1])
@@ -102,7 +102,7 @@ def test_box_forms():
         ("energy_nrom", {}, "did you mean 'energy_norm'"),
         ("energy_norm", {"n": 1}, "at least 2"),
         ("energy_norm", {"n": 2.5}, "whole number"),
-        ("energy_norm", {"hessian": "publishd"}, "did you mean 'published'"),
+        ("energy_norm", {"hessian": "infered"}, "did you mean 'inferred'"),
         ("student_t", {"nu": 0}, "nu must be"),
         ("box2", {"n": 3}, "one size 2"),
         ("broyden_banded", {"n": 6, "form": "s2mpj"}, "at least 7"),

@@ -17,7 +17,7 @@ from extranewton.solvers.evaluation.evaluator import Evaluator
 
 WITH_LINES = [
     ("energy_norm", {}, 0),
-    ("energy_norm", {"hessian": "published"}, 0),
+    ("energy_norm", {"hessian": "inferred"}, 0),
     ("student_t", {}, "x0"),
 ]
 BANDED = [("broyden_banded", {}, -1), ("broyden_banded", {"form": "s2mpj"}, 1)]

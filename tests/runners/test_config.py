@@ -79,7 +79,7 @@ def test_a_file_as_people_save_it_is_the_clean_one(workspace, content):
         ("gradient", "gradeint", 8, "did you mean 'gradient'"),
         ("gradient", "scipy:BGFS", 8, "did you mean 'scipy:BFGS'"),
         ("momentum", "momentun", 9, "did you mean 'momentum'"),
-        ("mu: 1e-4", "hessian: publshed", 5, "did you mean 'published'"),
+        ("mu: 1e-4", "hessian: infered", 5, "did you mean 'inferred'"),
         ("0.9", "1.5", 9, "momentum must be a number in [0, 1)"),
         ("1e-4  #", "0,0001  #", 2, "tolerance must be a number"),
         ("name: essai", "name: a\nname: b", 2, "duplicate key 'name', first set on line 1"),

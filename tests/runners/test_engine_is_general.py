@@ -18,7 +18,8 @@ def test_the_engine_names_no_experiment_solver_or_problem(repository):
         for folder in ENGINE.split()
         for file in (repository / "runners" / folder).rglob("*.py")
     ]
-    joins = ("cli.py", "__init__.py")  # the second has examples in its docstrings
+    # `__init__.py` has examples in its docstrings, and `migration.py` knows the earlier names.
+    joins = ("cli.py", "__init__.py", "migration.py")
     files += [file for file in (repository / "runners").glob("*.py") if file.name not in joins]
     assert len(files) > 40
     for file in files:

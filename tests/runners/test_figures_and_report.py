@@ -150,7 +150,7 @@ def test_an_edited_table_in_a_subfolder_is_reported_too(workspace):
     assert "mine/table4" in text and "dense/table4" not in text
 
 
-def as_the_first_release_saved_it(png):
+def save_without_description(png):
     """With no record of the runs that it shows."""
     png.parent.mkdir(exist_ok=True)
     Image.new("RGB", (4, 4)).save(png)
@@ -158,13 +158,12 @@ def as_the_first_release_saved_it(png):
 
 def test_the_report_names_the_papers_figures_that_it_leaves_out(workspace):
     workspace.run("run", bundled.named("table4"), "--out", "old/results")
-    as_the_first_release_saved_it(workspace.path / "old/figures/figure6_box2.png")
+    save_without_description(workspace.path / "old/figures/figure6_box2.png")
     for text in (
         workspace.run("report", "old/results"),
         workspace.page("old/results/report.html").text,
     ):
-        assert re.search(r"Figures 1 to 7.*earlier release[^.]*: figure6_box2\.", text)
-        assert re.search(r"Not drawn yet: figure1_tangents, ", text)
+        assert re.search(r"Figures 1 to 7. Not drawn yet: figure1_tangents, .*figure6_box2", text)
         assert "`extranewton figures --results old/results --out old/figures`" in text
 
 
@@ -172,8 +171,6 @@ def test_the_report_names_the_papers_figures_that_it_leaves_out(workspace):
 def test_the_report_names_a_users_figures_that_it_leaves_out(workspace):
     workspace.run("run", workspace.write("c.yaml", "problem: box2\nsolvers: gradient"))
     assert "leaves out" not in workspace.run("report")
-    as_the_first_release_saved_it(workspace.path / "figures/c_convergence_n2.png")
-    assert "earlier release" in workspace.run("report")
     workspace.run("figures", "c.yaml")
     assert "leaves out" not in workspace.run("report")
     workspace.run(

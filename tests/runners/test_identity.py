@@ -113,6 +113,8 @@ def test_every_file_that_a_run_executes_is_in_its_hashes(solver, problem, needs)
     hashed = package_code.with_imports(*own, *identity.MEASURING)
     files = {path.relative_to(package_code.ROOT).as_posix() for path in executed if path.is_file()}
     bookkeeping = "runners/config/", "runners/records/", "runners/files", "runners/user_code/comp"
+    # Once an earlier test has loaded a user's code, these see every import.
+    bookkeeping += "runners/user_code/imports", "runners/user_code/user_files"
     assert not [file for file in files - hashed if not file.startswith(bookkeeping)]
 
 
@@ -129,7 +131,7 @@ NAMES_AND_REPEATS = {"experiment", "label", "variant", "start", "repeat_budget"}
 
 
 def test_every_field_of_a_run_is_in_its_key_or_is_known_not_to_matter():
-    others = {"settings", "solves", "is_first_turn", *NAMES_AND_REPEATS}
+    others = {"settings", "solves", "is_first_turn", "is_timed", "key", *NAMES_AND_REPEATS}
     assert {field.name for field in fields(Run)} == CHANGES.keys() | others
     changed = [replace(RUN, **{name: value}) for name, value in CHANGES.items()]
     assert len({identity.record(run, Path()) for run in [RUN, *changed]}) == len(changed) + 1
@@ -220,7 +222,7 @@ def test_outdated_names_each_cause(workspace, edit):
     edited["configs"]["table4"]["tolerance"] = 1
     workspace.write("results/provenance.json", json.dumps(edited))
     assert causes() == ["  5: the config table4 has changed"]
-    assert "2: an earlier release" in workspace.run("outdated", Path(__file__).parent / "format_3")
+    assert "2: the measuring code" in workspace.run("outdated", Path(__file__).parent / "format_3")
 
 
 def test_solvers_that_are_timed_side_by_side_are_redone_together(

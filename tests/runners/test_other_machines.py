@@ -88,6 +88,13 @@ def test_nested_control_groups_limit_memory_and_cores(workspace, monkeypatch, me
     assert (resources.free_memory(), resources.usable_cores()) == (400_000, 1)
 
 
+@pytest.mark.parametrize(("gigabytes", "jobs"), [(100, 4), (4, 2), (0.1, 1)])
+def test_as_many_cores_are_used_as_memory_allows(monkeypatch, gigabytes, jobs):
+    monkeypatch.setattr(resources, "usable_cores", lambda: 4)
+    monkeypatch.setattr(resources, "needed", lambda run: 1.5e9)
+    assert resources.jobs_that_fit(load(bundled.named("table4")).runs, gigabytes) == jobs
+
+
 def test_the_memory_guard_can_be_overridden(workspace):
     text = "problem: {name: broyden_banded, sizes: 5000, x0: -1}\nsolvers: hybrid_newton"
     config = workspace.write("c.yaml", text)

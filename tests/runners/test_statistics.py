@@ -79,7 +79,11 @@ def test_summaries_count_problems_and_not_seeds(seeded):
     (comparison,) = comparisons(seeded, ["mine"])
     assert (comparison.solved, comparison.both_solve) == (SignTest(0, 1), 2)
     assert [line[0] for line in losses_table("", seeded, ["mine"]).lines] == ["q"]
-    assert performance_ratios(seeded, "gradients")["mine"].tolist() == [2, np.inf, 2]
+    assert performance_ratios(profiles.costs(seeded, "gradients"))["mine"].tolist() == [
+        2,
+        np.inf,
+        2,
+    ]
 
 
 def test_profiles_show_the_users_solver_at_its_true_height(row):

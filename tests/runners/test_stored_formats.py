@@ -11,15 +11,15 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import extranewton
+from extranewton.runners import migration
 from extranewton.runners.config import sweeps
 from extranewton.runners.config.loading import load
 from extranewton.runners.errors import InputError
 from extranewton.runners.files import file_name, write_atomically
-from extranewton.runners.records import identity
 from extranewton.runners.records import runs_csv as rows
 from extranewton.runners.records.folder import ResultsFolder
-from extranewton.runners.records.outcome import Outcome, Store
 from extranewton.runners.records.rows import make_row
+from extranewton.runners.records.store import Store
 from extranewton.runners.tables import formats
 from extranewton.runners.tables.latex import as_latex
 from extranewton.runners.tables.layout import results_table
@@ -48,7 +48,12 @@ def test_a_format_1_folder_opens_whole(workspace, stored):
     assert [row.iterations for row in stored] == [82, 6]
     before = csv.DictReader((FORMAT_1 / "runs.csv").read_text("utf-8").splitlines())
     for old, new in zip(before, csv.DictReader(rows.dump(stored).splitlines()), strict=True):
-        assert new == old | {"format": "6"} | rows.LATER_COLUMNS
+        assert new == old | migration.columns_added_after(1) | {
+            "format": "7",
+            "net_time_s": old["time_s"],
+            "record": old["definition"],
+            "measuring_code": "code62cc732f",
+        }
     shutil.copytree(FORMAT_1, workspace.path / "results")
     workspace.run("report")
     workspace.run("run", "results/box.yaml")
@@ -73,9 +78,8 @@ def test_runs_csv_as_a_spreadsheet_saves_it(tmp_path, stored):
 def test_a_format_1_record_opens_whole():
     (machine,) = ResultsFolder(FORMAT_1).read().provenance["environments"].values()
     row = ResultsFolder(FORMAT_1).read().rows[0]
-    key = identity.legacy_record(row.definition, "fast", 1, False, machine["versions"])
-    outcome = Store(FORMAT_1, pytest.fail).read(key)
-    assert (outcome.iterations, outcome.f, outcome.environment) == (82, row.f, machine)
+    record = Store(FORMAT_1, pytest.fail).record_of(row, history=False)
+    assert (record.iterations, record.f, record.machine) == (82, row.f, machine)
 
 
 def with_column(name, note):
@@ -84,19 +88,21 @@ def with_column(name, note):
 
 
 @pytest.mark.parametrize("name", ["Start", "variant", "net_time_s", ""])
-def test_a_users_column_survives_the_migration_whatever_its_name(workspace, stored, name):
+def test_a_users_column_survives_the_migration_whatever_its_name(workspace, name):
     path = workspace.write("runs.csv", with_column(name, "Monday"))
     migrated = rows.read(workspace.write("new.csv", rows.dump(rows.read(path))))
-    assert migrated == stored and list(migrated[0].notes.values()) == ["Monday"]
+    assert migrated == rows.read(FORMAT_1 / "runs.csv") and list(migrated[0].notes.values()) == [
+        "Monday"
+    ]
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("first_line", ["", "sep=,\n", '"sep=,"\n', "SEP=|\n"])
-def test_code_pages_and_separator_lines(tmp_path, stored, encoding, first_line):
+def test_code_pages_and_separator_lines(tmp_path, encoding, first_line):
     text = with_column("note", "vérifié €").replace(",", "|" if "|" in first_line else ",")
     (tmp_path / "runs.csv").write_bytes((first_line + text).encode(encoding))
     reread = rows.read(tmp_path / "runs.csv")
-    assert reread == stored and reread[0].notes == {"note": "vérifié €"}
+    assert reread == rows.read(FORMAT_1 / "runs.csv") and reread[0].notes == {"note": "vérifié €"}
 
 
 FIRST_ROW = (FORMAT_1 / "runs.csv").read_text("utf-8").splitlines(keepends=True)[1]
@@ -105,7 +111,7 @@ FIRST_ROW = (FORMAT_1 / "runs.csv").read_text("utf-8").splitlines(keepends=True)
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (",True,1\n", ",True,7\n", "line 2: format 7 needs a newer extranewton"),
+        (",True,1\n", ",True,99\n", "line 2: format 99 needs a newer extranewton"),
         (",82,0.", ",many,0.", "line 2: iterations cannot be 'many'"),
         (",82,0.", ",,0.", "line 2: iterations is empty"),
         (",47,gradient", ",,gradient", "line 2: seed is empty"),
@@ -181,7 +187,7 @@ def test_whatever_we_write_we_read(tmp_path_factory, message, name, value, f):
     label = sweeps.label("mine", {name: value})
     solver = replace(RUN.solver, params={name: value})
     run = replace(RUN, experiment=file_name(name), label=label, variant=label, solver=solver)
-    written = [make_row(run, Outcome("error", message, 3, f=f))]
+    written = [make_row(run, message, status="error", f=f, record="rec0")]
     path = tmp_path_factory.getbasetemp() / "round_trip.csv"
     write_atomically(path, rows.dump(written))
     assert rows.read(path) == written
@@ -225,7 +231,7 @@ def test_a_format_3_folder_opens_whole(tmp_path):
     assert [x.size for x in extranewton.load(tmp_path)["x"]] == [3, 3]
 
 
-@pytest.mark.parametrize("number", [4, 5, 6])
+@pytest.mark.parametrize("number", [4, 5, 6, 7])
 def test_a_later_formats_folder_opens_whole(tmp_path, number):
     shutil.copytree(FORMAT_1.with_name(f"format_{number}"), tmp_path, dirs_exist_ok=True)
     frame = extranewton.load(tmp_path)
@@ -251,3 +257,22 @@ def test_a_solvers_own_numbers_are_told_from_notes_of_the_same_name(tmp_path, st
         (first.diagnostics, {"lam (note)": "high"}),
         ({}, {"LAM": "", "lam (note)": ""}),
     ]
+
+
+def test_rows_under_earlier_names_stay_current_and_keep_their_notes(workspace):
+    shutil.copytree(FORMAT_1.with_name("format_6_names"), workspace.path, dirs_exist_ok=True)
+    before = extranewton.load(workspace.path / "results", history=True)
+    assert before["problem.hessian"].tolist() == ["inferred"] * 2 + ["exact"] * 2
+    assert list(map(len, before.history)) == before.iterations.tolist()
+    workspace.run("check", "names.yaml", "--baseline=results", "--strict", "--tolerance=0.05")
+    workspace.run("run", "names.yaml", "--max-size=8")
+    after = extranewton.load(workspace.path / "results", all_rows=True)
+    assert after.current.all() and after.note.tolist() == before.note.tolist() == list("abcd")
+    assert [x.size for x in after.x] == [2, 16, 8, 16]
+
+
+def test_a_rival_that_gave_up_has_todays_status(tmp_path):
+    text = (FORMAT_1 / "runs.csv").read_text("utf-8").replace("converged", "line_search_failed")
+    (tmp_path / "runs.csv").write_text(text.replace("the gradient test", "SciPy gave up: it", 1))
+    statuses = [row.status for row in rows.read(tmp_path / "runs.csv")]
+    assert statuses == ["stalled", "line_search_failed"]

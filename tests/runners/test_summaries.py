@@ -36,7 +36,7 @@ def test_profiles_count_a_failure_as_never_solved(row):
         )
         for (p, s), t in times.items()
     ]
-    assert profiles.performance_ratios(rows, "time_s").to_numpy().tolist() == [
+    assert profiles.performance_ratios(profiles.costs(rows, "time_s")).to_numpy().tolist() == [
         [1, 4],
         [inf, 1],
         [inf, inf],

@@ -18,8 +18,9 @@ from extranewton.runners.config.plan import RepeatBudget
 from extranewton.runners.config.schema import Settings
 from extranewton.runners.execution import stopwatch
 from extranewton.runners.execution.turns import groups, in_turns
+from extranewton.runners.paper.commands import tables
 from extranewton.runners.records import ResultsFolder
-from extranewton.runners.records.outcome import MORE_THREADS, WALL_CLOCK, Outcome, SolveTime
+from extranewton.runners.records.rows import MORE_THREADS, WALL_CLOCK, Row, SolveTime
 from extranewton.runners.tables.notes import time_label, timing_note
 
 FLAGGED = {"time_caveats": [MORE_THREADS, WALL_CLOCK]}
@@ -32,7 +33,7 @@ def runs(repeats=1, **changes):
 
 
 def solved(run, seconds=1.0):
-    return Outcome("converged", "", 3, solve_times=[SolveTime(seconds, seconds)] * run.solves)
+    return Row(status="converged", solve_times=[SolveTime(seconds, seconds)] * run.solves)
 
 
 def shown_times(*turns):
@@ -40,7 +41,7 @@ def shown_times(*turns):
     group = [replace(runs(len(own))[0], label=str(i)) for i, own in enumerate(turns)]
     clocks = list(map(iter, turns))
     finished = in_turns(group, lambda run: solved(run, next(clocks[int(run.label)])))
-    return [outcome.net_time_s for _, outcome in finished]
+    return [row.net_time_s for _, row in finished]
 
 
 def spin(seconds):
@@ -112,8 +113,8 @@ def test_a_caveat_on_any_turn_is_kept():
     def perform(run):
         return replace(solved(run), solve_times=[SolveTime(1, 1, next(caveats))])
 
-    ((_, outcome),) = in_turns(runs(repeats=3)[:1], perform)
-    assert outcome.environment == {"time_caveats": [MORE_THREADS]}
+    ((_, row),) = in_turns(runs(repeats=3)[:1], perform)
+    assert row.machine == {"time_caveats": [MORE_THREADS]}
 
 
 def test_a_table_and_an_axis_name_a_caveat_on_times(row):
@@ -150,13 +151,13 @@ def test_solvers_take_turns_and_make_every_repeat(repeats, turns):
 
     finished = [pair for own in groups(runs(repeats=repeats)) for pair in in_turns(own, perform)]
     assert order == ["gradient", "heavy_ball"] * turns
-    assert [outcome.repeats for _, outcome in finished] == [repeats] * 2
+    assert [row.repeats for _, row in finished] == [repeats] * 2
 
 
 def test_one_disturbed_solve_moves_the_mean_and_not_the_net_time():
     times = iter([1.0, 1.0, 11.0, 1.0, 1.0])
-    ((_, outcome),) = in_turns(runs(repeats=5)[:1], lambda run: solved(run, next(times)))
-    assert (outcome.time_s, outcome.net_time_s, len(outcome.turn_times_s.split())) == (3, 1, 5)
+    ((_, row),) = in_turns(runs(repeats=5)[:1], lambda run: solved(run, next(times)))
+    assert (row.time_s, row.net_time_s, len(row.turn_times_s.split())) == (3, 1, 5)
 
 
 @pytest.mark.parametrize(
@@ -164,14 +165,14 @@ def test_one_disturbed_solve_moves_the_mean_and_not_the_net_time():
 )
 def test_a_budget_bounds_the_automatic_repeats(seconds, least, expected):
     group = runs(repeat_budget=RepeatBudget(1.0, least))[:1]
-    ((_, outcome),) = in_turns(group, lambda run: solved(run, seconds))
-    assert outcome.repeats == expected
+    ((_, row),) = in_turns(group, lambda run: solved(run, seconds))
+    assert row.repeats == expected
 
 
 def test_a_turn_that_fails_ends_its_own_run_alone():
-    calls = iter([solved, solved, lambda run: Outcome("crashed", "", 3), solved, solved])
+    calls = iter([solved, solved, lambda run: Row(status="crashed"), solved, solved])
     finished = in_turns(runs(repeats=3), lambda run: next(calls)(run))
-    assert [(o.status, o.repeats) for _, o in finished] == [("crashed", None), ("converged", 3)]
+    assert [(o.status, o.repeats) for _, o in finished] == [("crashed", 1), ("converged", 3)]
 
 
 def test_a_pause_in_one_solve_does_not_show_in_a_history():
@@ -183,17 +184,18 @@ def test_a_pause_in_one_solve_does_not_show_in_a_history():
         clock = next(clocks)
         return replace(solved(run, clock[-1]), history={"time_s": clock})
 
-    ((_, outcome),) = in_turns(runs(repeats=3, history=True)[:1], perform)
-    assert_allclose(outcome.history["time_s"], [2, 4, 6])
+    ((_, row),) = in_turns(runs(repeats=3, history=True)[:1], perform)
+    assert_allclose(row.history["time_s"], [2, 4, 6])
 
 
-def test_the_papers_short_runs_are_repeated_and_tables_show_the_net_time(workspace):
-    workspace.run("run", bundled.named("table4"))
+def test_the_papers_short_runs_are_repeated_and_tables_show_the_net_time(workspace, monkeypatch):
+    monkeypatch.setattr(tables, "configs", lambda kind: [bundled.named("table4")])
+    workspace.run("tables")
     rows = {row["solver"]: row for row in workspace.rows()}
     assert max(int(row["repeats"]) for row in rows.values()) > 1
     shown = workspace.rows("results/table4.csv")[1]
     assert all(shown[solver] == row["net_time_s"] for solver, row in rows.items())
-    assert "0 runs to do" in workspace.run("run", bundled.named("table4"))
+    assert "0 runs to do" in workspace.run("tables")
 
 
 def timed(row, times):

@@ -5,15 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from ... import terminal
-from ...commands.printing import print_tables, report_errors, report_failures
-from ...commands.run import load_bundled, run_and_store
-from ...commands.storing import can_extend, prepare, store
-from ...config import bundled
+from ...commands.printing import print_remarks, report_errors, report_failures
+from ...commands.run import prepare, run_and_store, store
+from ...config import Run, bundled, load_bundled
 from ...execution.batch import Options, complete, plan, select
 from ...execution.prepared import build_problem, start_of
 from ...figures import catalogue
 from ...figures.drawing import CaptionedFigure, save_all
-from ...records import Finished, grouped, make_row, rows_of
+from ...records import Row, grouped
 from ...tables.formats import as_text, write_table
 from ...tables.titles import joined
 from .. import iterates
@@ -23,6 +22,7 @@ from ..figures import box, numbered
 from ..figures.theory import drawing
 from ..study import STUDY
 from ..summaries import fallback_table, leads_table, rounding_table
+from .tables import as_table_run, can_extend
 
 
 def figures(out: Path, results: Path, options: Options) -> int:
@@ -40,9 +40,13 @@ def figures(out: Path, results: Path, options: Options) -> int:
             "they are, so the report will leave out their figures until you run `tables` again"
         )
     extended = [each for name, each in tables.items() if name not in others]
-    prepare(extended, runs, results, STUDY)
-    finished = complete(list(map(STUDY.adapt, runs)), options, results)
-    if of_tables := [pair for pair in finished if pair[0].experiment in tables.keys() - others]:
+    stored = prepare(extended, runs, results, STUDY)
+    runs = [as_table_run(run) if run.experiment in tables else run for run in runs]
+    finished = complete(runs, options, results, stored.rows)
+    if any(row.is_measurement and row.history is None for row in finished):
+        terminal.note("the tables have newer times than the stored histories, so those are redone")
+        finished = complete(runs, options.replace(fresh=True), results)
+    if of_tables := [row for row in finished if row.experiment in tables.keys() - others]:
         store(extended, of_tables, results, STUDY)
     save_all(numbered.paper_figures(finished), out)
     iterates.write(results, numbered.figure2_iterates(finished))
@@ -52,8 +56,10 @@ def figures(out: Path, results: Path, options: Options) -> int:
 def studies(out: Path, figures: Path, options: Options) -> int:
     experiments = load_bundled(bundled.matching("studies/*"))
     runs = plan(experiments, options)
-    rows, finished, _ = run_and_store(experiments, runs, out, options, STUDY, reuse_rows=True)
-    print_tables(rows, out, STUDY)
+    finished, rows = run_and_store(
+        experiments, runs, out, options, STUDY, prints_tables=True, reuse_rows=True
+    )
+    print_remarks(rows, out, STUDY)
     for table in filter(None, (fallback_table(rows), leads_table(rows), rounding_table(rows))):
         write_table(out, table)
         print(as_text(table))
@@ -62,20 +68,22 @@ def studies(out: Path, figures: Path, options: Options) -> int:
             save_all(catalogue.size_figures(own, STUDY.references), figures)
         elif name == "gaps_sigma":
             save_all(catalogue.sweep_figures(own), figures)
-    save_all(_box_figures(finished, out, options), figures)
+    save_all(_box_figures(runs, finished, out, options), figures)
     return report_errors(finished)
 
 
-def _box_figures(finished: Finished, out: Path, options: Options) -> Iterator[CaptionedFigure]:
-    box_runs = (run for run, _ in finished if run.experiment == "fallback_table4")
+def _box_figures(
+    runs: list[Run], finished: list[Row], out: Path, options: Options
+) -> Iterator[CaptionedFigure]:
+    box_runs = (run for run in runs if run.experiment == "fallback_table4")
     newton_runs = [replace(r, history=True) for r in box_runs if r.label in (EXTRAGRADIENT, HYBRID)]
     if newton_runs:
         traced = complete(newton_runs, options, out)
-        yield CaptionedFigure("gaps_paths", box.paths(traced), box.PATHS_CAPTION, rows_of(traced))
-    mapped = [pair for pair in finished if pair[0].experiment == "gaps_starts"]
-    mapped = [pair for pair in mapped if pair[0].variant == "map"]
-    if mapped:
-        starts = [(start_of(run, build_problem(run)), make_row(run, own)) for run, own in mapped]
+        yield CaptionedFigure("gaps_paths", box.paths(traced), box.PATHS_CAPTION, traced)
+    on_map = "gaps_starts", "map"
+    points = (start_of(r, build_problem(r)) for r in runs if (r.experiment, r.variant) == on_map)
+    rows = (row for row in finished if (row.experiment, row.variant) == on_map)
+    if starts := list(zip(points, rows, strict=True)):
         yield CaptionedFigure("gaps_starts", box.starts_map(starts), box.STARTS_CAPTION)
 
 
@@ -87,7 +95,7 @@ def theory(out: Path, figures: Path, options: Options) -> int:
     traced = complete([replace(run, history=True) for run in runs], options, out)
     if report_errors(traced):
         return 1
-    judged = dict(analysis.judge(traced))
+    judged = dict(analysis.judge(runs, traced))
     save_all(filter(None, (drawing(name, own) for name, own in judged.items())), figures)
     checks = [check for own in judged.values() for check in own]
     analysis.write_summary(out, checks)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ....problems import make_problem
 from ...figures import style
-from ...records import Finished, Row
+from ...records import Row
 from ...tables.titles import solver_title
 
 START: dict[str, Any] = {"marker": "o", "color": "black", "mfc": "white", "markersize": 7}
@@ -65,17 +65,17 @@ def contours() -> Figure:
     return figure
 
 
-def paths(finished: Finished) -> Figure:
+def paths(rows: list[Row]) -> Figure:
     figure, (plane, side) = style.new_figure(2, height=3.5)
     _draw_contours(plane, "s2mpj", np.linspace(-0.3, 3, 151), np.linspace(5, 16, 151))
-    styles = style.styles(run.label for run, _ in finished)
-    for run, outcome in finished:
-        history, color = outcome.history or {}, styles[run.label]["color"]
+    styles = style.styles(row.solver for row in rows)
+    for row in rows:
+        history, color = row.history or {}, styles[row.solver]["color"]
         # The paths begin alike, so the short one is drawn on top, and narrower.
-        is_shortest = outcome.iterations == min(own.iterations or 0 for _, own in finished)
+        is_shortest = row.iterations == min(other.iterations or 0 for other in rows)
         line: dict[str, Any] = {"color": color, "zorder": 4 if is_shortest else 3}
         pairs = zip(history["x"], history["next_x"], strict=True)
-        visited = np.array([(outcome.origin or {})["x"], *(x for pair in pairs for x in pair if x)])
+        visited = np.array([(row.origin or {})["x"], *(x for pair in pairs for x in pair if x)])
         for axes, second in ((plane, 1), (side, 2)):
             axes.plot(visited[:, 0], visited[:, second], **line, linewidth=0.8)
             for k in np.flatnonzero(history["newton"]):
@@ -88,9 +88,9 @@ def paths(finished: Finished) -> Figure:
     side.set(xlabel="$x_1$", ylabel="$x_3$", title="from the side")
     side.grid()
     counts = []
-    for run, outcome in finished:
-        key = style.legend_key(color=styles[run.label]["color"], linestyle="-")
-        counts.append((key, f"{solver_title(run.label)}: {outcome.iterations:,} iterations"))
+    for row in rows:
+        key = style.legend_key(color=styles[row.solver]["color"], linestyle="-")
+        counts.append((key, f"{solver_title(row.solver)}: {row.iterations:,} iterations"))
     marks = [(style.legend_key(**line_style), name) for line_style, name in _KEYS]
     style.legend_below(figure, {}, [*counts, *marks], columns=2)
     return figure

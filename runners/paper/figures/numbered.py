@@ -7,10 +7,11 @@ from ...config import Experiment, Run
 from ...errors import InputError
 from ...figures import convergence
 from ...figures.drawing import CaptionedFigure
-from ...records import Finished, rows_of
+from ...records import Row
 from ...tables.notes import timing_note
 from ..experiments import EXTRAGRADIENT, FIGURE_SIZES, HYBRID, hessian_note
 from ..iterates import Iterates
+from ..settings import settings_note
 from . import box, geometry
 
 CONVERGENCE_FIGURES = {  # config: file name, title
@@ -37,22 +38,22 @@ def paper_runs(experiments: list[Experiment]) -> list[Run]:
     return runs
 
 
-def _history(finished: Finished, experiment: str, label: str) -> geometry.HistoryColumns:
-    for run, outcome in finished:
-        if (run.experiment, run.label) == (experiment, label) and outcome.history:
-            return outcome.history
+def _history(finished: list[Row], experiment: str, label: str) -> geometry.HistoryColumns:
+    for row in finished:
+        if (row.experiment, row.solver) == (experiment, label) and row.history:
+            return row.history
     raise InputError(f"the figures need a run of {label} in {experiment}.yaml")
 
 
-def figure2_iterates(finished: Finished) -> Iterates:
+def figure2_iterates(finished: list[Row]) -> Iterates:
     start = _history(finished, "table1", "gradient")["x"][0][0]
     histories = {solver: _history(finished, "table1", solver) for solver in FIGURE2_SOLVERS}
     return {solver: [start, *geometry.iterates_of(own)] for solver, own in histories.items()}
 
 
-def paper_figures(finished: Finished) -> Iterator[CaptionedFigure]:
-    def of(experiment: str) -> Finished:
-        return [pair for pair in finished if pair[0].experiment == experiment]
+def paper_figures(finished: list[Row]) -> Iterator[CaptionedFigure]:
+    def of(experiment: str) -> list[Row]:
+        return [row for row in finished if row.experiment == experiment]
 
     classical = _history(finished, "figure1", HYBRID)
     extragradient = _history(finished, "figure1", EXTRAGRADIENT)
@@ -60,13 +61,13 @@ def paper_figures(finished: Finished) -> Iterator[CaptionedFigure]:
     yield CaptionedFigure(TANGENTS, figure1, f"Figure 1. {geometry.TANGENTS_CAPTION}")
     approximate = [x for (x,) in _history(finished, "table1", EXTRAGRADIENT)["x"]]
     figure2 = geometry.iterates_on_objective(figure2_iterates(finished), approximate)
-    rows = rows_of(of("table1"))
+    rows = of("table1")
     yield CaptionedFigure(ITERATES, figure2, f"Figure 2. {geometry.ITERATES_CAPTION}", rows)
     yield CaptionedFigure(CONTOURS, box.contours(), f"Figure 5. {box.CONTOURS_CAPTION}")
     for experiment, (name, title) in CONVERGENCE_FIGURES.items():
-        if rows := rows_of(own := of(experiment)):
+        if rows := of(experiment):
             heading = f"Figure {name[6]}. The runs of {title.replace('$', '')}."
-            notes = FIRST_POINT, hessian_note(rows), timing_note(rows)
+            notes = FIRST_POINT, settings_note(rows), hessian_note(rows), timing_note(rows)
             caption = f"{heading} {convergence.caption(rows, *notes)}"
-            figure = convergence.convergence(own, title)
+            figure = convergence.convergence(rows, title)
             yield CaptionedFigure(name, figure, caption, rows, shows_their_times=True)

@@ -6,26 +6,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ....solvers.contract.result import LIMITS, TOLERANCE
 from ...analysis.scores import at_a_higher_minimum
-from ...config import SOLVERS
-from ...records import Row, format_params, grouped, parse_params, read_csv
+from ...records import grouped, read_csv
 from ...report.collection import StoredExperiment
 from ...tables.layout import Table, Value, count_or_status, format_cell, needs_exponent
 from ...tables.notes import timing_note
-from ...tables.titles import case_title, solver_title
+from ...tables.titles import case_title
 from .. import comparison, iterates, verdicts
-from ..experiments import hessian_note, paper_table, problem_params
+from ..experiments import hessian_note, paper_table
+from ..settings import changed_settings, settings_note
 from ..summaries import fallback_table, gaps, leads_table, rounding_table, seed_scores, spreads
 from ..theory import COLUMNS, numbered_notes
 from ..theory.evidence import FALSE_AS_PRINTED
 
-INFERRED = {
-    2: {"hessian": "inferred", "mu": 1e-4},
-    3: {"form": "s2mpj"},
-    4: {"form": "s2mpj"},
-    5: {"nu": 0.25, "mu": 0.1, "noise_dof": 0.25},
-}
 DEPARTURES = {
     2: "Table 2's counts match only if its Hessian, which is not printed, has an error",
     3: "Table 3's function differs from the printed formula",
@@ -35,17 +28,6 @@ DEPARTURES = {
 """How each inferred problem differs from the printed one."""
 FEW_ITERATIONS = 10
 """A run on Box that ends within so many iterations has not needed slow gradient steps."""
-
-
-def has_inferred_problem(table: int, row: Row) -> bool:
-    return parse_params(problem_params(row)) == INFERRED.get(table, {})
-
-
-def has_papers_parameters(row: Row) -> bool:
-    """The defaults of the paper's five solvers are the paper's values, and reach no limit."""
-    solver = SOLVERS.get(row.solver)
-    is_default = solver is not None and row.solver_params == format_params(solver.parameters)
-    return is_default and row.tolerance == TOLERANCE and row.status not in LIMITS
 
 
 class Share(NamedTuple):
@@ -131,11 +113,8 @@ class Findings:
     @cached_property
     def departures(self) -> dict[int, str]:
         """For each table that was run on its inferred problem: how that differs from the text."""
-        return {
-            table: DEPARTURES[table]
-            for table, own in sorted(grouped(self.published, "table").items())
-            if table in DEPARTURES and all(has_inferred_problem(table, each.row) for each in own)
-        }
+        tables = grouped(self.published, "table")
+        return {table: words for table, words in DEPARTURES.items() if table in tables}
 
     @property
     def are_departures_needed(self) -> bool:
@@ -145,14 +124,9 @@ class Findings:
 
     @property
     def changed(self) -> list[str]:
-        """The runs whose problem or parameters are not those that reproduce the paper."""
-        names = []
-        for each in self.published:
-            if not has_inferred_problem(each.table, each.row):
-                names.append(f"the problem of Table {each.table}")
-            elif not has_papers_parameters(each.row):
-                names.append(f"{solver_title(each.row.solver)} in Table {each.table}")
-        return list(dict.fromkeys(names))
+        """The tables in which some runs have other settings than the paper's."""
+        tables = {each.table for each in self.comparisons if changed_settings(each.row)}
+        return [f"Table {table}" for table in sorted(tables)]
 
     @cached_property
     def claims(self) -> list[verdicts.JudgedClaim]:
@@ -181,7 +155,7 @@ class Findings:
                 "title": case_title(rows[0]),
                 "solvers": list(grouped(rows, "solver")),
                 "lines": [(c[0].row.n, _entries(c, higher, with_exponent)) for c in lines],
-                "hessian_note": hessian_note(rows),
+                "note": f"{settings_note(rows)} {hessian_note(rows)}".strip(),
                 "timing_note": timing_note(rows),
             }
             tables.append(table)

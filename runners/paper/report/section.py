@@ -17,7 +17,6 @@ from ..experiments import (
     bundled_settings,
     is_ours,
     kind_of,
-    problem_params,
     settings_of,
 )
 from ..figures import numbered, theory
@@ -107,4 +106,4 @@ def _view(rows: list[Row]) -> ExperimentView:
     tables = [] if varies(rows, "perturbation") else [table]
     number = next(k for k, problem in PROBLEM_OF_TABLE.items() if problem == rows[0].problem)
     title = f"Table {number}: {case_title(rows[0])}"
-    return ExperimentView(title, problem_params(rows[0]), tables, pictures)
+    return ExperimentView(title, rows[0].problem_params, tables, pictures)

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ...records import Finished
+from ...config import Run
+from ...records import Row
 from ...tables.formats import write_table
 from ...tables.layout import Lines, Table
 from . import descent, fixed_step, local, plk, quasiconvex
@@ -25,10 +26,11 @@ COLUMNS = ["statement", "prediction", "measured", "verdict", "hypotheses"]
 NO_PROOF = "A measurement is no proof: it can refute a statement, or show it at work on an example."
 
 
-def judge(finished: Finished) -> Iterator[tuple[str, list[TheoremCheck]]]:
+def judge(runs: list[Run], rows: list[Row]) -> Iterator[tuple[str, list[TheoremCheck]]]:
     """By experiment. The runs need their histories."""
+    every_trace = list(map(TracedRun, runs, rows))
     for name, checks_of in CHECKS.items():
-        if traces := [TracedRun(*pair) for pair in finished if pair[0].experiment == name]:
+        if traces := [trace for trace in every_trace if trace.run.experiment == name]:
             yield name, list(checks_of(traces))
 
 

@@ -70,9 +70,9 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
     ):  # fmt: skip
         yield inequality(traces, MET, *claim)
 
-    reached = sum(trace.outcome.status == "converged" for trace in traces)
+    reached = sum(trace.row.status == "converged" for trace in traces)
     tolerance = traces[0].run.settings.tolerance
-    norms = [(trace.method, (trace.outcome.history or {}).get("grad_norm", [])) for trace in traces]
+    norms = [(trace.method, (trace.row.history or {}).get("grad_norm", [])) for trace in traces]
     curves = [Curve(method, np.arange(1, len(own) + 1), own) for method, own in norms]
     iterations = [1, max(len(own) for _, own in norms)]
     line, label = (iterations, [tolerance] * 2), r"$\Vert\nabla\varphi\Vert$"

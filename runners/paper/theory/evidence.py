@@ -10,7 +10,7 @@ import numpy as np
 from ....problems import make_problem
 from ....solvers.contract.result import Vector
 from ...config import Run
-from ...records import Outcome
+from ...records import Row
 
 ROUNDING_TOLERANCE = 1e-6
 """Relative. An inequality that can be tight is allowed this much for rounding."""
@@ -30,7 +30,7 @@ class Iteration(NamedTuple):
 @dataclass
 class TracedRun:
     run: Run
-    outcome: Outcome
+    row: Row
 
     @property
     def method(self) -> str:
@@ -48,7 +48,7 @@ class TracedRun:
     @cached_property
     def steps(self) -> list[Iteration]:
         """Those whose search found a point."""
-        history, x = self.outcome.history or {}, (self.outcome.origin or {}).get("x")
+        history, x = self.row.history or {}, (self.row.origin or {}).get("x")
         steps = []
         columns = (history.get(name, ()) for name in ("x", "direction", "step_length", "next_x"))
         for x_hat, d, tau, next_x in zip(*columns, strict=True):
@@ -64,7 +64,7 @@ class TracedRun:
 
     @property
     def newton_steps(self) -> int:
-        return self.outcome.newton_steps or 0
+        return self.row.newton_steps or 0
 
     @property
     def errors(self) -> Vector:

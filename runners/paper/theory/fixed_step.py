@@ -91,8 +91,8 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
 
     allowed = 1 / (_length_bound(traces[0]) + largest)
     lengths = [trace.params["step_size"] for trace in traces]
-    converged = [t.params["step_size"] for t in traces if t.outcome.status == "converged"]
-    curve = Curve(traces[0].method, lengths, [trace.outcome.iterations for trace in traces])
+    converged = [t.params["step_size"] for t in traces if t.row.status == "converged"]
+    curve = Curve(traces[0].method, lengths, [trace.row.iterations for trace in traces])
     holds = bool(below(allowed)) and all(t.params["step_size"] in converged for t in below(allowed))
     thresholds = {"Theorem 3.3": allowed, "$2/L$": 2 / largest}
     yield TheoremCheck(

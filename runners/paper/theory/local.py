@@ -131,8 +131,8 @@ def counterexamples(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
 def examples(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
     lowest: dict[str, float] = {}
     for trace in traces:
-        has_converged = trace.outcome.status == "converged"
-        found = _lowest_curvature(trace, trace.outcome.x) if has_converged else -np.inf
+        has_converged = trace.row.status == "converged"
+        found = _lowest_curvature(trace, trace.row.x) if has_converged else -np.inf
         lowest[trace.run.problem.name] = min(found, lowest.get(trace.run.problem.name, np.inf))
     yield TheoremCheck(
         "Examples 6.1 to 6.5",

@@ -49,7 +49,7 @@ def _whole_sequence(traces: list[TracedRun]) -> TheoremCheck:
     for trace in traces:
         lengths = np.linalg.norm(np.diff(trace.iterates, axis=0), axis=1)
         remaining = np.append(lengths[::-1].cumsum()[::-1], 0)
-        end = trace.outcome.x if trace.outcome.x is not None else trace.iterates[-1]
+        end = trace.row.x if trace.row.x is not None else trace.iterates[-1]
         is_near = np.array([trace.problem.value(x) <= NEAR_VALUE for x in trace.iterates])
         stays_put = (remaining[is_near] <= NEAR_PATH).all()
         is_minimiser = trace.problem.value(end) <= SETTLED**2
@@ -73,7 +73,7 @@ def _whole_sequence(traces: list[TracedRun]) -> TheoremCheck:
 def _values(traces: list[TracedRun]) -> TheoremCheck:
     curves, ratios = [], []
     for trace in traces:
-        points = [*trace.iterates, *([] if trace.outcome.x is None else [trace.outcome.x])]
+        points = [*trace.iterates, *([] if trace.row.x is None else [trace.row.x])]
         values = np.array([trace.problem.value(x) for x in points])
         ratios.append(_shrinkage(values, SETTLED**2))
         shown = values[values > SETTLED**2]

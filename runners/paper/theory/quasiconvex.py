@@ -49,7 +49,7 @@ def checks(traces: list[TracedRun]) -> Iterator[TheoremCheck]:
         "Met: the paper proves Example 6.2 strongly quasiconvex. For Example 6.1 we estimate "
         f"α = {_modulus_of_example_1():.2g} on a grid."
     )
-    ends = [np.inf if (x := trace.outcome.x) is None else np.linalg.norm(x) for trace in traces]
+    ends = [np.inf if (x := trace.row.x) is None else np.linalg.norm(x) for trace in traces]
     arrived = sum(end < CONVERGED_DISTANCE for end in ends)
     farthest = max(trace.errors[:1].sum() for trace in traces)
     curves = [Curve(t.method, np.arange(1, t.errors.size + 1), t.errors) for t in traces]

@@ -12,6 +12,7 @@ from extranewton.runners.execution.kernels import fixing_variables
 pytestmark = pytest.mark.slow
 
 TABLE = "source/extranewton/configs/table2.yaml"
+COUNTS = "results/counts.tsv"
 GRADIENT = "problems/energy_norm.py", "return self._c * self.image"
 LAST_BIT = *GRADIENT, "return np.nextafter(self._c * self.image, np.inf)"
 WASTED_VALUE = (
@@ -20,11 +21,16 @@ WASTED_VALUE = (
     "            x.at(x.x + 1).value\n            x = driver.take(armijo(x,",
 )
 WASTED_GRADIENT = *WASTED_VALUE[:2], WASTED_VALUE[2].replace(".value", ".gradient")
+NEW_DEFAULT = (
+    "solvers/first_order.py",
+    "momentum: float = parameter(0.3",
+    "momentum: float = parameter(0.4",
+)
 AT_SIZE_3 = "problems/energy_norm.py", "np.linspace(1, 100, n)", "np.linspace(1, 100 + (n == 3), n)"
 
 
 class Clone:
-    """A copy of the source, with Table 2 at a few sizes, one of them added, and its results."""
+    """A copy of the source, with Table 2 at a few sizes, one of them added, and its counts."""
 
     def __init__(self, workspace):
         self.workspace = workspace
@@ -39,10 +45,8 @@ class Clone:
 
     def forget_the_arithmetic(self):
         """As if the results came from a machine that rounds in another way."""
-        provenance = json.loads(self.workspace.read("results/provenance.json"))
-        for machine in provenance["environments"].values():
-            machine["arithmetic"], machine["blas"][0]["architecture"] = "other", "Abacus"
-        self.workspace.write("results/provenance.json", json.dumps(provenance))
+        text = self.workspace.read(COUNTS)
+        self.workspace.write(COUNTS, re.sub(r"\w+\t1$", "abacus\t1", text, flags=re.MULTILINE))
 
 
 @pytest.fixture
@@ -54,18 +58,17 @@ def clone(workspace, repository, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(package.parent))
     workspace.write(TABLE, re.sub(r"\[2, 4.*\]", "[2, 3, 4, 8, 16, 32]", workspace.read(TABLE)))
     own = Clone(workspace)
-    own.mutate("runners/paper/study.py", "TABLE_REPEATS = ", "TABLE_REPEATS = None and ")
-    own.run("run")
+    own.run("check", "--update")
     return own
 
 
 def test_unchanged_code_passes_and_a_new_size_is_only_listed(clone):
     clone.mutate("configs/table2.yaml", "[2, 3,", "[2, 3, 5,")
-    before = clone.workspace.read("results/runs.csv")
+    before = clone.workspace.read(COUNTS)
     output = clone.run("check")
     assert "30 runs were held exactly" in output and "loosely" not in output
     assert output.count("\nnew table2: energy_norm n=5 ") + output.startswith("new") == 5
-    assert clone.workspace.read("results/runs.csv") == before
+    assert clone.workspace.read(COUNTS) == before
 
 
 @pytest.mark.parametrize(
@@ -77,13 +80,27 @@ def test_unchanged_code_passes_and_a_new_size_is_only_listed(clone):
     ],
     ids=["last bit", "wasted evaluation", "added size"],
 )
-def test_a_mutation_fails_until_its_tables_are_stored(clone, mutation, failure):
+def test_a_mutation_fails_until_it_is_accepted(clone, mutation, failure):
     clone.mutate(*mutation)
     output = clone.run("check", expect=1)
     assert re.search(f"FAILED table2: energy_norm {failure}", output)
     assert " 0 differ" in output  # the paper's counts alone would not have shown it
-    clone.run("run")
+    assert re.search(f"moved table2: energy_norm {failure}", clone.run("check", "--update"))
     clone.run("check")
+
+
+@pytest.mark.parametrize(
+    "mutation",
+    [("problems/energy_norm.py", "np.linspace(1, 100, n)", "np.linspace(1, 50, n)"), NEW_DEFAULT],
+    ids=["another matrix", "a new default"],
+)
+def test_code_that_leaves_the_paper_cannot_be_accepted(clone, mutation):
+    clone.mutate(*mutation)
+    before = clone.workspace.read(COUNTS)
+    assert re.search(r"FAILED table2 n=2 .*expected", clone.run("check", "--update", expect=1))
+    assert "cannot be accepted" in clone.workspace.run_process("tables", "--max-size=2")
+    assert clone.workspace.read(COUNTS) == before
+    clone.run("check", expect=1)
 
 
 def test_other_rounding_fails_nothing_and_is_reported(clone):
@@ -91,7 +108,17 @@ def test_other_rounding_fails_nothing_and_is_reported(clone):
     clone.mutate(*LAST_BIT)
     output = " ".join(clone.run("check").split())
     assert "60 values: 24. Held only loosely" in output and "in the paper: 6." in output
-    assert "Abacus" in output and "--baseline baseline --strict" in output
+    assert "abacus" in output and "--baseline baseline --strict" in output
+
+
+def test_other_rounding_adds_its_own_lines_and_leaves_the_rest(clone):
+    clone.forget_the_arithmetic()
+    clone.mutate(*LAST_BIT)
+    clone.mutate("configs/table2.yaml", "[2, 3,", "[2, 3, 5,")
+    before = set(clone.workspace.read(COUNTS).splitlines())
+    clone.run("check", "--update")
+    after = set(clone.workspace.read(COUNTS).splitlines())
+    assert before < after and len(after - before) == 5
 
 
 @pytest.mark.parametrize("mutation", [WASTED_VALUE, WASTED_GRADIENT], ids=["value", "gradient"])
@@ -111,6 +138,7 @@ def test_a_chosen_kernel_is_left_alone_and_changes_the_fingerprint(workspace, mo
 
     monkeypatch.delenv("OPENBLAS_CORETYPE", raising=False)
     fixed = machines()
+    workspace.run_process("check", bundled.named("table4"), "--update")
     monkeypatch.setenv("OPENBLAS_CORETYPE", "Sandybridge")
     assert "Held only loosely" in workspace.run_process("check", bundled.named("table4"))
     chosen = machines()

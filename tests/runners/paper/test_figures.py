@@ -21,7 +21,7 @@ from extranewton.runners.paper.figures import numbered
 @pytest.fixture(scope="module")
 def paper_figures():
     runs = numbered.paper_runs([load(bundled.named(name)) for name in FIGURE_SIZES])
-    return {d.name: d.figure for d in numbered.paper_figures([(run, measure(run)) for run in runs])}
+    return {d.name: d.figure for d in numbered.paper_figures(list(map(measure, runs)))}
 
 
 @pytest.mark.slow
@@ -35,7 +35,7 @@ def test_all_seven_figures_and_no_work_the_second_time(workspace):
     assert "0 runs to do" in again and "figure7" in again and "figure3" not in again
     index = workspace.read("figures/README.md")
     assert re.findall(r"\.png\)\n\nFigure (\d)\. ", index) == list("1234567")
-    assert "0 runs to do" in workspace.run("run", bundled.named("table4"))
+    assert "10 already stored" in workspace.run("tables", "--max-size=3")
 
 
 @pytest.mark.slow
@@ -119,7 +119,7 @@ def test_figures_leave_a_table_of_another_oracle_or_config_alone(workspace):
 
 def test_a_solver_without_a_callback_gets_no_curve():
     (run,) = load({"problem": "box2", "solvers": "hybrid_newton"}).runs
-    outcome = measure(run := replace(run, history=True))
-    figure = convergence([(run, replace(outcome, iterations_known=False))], "")
+    row = measure(replace(run, history=True))
+    figure = convergence([replace(row, iterations_known=False)], "")
     by_iteration, by_time = ([line.get_linestyle() for line in own.lines] for own in figure.axes)
     assert (by_iteration, by_time) == (["-"], ["None", "-"])  # the solid one is the tolerance

@@ -8,9 +8,11 @@ import pytest
 from extranewton.runners.paper.claims import CLAIMS
 from extranewton.runners.paper.comparison import published
 from extranewton.runners.paper.experiments import PROBLEM_OF_TABLE
+from extranewton.runners.paper.settings import PROBLEM_PARAMS
 from extranewton.runners.paper.study import STUDY
 from extranewton.runners.paper.summaries import fallback_table, rounding_table
 from extranewton.runners.paper.verdicts import judge_all
+from extranewton.runners.records import format_params
 from extranewton.runners.records.folder import ResultsFolder
 
 TEMPLATE = ResultsFolder(Path(__file__).parents[1] / "format_1").read().rows[0]
@@ -32,7 +34,10 @@ def papers_own_rows(oracle="dense"):
             n=n,
             solver=solver,
             iterations=cell.iterations,
-            time_s=cell.time_s,
+            net_time_s=cell.time_s,
+            problem_params=format_params(PROBLEM_PARAMS[table]),
+            method=solver,
+            solver_params="",
             turn_times_s=f"{cell.time_s} " * 3,
             oracle=oracle,
         )
@@ -58,7 +63,7 @@ def test_the_papers_own_counts_bear_out_its_claims_about_dominance():
 )
 def test_verdicts_follow_the_records(spoiled, expected):
     rows = [
-        replace(r, status="iteration_limit")
+        replace(r, status="line_search_failed")
         if r.solver == "extragradient_newton" and r.n <= spoiled
         else r
         for r in papers_own_rows()
@@ -145,7 +150,7 @@ def test_without_records_nothing_is_claimed():
 
 def test_the_spread_is_set_beside_the_papers_count():
     shared = {"experiment": "rounding_table2", "problem": "energy_norm", "n": 256}
-    shared["problem_params"] = "mu=0.0001 hessian=published"
+    shared["problem_params"] = "mu=0.0001 hessian=inferred"
     rows = [row(**shared, perturbation=i, iterations=920 + i) for i in range(3)]
     assert STUDY.summary(rows).lines == [[256, "gradient", 3, 920, 921, 922, 925, "no", "rounding"]]
 

@@ -84,19 +84,19 @@ def test_a_cell_of_the_report_never_joins_two_runs(workspace):
     assert f"{time} / 0.019" in text and "(the fast oracle)" in text
 
 
-def test_a_report_on_a_changed_parameter_claims_no_match(workspace):
+def test_a_report_on_a_changed_parameter_leaves_its_run_out_of_the_comparison(workspace):
     changed = "- {name: hybrid_newton, params: {fallback_sigma: 0.4}}"
     config = bundled.named("table4").read_text("utf-8").replace("- hybrid_newton", changed)
     text = report_on(workspace, "run", workspace.write("table4.yaml", config))
-    assert "Some counts differ" in text and "changed settings: hybrid Newton in Table 4." in text
-    assert "three free variables.4 of 5." in text.replace(". 4", ".4")
-    assert "reproduces" not in text and "Was x₃ meant to be free" not in text
+    assert "we ran 4: 4 match exactly" in text and "Table 4 have changed settings" in text
+    assert "not compared with it: fallback_sigma=0.4 for hybrid Newton." in text
+    assert "The tables reproduce" not in text
 
 
 def test_a_report_names_the_runs_that_a_limit_cut_short(workspace):
     config = "max_iterations: 500\n" + bundled.named("table4").read_text("utf-8")
     text = report_on(workspace, "run", workspace.write("table4.yaml", config), expect=1)
-    assert "changed settings: hybrid Newton in Table 4." in text
+    assert "a limit that ended the run for hybrid Newton." in text
 
 
 @pytest.mark.slow

@@ -13,8 +13,7 @@ from extranewton.runners.config import RepeatBudget, bundled
 from extranewton.runners.execution import batch
 from extranewton.runners.execution.measure import measure
 from extranewton.runners.execution.turns import in_turns
-from extranewton.runners.paper import study
-from extranewton.runners.paper.commands import timings
+from extranewton.runners.paper.commands import tables, timings
 from extranewton.runners.paper.comparison import Verdict, compare, fastest, published
 from extranewton.runners.records import ResultsFolder
 
@@ -22,15 +21,9 @@ PAPER_ORDER = ["gradient", "heavy_ball", "nesterov", "extragradient_newton", "hy
 TWO = {"a": "gradient", "b": "nesterov"}
 
 
-def copy_of(workspace, table, old="", new=""):
-    return workspace.write(
-        f"{table}.yaml", bundled.named(table).read_text("utf-8").replace(old, new)
-    )
-
-
 def table2(workspace, sizes, mu=1e-4):
     """Apart from the bundled one, to which users add sizes."""
-    problem = f"{{name: energy_norm, params: {{mu: {mu}, hessian: published}}, sizes: {sizes}}}"
+    problem = f"{{name: energy_norm, params: {{mu: {mu}, hessian: inferred}}, sizes: {sizes}}}"
     return workspace.write("table2.yaml", f"problem: {problem}\nsolvers: {PAPER_ORDER}")
 
 
@@ -123,10 +116,11 @@ def test_dense_timings_are_repeated_and_have_intervals(workspace):
 
 @pytest.mark.slow
 def test_timings_give_the_tables_own_runs_enough_turns(workspace, monkeypatch):
-    monkeypatch.setattr(study, "TABLE_REPEATS", RepeatBudget(seconds=0.02))
+    monkeypatch.setattr(tables, "REPEATS", RepeatBudget(seconds=0.02))
     monkeypatch.setattr(timings, "configs", lambda *kinds: [bundled.named("table4")])
     monkeypatch.setattr(timings, "SECONDS", {"table": 1e-9})
-    workspace.run("run", bundled.named("table4"))
+    monkeypatch.setattr(tables, "configs", lambda kind: [bundled.named("table4")])
+    workspace.run("tables")
     workspace.run("timings", "--oracle=dense")
     # Hybrid Newton had one turn, and a later turn of a quicker solver would have no partner.
     assert [len(row["turn_times_s"].split()) for row in workspace.rows()] == [3] * 5
@@ -162,8 +156,9 @@ def test_the_committed_tables_are_the_dense_runs(repository):
 def test_the_fastest_method_is_compared_row_by_row(row):
     def runs(*times):
         shared = {"experiment": "table5", "problem": "student_t", "n": 32}
+        shared |= {"problem_params": "", "solver_params": ""}
         pairs = zip(PAPER_ORDER, times, strict=False)
-        return compare(row(**shared, solver=name, time_s=time) for name, time in pairs)
+        return compare(row(**shared, solver=name, method=name, time_s=time) for name, time in pairs)
 
     # The paper has 0.001 s for both Newton methods.
     assert fastest(runs(3, 3, 3, 1, 2)) == fastest(runs(3, 3, 3, 2, 1)) == {(5, 32): True}
@@ -188,24 +183,6 @@ def test_an_added_solver_is_told_of_the_incorrect_hessian(workspace, hessian):
         assert ("also given to scipy:trust-exact." in " ".join(text.split())) == (
             hessian != "exact"
         )
-
-
-def test_a_changed_sigma_fails_the_check(workspace):
-    changed = copy_of(workspace, "table4", "- gradient", "- {name: gradient, params: {sigma: 0.4}}")
-    failures = re.findall("FAILED (.*)", workspace.run("check", changed, expect=1))
-    assert len(failures) == 1
-    assert re.fullmatch(r"table4 n=3 gradient: \d+ iterations, expected 82", failures[0])
-
-
-def test_check_is_not_held_to_another_configs_runs(workspace):
-    workspace.run("run", copy_of(workspace, "table4", "form: s2mpj", "form: fixed"))
-    output = workspace.run("check", bundled.named("table4"))
-    assert "another config's" in output and "compared with the paper alone" in output
-
-
-def test_a_dropped_cell_fails_the_check(workspace):
-    output = workspace.run("check", copy_of(workspace, "table4", "  - nesterov\n", ""), expect=1)
-    assert "FAILED table4 n=3 nesterov: no config runs this cell" in output
 
 
 @pytest.mark.parametrize(

@@ -17,12 +17,12 @@ from extranewton.solvers import newton
 from extranewton.solvers.evaluation.evaluator import Point
 
 
-def verdicts(name, spoil=lambda outcome: outcome):
+def verdicts(name, spoil=lambda row: row):
     runs = load(bundled.FOLDER / f"theory/theory_{name}.yaml").runs
     limit = {"max_iterations": min(runs[0].settings.max_iterations, 400)}
     settings = runs[0].settings.model_copy(update=limit)
     runs = [replace(run, history=True, settings=settings) for run in runs]
-    ((_, findings),) = theory.judge([(run, spoil(measure(run))) for run in runs])
+    ((_, findings),) = theory.judge(runs, [spoil(measure(run)) for run in runs])
     return [finding.verdict for finding in findings]
 
 
@@ -67,11 +67,9 @@ def test_without_its_gradient_step_extragradient_newton_fails_a_check(monkeypatc
 
 
 def with_points(column, change):
-    def spoil(outcome):
-        points = [
-            x and change(k, np.array(x)).tolist() for k, x in enumerate(outcome.history[column])
-        ]
-        return replace(outcome, history=outcome.history | {column: points})
+    def spoil(row):
+        points = [x and change(k, np.array(x)).tolist() for k, x in enumerate(row.history[column])]
+        return replace(row, history=row.history | {column: points})
 
     return spoil
 

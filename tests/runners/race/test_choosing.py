@@ -12,7 +12,6 @@ from extranewton.runners.race.entrants import entrants
 from extranewton.runners.race.leads import leads_table
 from extranewton.runners.race.selection import select
 from extranewton.runners.race.tracks import BY_NAME
-from extranewton.runners.records import make_row
 from extranewton.runners.user_code.loading import session
 
 TRACK = BY_NAME["standard"]
@@ -71,7 +70,7 @@ def test_a_smaller_budget_is_answered_as_a_rerun_would_answer_it(problem, needs)
 
     def row_of(run, budget):
         run = replace(run, settings=run.settings.model_copy(update={"max_evaluations": budget}))
-        return make_row(run, measure(run))
+        return measure(run)
 
     unsettled = 0
     for run in load(bundled.named("cutest")).runs:

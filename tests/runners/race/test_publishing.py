@@ -160,3 +160,22 @@ def test_figures_can_draw_the_profiles_alone(workspace):
     workspace.run("figures", config, "--only", "profiles")
     drawn = {path.stem for path in workspace.path.glob("figures/*.png")}
     assert drawn == {"c_data_profiles", "c_performance_profiles"}
+
+
+@pytest.mark.slow
+def test_an_error_that_the_baseline_has_too_does_not_fail_the_check(workspace):
+    code = "def mine(fun, x0):\n    assert len(x0) != {}\n    return x0"
+    workspace.write("m.py", code.format(3))
+    workspace.run("race", "m.py:mine", "--problems=BEALE,HELIX", expect=1)
+    workspace.run("check", "--baseline", "race")
+    workspace.write("m.py", code.format(2))
+    assert "-> error" in workspace.run("check", "--baseline", "race", expect=1)
+
+
+@pytest.mark.slow
+def test_a_baseline_that_has_shrunk_says_so(versions):
+    versions.run("race", "v1.py:mine", *PROBLEMS)
+    assert "shrunk" not in versions.run("check", "--baseline", "race")
+    versions.write("v1.py", MINE.format("L-BFGS-B"))
+    versions.run("race", "v1.py:mine", "--problems=HELIX")
+    assert "has shrunk: 2 of its runs" in versions.run("check", "--baseline", "race")

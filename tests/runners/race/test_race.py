@@ -47,9 +47,7 @@ def test_a_sample_of_the_stored_counts_is_what_the_solvers_now_give(track, needs
     runs = [run for run in experiment.runs if run.problem_name in sample]
     assert len(runs) == len(sample) * len(experiment.solvers)
     for run in runs:
-        if not (outcome := measure(run)).repeats_result_of(
-            row := rows[run.problem_name, run.label]
-        ):
+        if not (outcome := measure(run)).has_same_counts(row := rows[run.problem_name, run.label]):
             nearby = [measure(replace(run, perturbation=k)).iterations for k in range(6)]
             spread = max(nearby) - min(nearby)
             assert spread and abs(row.iterations - outcome.iterations) <= 2 * spread, run

@@ -1,0 +1,62 @@
+"""The settings that reproduce the paper's tables, and how a run's differ from them."""
+
+from typing import Any
+
+from ...solvers.contract.result import LIMITS, MAX_ITERATIONS
+from ..config import SOLVERS
+from ..records import Row, format_params, parse_params
+from ..tables.titles import joined, solver_title
+from .experiments import PAPER_SOLVERS, paper_table
+
+SHARED = {"seed": 47, "tolerance": 1e-4}
+PROBLEM_PARAMS: dict[int, dict[str, Any]] = {
+    1: {},
+    2: {"mu": 1e-4, "hessian": "inferred"},
+    3: {"form": "s2mpj"},
+    4: {"form": "s2mpj"},
+    5: {"nu": 0.25, "mu": 0.1, "noise_dof": 0.25, "hessian": "exact"},
+}
+"""By table. They are stated here, since users edit the configs."""
+MAX_LISTED, MAX_LENGTH = 6, 40
+
+
+def changed_settings(row: Row) -> list[str]:
+    """For a run of one of the tables. Its name shows a size or a solver that was added."""
+    if (table := paper_table(row)) is None:
+        return []
+    given = {"seed": row.seed, "tolerance": row.tolerance} | parse_params(row.problem_params)
+    changes = _differences(given, SHARED | PROBLEM_PARAMS[table])
+    if row.start:
+        changes.append("other starting points")
+    if row.solver not in PAPER_SOLVERS:
+        return changes
+
+    # The paper's parameters are the defaults, so a new default counts as a change of the code.
+    if row.method == row.solver:
+        of_solver = _differences(parse_params(row.solver_params), SOLVERS[row.method].parameters)
+    else:
+        of_solver = [f"the method {row.method}"]
+    if row.status in LIMITS and (row.iterations or 0) < MAX_ITERATIONS:
+        of_solver.append("a limit that ended the run")
+    return changes + [f"{change} for {solver_title(row.solver)}" for change in of_solver]
+
+
+def _differences(given: dict[str, Any], papers: dict[str, Any]) -> list[str]:
+    found = []
+    for name, value in given.items():
+        if name not in papers or value != papers[name]:
+            text = format_params({name: value})
+            found.append(text if len(text) <= MAX_LENGTH else f"{text[:MAX_LENGTH]}…")
+    return found
+
+
+def settings_note(rows: list[Row]) -> str:
+    changes = list(dict.fromkeys(change for row in rows for change in changed_settings(row)))
+    if not changes:
+        return ""
+    if len(changes) > MAX_LISTED:
+        changes[MAX_LISTED - 1 :] = [f"{len(changes) - MAX_LISTED + 1} more"]
+    return (
+        "These settings are not the paper's, so their runs are not compared with it: "
+        f"{joined(changes)}."
+    )
