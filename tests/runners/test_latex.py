@@ -10,7 +10,10 @@ import pytest
 
 from extranewton.runners import InputError
 from extranewton.runners.config.loading import load
-from extranewton.runners.records import ResultsFolder
+from extranewton.runners.paper.study import STUDY
+from extranewton.runners.race.leads import leads_table
+from extranewton.runners.race.ours import as_ours, pairwise_tables
+from extranewton.runners.records import ResultsFolder, current_rows, grouped
 from extranewton.runners.tables.latex import as_latex
 from extranewton.runners.tables.latex_text import latex_text
 from extranewton.runners.tables.layout import Table, results_table
@@ -95,11 +98,22 @@ def random_tables(row):
         yield Table.plain("", rng.choices(LABELS, k=columns), lines, NAMES, [(0, 0), (3, 1)])
 
 
+def our_tables(results):
+    for folder in ("", "studies", "theory"):
+        for rows in grouped(
+            current_rows(ResultsFolder(results / folder).read().rows), "experiment"
+        ).values():
+            yield STUDY.summary(rows) or STUDY.table(rows)
+    raced = current_rows(ResultsFolder(results / "cutest").read().rows)
+    standard = as_ours(grouped(raced, "experiment")["cutest"])
+    yield from (STUDY.summary(standard), *pairwise_tables(standard), leads_table(raced))
+
+
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_every_table_fits_an_article_page(tmp_path, repository, row):
-    tables = {str(path): path.read_text("utf-8") for path in repository.glob("results/**/*.tex")}
-    assert len(tables) > 12
+    tables = {table.name: as_latex(table) for table in our_tables(repository / "results")}
+    assert len(tables) > 30
     tables |= {f"random {i}": as_latex(table) for i, table in enumerate(random_tables(row))}
     # The library's LaTeX for many characters would need a package.
     characters = filter(str.isprintable, map(chr, range(0x2300)))

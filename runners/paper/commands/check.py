@@ -33,7 +33,8 @@ def check_tables(paths: list[Path], options: Options, update: bool) -> int:
     if update and not has_configs_arithmetic(experiments, options):
         raise InputError("--update takes each config's own oracle, on one thread")
     expected = in_scope(counts.read(EXPECTED), experiments, options)
-    runs, unsolved = plan(experiments, options), []
+    runs = plan(experiments, options)
+    unsolved: list[Row] = []
     if not update:
         runs, unsolved = _worth_solving(runs, expected)
     rows = recompute(runs, options)
