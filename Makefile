@@ -61,7 +61,7 @@ $(EVERYTHING): $(CORE)
 tables: $(CORE) $(CLUSTER)  ## Regenerate Tables 1-5 into results/, and compare them with the paper
 	$(RUN) tables $(ORACLE_FLAG) $(FLAGS)
 
-check: $(CORE) $(CLUSTER)  ## Recompute the tables, and fail if a count is not the committed one
+check: $(CORE) $(CLUSTER)  ## Recompute the tables, and fail if a count has changed; ARGS=--update accepts it
 	$(RUN) check $(ORACLE_FLAG) $(FLAGS)
 
 figures: $(PLOTS) $(CLUSTER)  ## Draw Figures 1-7 into figures/
