@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir, contextmanager
 from pathlib import Path
 
 from ..race.tracks import BY_NAME
@@ -37,27 +37,39 @@ def mine(fun, x0, jac, callback):
 """
 
 
+@contextmanager
+def _folder_with(files: dict[str, str]) -> Iterator[None]:
+    """A temporary working folder."""
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for name, text in files.items():
+            Path(name).write_text(text)
+        yield
+
+
+def _seconds(files: dict[str, str], *arguments: str) -> float:
+    with _folder_with(files):
+        return seconds_of(command, *arguments)
+
+
+def check() -> Iterator[Measured]:
+    one, every = _seconds({}, "check", "--jobs=1"), _seconds({}, "check")
+    text = f"{every / one:.2f} ({every:.0f} s against {one:.0f} s)"
+    yield Measured("check on all cores", "≤ 0.6 of its time on one", text, every <= 0.6 * one)
+
+
 def small_race() -> Iterator[Measured]:
     """From the command's start to its page. The first of the races fills the cache."""
     names = [each.problem.params["name"] for each in BY_NAME["standard"].problems().problems]
-    seconds = []
-    for _ in range(4):
-        with tempfile.TemporaryDirectory() as folder:
-            (file := Path(folder, "mine.py")).write_text(WRAPPED_BFGS)
-            options = "--problems", ",".join(names[10:30]), "--out", Path(folder, "race")
-            seconds.append(seconds_of(command, "race", f"{file}:mine", *options))
+    arguments = "race", "mine.py:mine", "--problems", ",".join(names[10:30])
+    seconds = [_seconds({"mine.py": WRAPPED_BFGS}, *arguments) for _ in range(4)]
     median = statistics.median(seconds[1:])
     yield Measured("a race on 20 small problems", "< 10 s", f"{median:.1f} s", median < 10)
 
 
 def sweep() -> Iterator[Measured]:
     """The engine's cost per run."""
-    seconds = {}
-    for runs in (2_500, 10_000):
-        with tempfile.TemporaryDirectory() as folder:
-            (config := Path(folder, "sweep.yaml")).write_text(SWEEP % runs)
-            seconds[runs] = seconds_of(command, "run", config, "--out", Path(folder, "results"))
-    each, growth = seconds[10_000] / 10_000, seconds[10_000] / seconds[2_500]
+    few, many = (_seconds({"c.yaml": SWEEP % runs}, "run", "c.yaml") for runs in (2_500, 10_000))
+    each, growth = many / 10_000, many / few
     work = "a sweep of 10,000 tiny runs"
     yield Measured(work, "≤ 3 ms per run", f"{1e3 * each:.2f} ms", each <= 3e-3)
     yield Measured("the same, against 2,500", "linear (≤ 4.4×)", f"{growth:.2f}×", growth <= 4.4)
@@ -65,10 +77,7 @@ def sweep() -> Iterator[Measured]:
 
 def users_sweep() -> Iterator[Measured]:
     """Each solve imports `mine.py` anew."""
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "mine.py").write_text(USERS_PROBLEM)
-        (file := Path(folder, "sweep.yaml")).write_text(USERS_SWEEP)
-        each = seconds_of(command, "run", file, "--out", Path(folder, "results")) / 1000
+    each = _seconds({"mine.py": USERS_PROBLEM, "c.yaml": USERS_SWEEP}, "run", "c.yaml") / 1000
     work = "a sweep of 1,000 tiny runs of a user's problem"
     yield Measured(work, "< 20 ms per run", f"{1e3 * each:.1f} ms", each < 20e-3)
 
@@ -81,10 +90,10 @@ def beside_busy_processes() -> Iterator[Measured]:
         for _ in range(BUSY_PROCESSES):
             stack.callback(stack.enter_context(subprocess.Popen(spin)).kill)
         for _ in range(FRESH_RUNS):
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-            (folder / "busy.yaml").write_text(REPEATED)
-            command("run", folder / "busy.yaml", "--out", folder)
-            for instance, rows in grouped(ResultsFolder(folder).read().rows, "instance").items():
+            with _folder_with({"c.yaml": REPEATED}):
+                command("run", "c.yaml")
+                measured = ResultsFolder(Path("results")).read().rows
+            for instance, rows in grouped(measured, "instance").items():
                 for a, b in itertools.combinations(rows, 2):
                     ratio = a.cost("time_s") / b.cost("time_s")
                     ratios.setdefault((instance, a.solver, b.solver), []).append(ratio)

@@ -7,24 +7,15 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import psutil
-from scipy.linalg import lapack
 
 from ... import solvers
 from ...problems import MatlabStream, make_problem
-from ...problems.base import Problem
-from ...solvers.contract.curvature import densify, shifted_cholesky
-from ...solvers.contract.oracle import PointOracle
-from ...solvers.contract.result import Vector
 from ...solvers.peers import PEERS
-from ..config import bundled, load_all, solver_of
-from ..execution.prepared import build_problem
-from ..paper.experiments import configs
-from ..records import grouped, identity
+from ..config import bundled
 from ..tables.titles import solver_title
 from .measuring import COMMAND, Measured, seconds_of, timed_solve
 
@@ -36,46 +27,6 @@ RIVALS = (
     "scipy:L-BFGS-B",
 )
 RIVAL_SECONDS = 10.0
-
-
-class _Textbook(PointOracle):
-    """`dense` before it was tuned: no answers share work, and a Newton step factorises twice."""
-
-    offers_newton_direction = True
-
-    def __init__(self, problem: Problem, x: Vector) -> None:
-        super().__init__(x)
-        self._problem = problem
-
-    def value(self) -> float:
-        return self._problem.value(self.x)
-
-    def gradient(self) -> Vector:
-        return self._problem.gradient(self.x)
-
-    def newton_direction(self, gradient: Vector, zeta: float) -> Vector | None:
-        hessian = densify(self._problem.hessian(self.x))
-        if not np.isfinite(hessian).all() or shifted_cholesky(hessian, -zeta) is None:
-            return None
-        return np.asarray(lapack.dposv(hessian, -gradient, lower=True)[1])
-
-
-def tables() -> Iterator[Measured]:
-    """Each solve is timed under both, one straight after the other."""
-    runs = [run for experiment in load_all(configs("table")) for run in experiment.runs]
-    tuned = textbook = 0.0
-    is_same = True
-    for own in grouped(runs, identity.instance).values():
-        problem = build_problem(own[0])
-        for solver in (solver_of(run.solver) for run in own):
-            before, expected = timed_solve(solver, Problem(problem.x0, partial(_Textbook, problem)))
-            after, result = timed_solve(solver, problem, oracle="dense")
-            textbook, tuned = textbook + before, tuned + after
-            is_same &= np.array_equal(result.x, expected.x)
-    text = f"{tuned / textbook:.2f} ({tuned:.0f} s against {textbook:.0f} s)"
-    text += "" if is_same else ", but to other points"
-    work, target = f"the tables' {len(runs)} dense solves", "≤ 0.7 of textbook code's time"
-    yield Measured(work, target, text, is_same and tuned <= 0.7 * textbook)
 
 
 def products() -> Iterator[Measured]:

@@ -11,7 +11,7 @@ from ..tables.layout import Lines, Table
 from . import commands, everyday, paper_problems, solvers
 
 PARTS = {
-    "tables": paper_problems.tables,
+    "check": commands.check,
     "products": paper_problems.products,
     "scipy": paper_problems.against_scipy,
     "large": paper_problems.large,

@@ -6,16 +6,13 @@ from dataclasses import replace
 
 from ...solvers.contract.result import COUNTERS
 from .. import terminal
-from ..analysis.summaries import Pair
+from ..analysis.changes import EVERYTHING, changes, environment_changes, match
 from ..config import Experiment, bundled
 from ..errors import InputError
 from ..execution.batch import Options, plan, recompute
-from ..records import Contents, Row, environment, grouped
-from ..records.rows import is_same_value
-from .compare import match
+from ..records import Contents, Row, grouped
 from .printing import report_errors
 
-EVERYTHING = ("iterations", *COUNTERS, "f")
 MAX_WARNINGS = 20
 
 
@@ -53,7 +50,8 @@ def check_baseline(
         what = "runs that kept their iterations, but not their evaluations or their final value"
         terminal.warn(f"{what}: {len(unheld)}; with --strict, that fails the check")
     _warn_if_shrunk(stored, finished)
-    _print_environment_changes(failed)
+    if differences := environment_changes(failed):
+        print("Since those runs were stored, these have changed:", *differences, sep="\n")
     tally = f"{len(failed)} moved, {len(missing)} missing, {len(added)} new"
     print(f"{len(pairs)} runs compared with {baseline}: {tally}")
     # An error that the baseline has too is its expected result.
@@ -89,33 +87,3 @@ def within(rows: list[Row], names: set[str], options: Options) -> list[Row]:
 
 def _counts(old: Row, new: Row) -> Iterable[str]:
     return ["iterations"] if old.iterations_known and new.iterations_known else COUNTERS
-
-
-def changes(old: Row, new: Row, columns: Iterable[str], tolerance: float = 0.0) -> str:
-    """How the status has changed, or else those `columns` that moved by more than that share."""
-    if old.status != new.status:
-        return f"status {old.status} -> {new.status}"
-    if old.status == "time_limit":  # its counts are the clock's
-        return ""
-    found = []
-    for name in (name for name in columns if old.is_known(name) and new.is_known(name)):
-        before, after = getattr(old, name) or 0, getattr(new, name) or 0
-        is_within = abs(after - before) <= tolerance * abs(before) * (1 + 1e-12)
-        if not (is_within or (name == "f" and is_same_value(before, after))):
-            found.append(f"{name} {before} -> {after}")
-    return "; ".join(found)
-
-
-def _print_environment_changes(pairs: list[Pair]) -> None:
-    """These may be why the runs differ."""
-    found: dict[str, None] = {}
-    for old, new in pairs:
-        then, now = ({"oracle": row.oracle} for row in (old, new))
-        if old.machine and new.machine:
-            then |= environment.facts(old.machine)
-            now |= environment.facts(new.machine)
-        for name, before in then.items():
-            if before and now.get(name, before) != before:
-                found[f"  {name}: {before} -> {now[name]}"] = None
-    if found:
-        print("Since those runs were stored, these have changed:", *found, sep="\n")

@@ -44,9 +44,9 @@ def _reason(row: Row) -> str:
 
 
 def _has_new_config(name: str, folder: Contents) -> bool:
-    for path in bundled.everything():
-        if folder.was_made_by(name, path):
-            with contextlib.suppress(ModuleNotFoundError):  # its problems are not installed
-                then, now = folder.provenance["configs"][name], load(path).resolved
-                return Config(**then) != Config(**now)  # with the defaults of any newer keys
+    path = bundled.named(name)
+    if path.exists() and folder.was_made_by(name, path):
+        with contextlib.suppress(ModuleNotFoundError):  # its problems are not installed
+            then, now = folder.provenance["configs"][name], load(path).resolved
+            return Config(**then) != Config(**now)  # with the defaults of any newer keys
     return False

@@ -20,10 +20,6 @@ class Study:
     files: tuple[str, ...] = ()
     """The CSV files that `write_files` writes, without their suffix."""
 
-    def reserved_configs(self) -> list[Path]:
-        """Those whose names have a meaning, so that a copy under the same name gets a warning."""
-        return []
-
     def table(self, rows: list[Row]) -> Table:
         return results_table(rows)
 

@@ -62,7 +62,7 @@ def prepare(experiments: list[Experiment], runs: list[Run], out: Path, study: St
     stored = ResultsFolder(out).prepare([*study.files, *names, *(f"{k}.summary" for k in names)])
     for experiment in experiments:
         if experiment.name in names:
-            warn_of_name_clash(experiment, stored, study.reserved_configs())
+            warn_of_name_clash(experiment, stored)
     return stored
 
 

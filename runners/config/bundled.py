@@ -14,7 +14,7 @@ def matching(pattern: str) -> list[Path]:
 
 
 def named(name: str) -> Path:
-    return FOLDER / f"{name}.yaml"
+    return next((path for path in everything() if path.stem == name), FOLDER / f"{name}.yaml")
 
 
 def holds(path: Path) -> bool:

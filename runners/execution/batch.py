@@ -82,12 +82,10 @@ def complete(
 
 
 def recompute(runs: list[Run], options: Options) -> list[Row]:
-    """For the counts alone, in the order of the runs. Nothing is reused, repeated or stored."""
-    # The largest go first, so that several jobs finish together.
-    places = sorted(range(len(runs)), key=lambda i: -(runs[i].n or 0))
-    rows = complete([replace(runs[i], is_timed=False) for i in places], options, None)
-    by_place = dict(zip(places, rows, strict=True))
-    return [by_place[i] for i in range(len(runs))]
+    """For the counts alone. Nothing is reused, repeated or stored."""
+    largest_first = sorted(runs, key=lambda run: -(run.n or 0))  # so that jobs finish together
+    rows = complete([replace(run, is_timed=False) for run in largest_first], options, None)
+    return sorted(rows, key=lambda row: (row.experiment, row.n or 0))
 
 
 def by_experiment(

@@ -11,7 +11,7 @@ from ..config import bundled
 from ..records import Row, grouped, mixed_code, to_csv
 from ..tables.titles import joined
 from .experiments import PAPER_SOLVERS, paper_table
-from .settings import SHARED, changed_settings
+from .settings import changed_settings
 
 CellKey = tuple[int, int | None, str]
 """Table, size and solver."""
@@ -68,13 +68,12 @@ def published() -> dict[CellKey, Published]:
 
 
 def published_for(row: Row, kind: str = "table") -> Published | None:
-    """None unless it has the paper's settings. A study changes some of those on purpose."""
+    """None unless it has the paper's settings. A study as printed changes those on purpose."""
     table = paper_table(row, kind)
-    if kind == "table":
-        is_papers = not (changed_settings(row) or row.perturbation)
-    else:
-        is_papers = row.seed == SHARED["seed"] and not (row.variant or row.start)
-    return published().get((table, row.n, row.solver)) if table and is_papers else None
+    is_perturbed = kind == "table" and row.perturbation
+    if not table or is_perturbed or (kind != "printed" and changed_settings(row, kind)):
+        return None
+    return published().get((table, row.n, row.solver))
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,8 @@
 """How some runs differ from the expected counts, and from the paper's."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from ..analysis.summaries import Pair
-from ..commands.baseline import EVERYTHING, changes
-from ..commands.compare import match
+from ..analysis.changes import EVERYTHING, changes, match
 from ..records import Row
 from . import comparison
 from .comparison import Verdict
@@ -17,57 +15,50 @@ BORDERLINE = (5, 256, "hybrid_newton")
 """It is the paper's 385 on every machine that we tried, but 390 from some last-bit changes."""
 
 
-@dataclass(frozen=True)
-class Differences:
-    exact: list[Pair]
-    """Each expected row with its new one, if both come from the same arithmetic."""
-    loose: list[Pair]
-    """The other pairs."""
-    missing: list[Row]
-    added: list[Row]
+class Change(NamedTuple):
+    kind: str
+    """`moved` and `removed` fail the check. `new` and `changed` are only listed."""
+    row: Row
+    how: str
 
-    @classmethod
-    def between(cls, expected: list[Row], rows: list[Row]) -> "Differences":
-        pairs, missing, added = match(expected, rows)
-        exact = [pair for pair in pairs if _rounds_alike(*pair)]
-        return cls(exact, [pair for pair in pairs if not _rounds_alike(*pair)], missing, added)
 
-    @property
-    def moved(self) -> list[tuple[Row, str]]:
-        """Each run that does not hold, with how it has changed."""
-        moves = [(old, new, changes(old, new, EVERYTHING)) for old, new in self.exact]
-        moves += [(old, new, _beyond_rounding(old, new)) for old, new in self.loose]
-        return [(new, how + _effect_on_paper(old, new)) for old, new, how in moves if how]
+def changes_from(expected: list[Row], rows: list[Row], compares_oracles: bool) -> list[Change]:
+    """A run that holds under another arithmetic is no change, whatever its counts."""
+    pairs, missing, added = match(expected, rows)
+    found = []
+    for old, new in pairs:
+        how = (
+            changes(old, new, EVERYTHING) if rounds_alike(old, new) else _beyond_rounding(old, new)
+        )
+        if how:
+            found.append(Change("moved", new, how + _effect_on_paper(old, new)))
+        elif old.definition != new.definition or (compares_oracles and old.oracle != new.oracle):
+            how = "its settings or your own code"
+            found.append(Change("changed", new, how + _effect_on_paper(old, new)))
+    found += (Change("removed", row, "the config no longer runs it") for row in missing)
+    return found + [Change("new", row, f"{row.iterations} iterations") for row in added]
 
-    def with_other_settings(self, compares_oracles: bool) -> list[Row]:
-        """Those that hold, although their configs have changed."""
-        moved = {row.name for row, _ in self.moved}
-        return [
-            new
-            for old, new in self.exact + self.loose
-            if new.name not in moved
-            and (
-                old.definition != new.definition or (compares_oracles and old.oracle != new.oracle)
-            )
-        ]
 
-    def unlike_paper(self) -> tuple[list[str], list[str]]:
-        """The counts that are not the paper's: those that fail, and those excused by rounding.
+def unlike_paper(expected: list[Row], rows: list[Row]) -> tuple[list[str], list[str]]:
+    """The counts that are not the paper's: those that fail, and those excused by rounding.
 
-        A cell's own factor is known to suit only an arithmetic under which it once held.
-        """
-        once_held = {new.name for old, new in self.exact if old.notes["paper"] != Verdict.DIFFERS}
-        rows = [*(new for _, new in self.exact + self.loose), *self.added]
-        failures, excused = [], []
-        for each in comparison.compare(rows):
-            if each.paper and each.verdict is Verdict.DIFFERS:
-                ratio = each.row.cost("iterations") / each.paper.iterations
-                is_loose = is_sensitive(each.row) and each.row.name not in once_held
-                if is_loose and 1 / LOOSE_FACTOR <= ratio <= LOOSE_FACTOR:
-                    excused.append(each.describe())
-                else:
-                    failures.append(each.describe())
-        return failures, excused
+    A cell's own factor is known to suit only an arithmetic under which it once held.
+    """
+    once_held = {
+        new.name
+        for old, new in match(expected, rows)[0]
+        if rounds_alike(old, new) and old.notes["paper"] != Verdict.DIFFERS
+    }
+    failures, excused = [], []
+    for each in comparison.compare(rows):
+        if each.paper and each.verdict is Verdict.DIFFERS:
+            ratio = each.row.cost("iterations") / each.paper.iterations
+            is_loose = is_sensitive(each.row) and each.row.name not in once_held
+            if is_loose and 1 / LOOSE_FACTOR <= ratio <= LOOSE_FACTOR:
+                excused.append(each.describe())
+            else:
+                failures.append(each.describe())
+    return failures, excused
 
 
 def is_sensitive(row: Row) -> bool:
@@ -76,7 +67,7 @@ def is_sensitive(row: Row) -> bool:
     return paper is None or paper.agreement == "rounding" or paper.cell == BORDERLINE
 
 
-def _rounds_alike(old: Row, new: Row) -> bool:
+def rounds_alike(old: Row, new: Row) -> bool:
     then, now = (row.machine.get("arithmetic") for row in (old, new))
     return bool(then) and then == now and old.oracle == new.oracle
 

@@ -1,12 +1,10 @@
-"""The bundled configs of our study, and how their rows are told from a user's own."""
+"""The bundled configs of our study, and what each is evidence for."""
 
-from functools import cache
-from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
-from ..config import bundled, load
-from ..records import Row, make_row
+from ..config import bundled
+from ..records import Row
 from ..tables.titles import joined, solver_title
 
 EXTRAGRADIENT, HYBRID = "extragradient_newton", "hybrid_newton"
@@ -53,24 +51,6 @@ def paper_table(row: Row, kind: str = "table") -> int | None:
     return table if own_kind == kind and table and row.problem == PROBLEM_OF_TABLE[table] else None
 
 
-def is_ours(rows: list[Row]) -> bool:
-    """Whether an experiment belongs to our study, and does not just share a name with one.
-
-    Users are meant to edit `table1` to `table5`, so these need only keep their problems, and one
-    of the paper's solvers.
-    """
-    name = rows[0].experiment
-    if kind_of(name) == "table":
-        return all(map(paper_table, rows)) and any(row.solver in PAPER_SOLVERS for row in rows)
-    return name in ROLES and settings_of(rows) <= bundled_settings(name)
-
-
-def settings_of(rows: list[Row]) -> set[tuple[object, ...]]:
-    """All but the sizes, seeds and starts, which people add to."""
-    columns = attrgetter("problem", "variant", "solver", "solver_params", "tolerance")
-    return {(*columns(row), row.problem_params.partition("x0=")[0]) for row in rows}
-
-
 def hessian_note(rows: list[Row]) -> str:
     """If these runs were given Table 2's Hessian."""
     inferred = [r for r in rows if r.family == _PROBLEMS[1] and "=inferred" in r.problem_params]
@@ -80,10 +60,3 @@ def hessian_note(rows: list[Row]) -> str:
     if added := [solver_title(k) for k in dict.fromkeys(users) if k not in PAPER_SOLVERS]:
         note += f" It was also given to {joined(added)}. For the true one, set hessian: exact."
     return note
-
-
-@cache
-def bundled_settings(name: str) -> set[tuple[object, ...]]:
-    (path,) = (path for path in configs(kind_of(name)) if path.stem == name)
-    runs = {(run.problem_name, run.variant, run.label): run for run in load(path).runs}
-    return settings_of([make_row(run) for run in runs.values()])

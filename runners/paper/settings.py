@@ -1,5 +1,6 @@
 """The settings that reproduce the paper's tables, and how a run's differ from them."""
 
+import textwrap
 from typing import Any
 
 from ...solvers.contract.result import LIMITS, MAX_ITERATIONS
@@ -17,12 +18,12 @@ PROBLEM_PARAMS: dict[int, dict[str, Any]] = {
     5: {"nu": 0.25, "mu": 0.1, "noise_dof": 0.25, "hessian": "exact"},
 }
 """By table. They are stated here, since users edit the configs."""
-MAX_LISTED, MAX_LENGTH = 6, 40
+MAX_NOTE_LENGTH = 300
 
 
-def changed_settings(row: Row) -> list[str]:
+def changed_settings(row: Row, kind: str = "table") -> list[str]:
     """For a run of one of the tables. Its name shows a size or a solver that was added."""
-    if (table := paper_table(row)) is None:
+    if (table := paper_table(row, kind)) is None:
         return []
     given = {"seed": row.seed, "tolerance": row.tolerance} | parse_params(row.problem_params)
     changes = _differences(given, SHARED | PROBLEM_PARAMS[table])
@@ -42,21 +43,11 @@ def changed_settings(row: Row) -> list[str]:
 
 
 def _differences(given: dict[str, Any], papers: dict[str, Any]) -> list[str]:
-    found = []
-    for name, value in given.items():
-        if name not in papers or value != papers[name]:
-            text = format_params({name: value})
-            found.append(text if len(text) <= MAX_LENGTH else f"{text[:MAX_LENGTH]}…")
-    return found
+    changed = (name for name in given if name not in papers or given[name] != papers[name])
+    return [format_params({name: given[name]}) for name in changed]
 
 
 def settings_note(rows: list[Row]) -> str:
-    changes = list(dict.fromkeys(change for row in rows for change in changed_settings(row)))
-    if not changes:
-        return ""
-    if len(changes) > MAX_LISTED:
-        changes[MAX_LISTED - 1 :] = [f"{len(changes) - MAX_LISTED + 1} more"]
-    return (
-        "These settings are not the paper's, so their runs are not compared with it: "
-        f"{joined(changes)}."
-    )
+    changes = joined(dict.fromkeys(change for row in rows for change in changed_settings(row)))
+    note = "These settings are not the paper's, so their runs are not compared with it"
+    return f"{note}: {textwrap.shorten(changes, MAX_NOTE_LENGTH)}." if changes else ""

@@ -14,9 +14,7 @@ from . import comparison
 from .experiments import (
     EXTRAGRADIENT,
     HYBRID,
-    configs,
     hessian_note,
-    is_ours,
     kind_of,
     paper_table,
 )
@@ -27,15 +25,12 @@ TRANSPOSED_TABLES = (1, 3, 4)
 
 def _published_count(row: Row) -> int | None:
     paper = comparison.published_for(row, "rounding")
-    return paper.iterations if paper and is_ours([row]) else None
+    return paper.iterations if paper else None
 
 
 class PaperStudy(Study):
     references = replace(REFERENCES, pair=(EXTRAGRADIENT, HYBRID), published_count=_published_count)
     files = ("comparison",)
-
-    def reserved_configs(self) -> list[Path]:
-        return configs("table")
 
     def table(self, rows: list[Row], count: Callable[[Row], Value] = count_or_status) -> Table:
         is_transposed = paper_table(rows[0]) in TRANSPOSED_TABLES and not varies(rows, "instance")
@@ -56,7 +51,7 @@ class PaperStudy(Study):
             return None
         table = _with_notes(table, rows)
         is_spread = kind_of(rows[0].experiment) == "rounding" and not varies(rows, "seed", "start")
-        if not (is_spread and is_ours(rows)):
+        if not is_spread:
             return table
         pairs = zip(table.lines, spread_groups(rows).values(), strict=True)
         lines = [[*line, *_beside_paper(runs)] for line, runs in pairs]

@@ -10,10 +10,9 @@ from urllib.parse import quote
 from ...solvers.peers import PEERS
 from ..analysis.scores import Scores
 from ..analysis.standings import standings
-from ..config import bundled
 from ..figures import catalogue
 from ..records import Row, grouped
-from ..report.collection import Collection, StoredExperiment
+from ..report.collection import Collection
 from ..report.page import ExperimentView, PageSection, render, write_page
 from ..report.pictures import FigureFolder, drawn
 from ..tables.notes import limits
@@ -24,20 +23,15 @@ from .tracks import BY_CONFIG, LARGE_GRADIENT, REFERENCES
 
 
 def section(collection: Collection) -> PageSection | None:
-    tracks = [each for each in collection.experiments if each.is_first and _is_track(each)]
+    ours = [each for each in collection.experiments if each.is_first and each.is_bundled]
+    tracks = [each for each in ours if each.name in BY_CONFIG]
     if not tracks:
         return None
     views = [_view(as_ours(track.rows)) for track in tracks]
     leads = leads_table([row for track in tracks for row in track.rows])
     html = render("race.html", TEMPLATES, tracks=views, leads=leads)
-    further = [each for each in collection.experiments if each.name == LARGE_GRADIENT.config]
+    further = [each for each in ours if each.name == LARGE_GRADIENT.config]
     return PageSection("The CUTEst race", html, tracks + further)
-
-
-def _is_track(experiment: StoredExperiment) -> bool:
-    """Not if it is a user's own that has the same name."""
-    name = experiment.name
-    return name in BY_CONFIG and experiment.folder.was_made_by(name, bundled.named(name))
 
 
 def on_its_own_page(race: PageSection, results: Path, page: Path, figures: Path) -> PageSection:

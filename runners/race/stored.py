@@ -15,6 +15,7 @@ from ..config import Experiment, bundled, load
 from ..errors import InputError
 from ..files import read_json, write_atomically
 from ..records import ResultsFolder, Row, current_rows, grouped, identity, read_csv, to_csv
+from ..records.runs_csv import parse_cell
 from .tracks import TRACKS, Track
 
 FORMAT = 2
@@ -44,18 +45,12 @@ def read(track: Track, problems: Experiment) -> StoredRivals:
 
 
 def _row(line: dict[str, str], problems: Experiment, solver: dict[str, str]) -> Row:
-    numbers: dict[str, Any] = {name: int(line[name]) if line[name] else None for name in COUNTS}
-    numbers |= {name: float(line[name]) if line[name] else None for name in VALUES}
     return Row(
         experiment=problems.name,
-        problem=line["problem"],
-        solver=line["solver"],
-        status=line["status"],
         tolerance=problems.config.tolerance,
         method=solver["method"],
         solver_params=solver["params"],
-        saddle=line["saddle"] == "True" if line["saddle"] else None,
-        **numbers,
+        **{column: parse_cell(column, line[column]) for column in COLUMNS},
     )
 
 

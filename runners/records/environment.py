@@ -71,15 +71,17 @@ def chosen_kernels() -> list[str]:
 
 
 def facts(machine: dict[str, Any]) -> dict[str, Any]:
-    """All that can change a count, by its name in a message."""
-    pools = (f"{p['internal_api']} {p['version']} ({p['architecture']})" for p in machine["blas"])
+    """All that can change a count, by its name in a message. What is not known is empty."""
+    blas = machine.get("blas", ())
     return {
-        "processor": machine["cpu"],
-        "system": machine["system"],
-        "BLAS": ", ".join(pools) or "unknown",
-        "BLAS threads": machine["threads"],
+        "processor": machine.get("cpu"),
+        "system": machine.get("system"),
+        "BLAS": ", ".join(
+            f"{p['internal_api']} {p['version']} ({p['architecture']})" for p in blas
+        ),
+        "BLAS threads": machine.get("threads"),
         "arithmetic fingerprint": machine.get("arithmetic"),
-        **machine["versions"],
+        **machine.get("versions", {}),
     }
 
 

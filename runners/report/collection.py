@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from ...solvers.contract.names import unknown_name
+from ..config import bundled
 from ..errors import InputError
 from ..records import Contents, ResultsFolder, Row, current_rows, folders_in, grouped, machines
 
@@ -28,6 +29,11 @@ class StoredExperiment:
     @property
     def title(self) -> str:
         return self.name if self.is_first else f"{self.folder.path.name}/{self.name}"
+
+    @property
+    def is_bundled(self) -> bool:
+        """Whether the built-in config of its name made it."""
+        return self.folder.was_made_by(self.name, bundled.named(self.name))
 
     def config_as_run(self) -> str:
         """As YAML, with the oracle of its runs, which `--oracle` may have chosen."""

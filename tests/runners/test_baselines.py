@@ -56,7 +56,7 @@ def test_compare_shows_runs_counts_values_times_and_environments(workspace, edit
         and "; f " in changed
         and "momentum=0.25" in changed
     )
-    assert "geometric mean" in output and "only in new: " in output and "BLAS threads: 2" in output
+    assert "geometric mean" in output and "BLAS threads: 1 -> 2" in output
     assert "3 unchanged, 0 changed" in workspace.run("compare", "base", "base")
 
 

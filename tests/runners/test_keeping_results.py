@@ -123,6 +123,7 @@ def test_a_missing_data_file_is_named(workspace):
 def test_a_copied_config_that_keeps_its_name_is_warned_of(workspace):
     text = bundled.named("table4").read_text("utf-8")
     mine = workspace.write("mine.yaml", text.replace("form: s2mpj", "form: fixed"))
+    workspace.run("run", bundled.named("table4"))
     (warning,) = [line for line in workspace.run("run", mine).splitlines() if "warning" in line]
     assert "mine.yaml" in warning and "table4.yaml" in warning
     assert "warning" not in workspace.run("run", mine)

@@ -3,18 +3,27 @@
 from pathlib import Path
 
 from ... import terminal
-from ...commands.baseline import EVERYTHING, changes, within
+from ...analysis.changes import EVERYTHING, changes, environment_changes, match
+from ...commands.baseline import within
 from ...commands.printing import report_errors
-from ...config import Experiment, Run, load_all, load_bundled
+from ...config import Experiment, load_all, load_bundled
 from ...errors import InputError
 from ...execution.batch import Options, plan, recompute
-from ...records import ERROR_STATUSES, Row, grouped, in_words, make_row
+from ...records import ERROR_STATUSES, Row, grouped
 from .. import comparison, counts
-from ..expectations import LOOSE_FACTOR, LOOSE_VALUES, Differences, is_sensitive
+from ..expectations import (
+    LOOSE_FACTOR,
+    LOOSE_VALUES,
+    changes_from,
+    is_sensitive,
+    rounds_alike,
+    unlike_paper,
+)
 from ..experiments import configs, kind_of
 from ..settings import settings_note
 
 EXPECTED = Path("results", counts.FILE)
+FAILING = ("moved", "removed")
 UPDATE = "`extranewton check --update` (with make, `make check ARGS=--update`)"
 NOT_ACCEPTED = (
     "A count that differs from the paper's under the paper's settings cannot be accepted. Undo "
@@ -33,20 +42,14 @@ def check_tables(paths: list[Path], options: Options, update: bool) -> int:
     if update and not has_configs_arithmetic(experiments, options):
         raise InputError("--update takes each config's own oracle, on one thread")
     expected = in_scope(counts.read(EXPECTED), experiments, options)
-    runs = plan(experiments, options)
-    unsolved: list[Row] = []
-    if not update:
-        runs, unsolved = _worth_solving(runs, expected)
-    rows = recompute(runs, options)
-    differences = Differences.between(expected, rows)
-
+    rows = recompute(plan(experiments, options), options)
     if update:
-        has_failed = not accept(EXPECTED, differences)
+        has_passed = accept(EXPECTED, expected, rows)
     else:
-        has_failed = _report(differences, unsolved, compares_oracles=options.oracle is None)
+        has_passed = _holds(expected, rows, compares_oracles=options.oracle is None)
     _say_what_is_covered(rows)
-    _say_what_was_held(differences)
-    return max(report_errors(rows), int(has_failed))
+    _say_what_was_held(expected, rows, update)
+    return max(report_errors(rows), int(not has_passed))
 
 
 def has_configs_arithmetic(experiments: list[Experiment], options: Options) -> bool:
@@ -62,40 +65,19 @@ def in_scope(expected: list[Row], experiments: list[Experiment], options: Option
     return within(expected, names, options)
 
 
-def _worth_solving(runs: list[Run], expected: list[Row]) -> tuple[list[Run], list[Row]]:
-    """The runs that have a count to be compared with, and a blank row for each of the others."""
-    names = {row.name for row in expected}
-    solved, unsolved = [], []
-    for run in runs:
-        row = make_row(run)
-        if row.n is None or row.name in names or comparison.published_for(row):
-            solved.append(run)
-        else:
-            unsolved.append(row)
-    return solved, unsolved
-
-
-def _report(differences: Differences, unsolved: list[Row], compares_oracles: bool) -> bool:
-    """Returns whether the check has failed."""
-    failures = [f"{row}: {how}" for row, how in differences.moved]
-    failures += [f"{row}: the config no longer runs it" for row in differences.missing]
-    for failure in failures:
-        print(f"FAILED {failure}")
-    new = unsolved + differences.added if EXPECTED.exists() else unsolved
-    for row in new:
-        print(f"new {row}: it has no expected counts yet")
-    resettled = differences.with_other_settings(compares_oracles)
-    for row in resettled:
-        print(f"changed {row}: its settings or your own code, though its counts hold")
-    if not _agrees_with_paper(differences):
-        return True
-    if failures or new or resettled:
+def _holds(expected: list[Row], rows: list[Row], compares_oracles: bool) -> bool:
+    found = changes_from(expected, rows, compares_oracles) if EXPECTED.exists() else []
+    for kind, row, how in found:
+        print(f"{'FAILED' if kind in FAILING else kind} {row}: {how}")
+    if not _agrees_with_paper(expected, rows):
+        return False
+    if found:
         print(f"To accept these changes, run {UPDATE}, and commit {EXPECTED.as_posix()}.")
-    return bool(failures)
+    return not any(change.kind in FAILING for change in found)
 
 
-def _agrees_with_paper(differences: Differences) -> bool:
-    failures, excused = differences.unlike_paper()
+def _agrees_with_paper(expected: list[Row], rows: list[Row]) -> bool:
+    failures, excused = unlike_paper(expected, rows)
     for text in excused:
         print(f"differs, perhaps by rounding: {text}")
     for text in failures:
@@ -105,33 +87,23 @@ def _agrees_with_paper(differences: Differences) -> bool:
     return not failures
 
 
-def accept(path: Path, differences: Differences) -> bool:
+def accept(path: Path, expected: list[Row], rows: list[Row]) -> bool:
     """Rewrites the lines that `check` would fail or list, and shows them. False if it may not."""
-    rows = [*(new for _, new in differences.exact + differences.loose), *differences.added]
-    if not _agrees_with_paper(differences) or any(row.status in ERROR_STATUSES for row in rows):
+    if not _agrees_with_paper(expected, rows) or any(row.status in ERROR_STATUSES for row in rows):
         terminal.warn(f"{path} is left as it is")
         return False
-    expected = {row.name: row for row in counts.read(path)}
-    moved, resettled = differences.moved, differences.with_other_settings(compares_oracles=True)
-    for row, how in moved:
-        print(f"moved {row}: {how}")
-    for row in resettled:
-        print(f"changed {row}: its settings or your own code")
-    for row in differences.added if expected else ():
-        print(f"added {row}: {row.status} after {row.iterations} iterations")
-    for row in differences.missing:
-        print(f"removed {row}")
-        expected.pop(row.name, None)
-    renewed = [*(row for row, _ in moved), *resettled, *differences.added]
-    if renewed or differences.missing:
-        expected |= {row.name: counts.as_expected(row) for row in renewed}
-        counts.write(path, list(expected.values()))
-        print(
-            f"{path} is updated: {len(moved)} moved, {len(resettled)} with changed settings, "
-            f"{len(differences.added)} added, {len(differences.missing)} removed."
-        )
-    else:
-        print(f"{path} needs no update.")
+    lines = {row.name: row for row in counts.read(path)}
+    found = changes_from(expected, rows, compares_oracles=True)
+    for kind, row, how in found:
+        if path.exists():
+            print(f"{kind} {row}: {how}")
+        if kind == "removed":
+            lines.pop(row.name, None)
+        else:
+            lines[row.name] = counts.as_expected(row)
+    if found:
+        counts.write(path, list(lines.values()))
+    print(f"Lines updated in {path}: {len(found)}.")
     return True
 
 
@@ -146,16 +118,17 @@ def _say_what_is_covered(rows: list[Row]) -> None:
         print(comparison.tally(comparisons))
 
 
-def _say_what_was_held(differences: Differences) -> None:
-    exact, loose, source = differences.exact, differences.loose, EXPECTED.as_posix()
-    if exact:
+def _say_what_was_held(expected: list[Row], rows: list[Row], update: bool) -> None:
+    pairs, source = match(expected, rows)[0], EXPECTED.as_posix()
+    loose = [pair for pair in pairs if not rounds_alike(*pair)]
+    if len(pairs) > len(loose) and not update:
         what = "status, iterations, evaluations and final value"
-        print(f"{len(exact)} runs were held exactly to their {what} in {source}.")
+        print(f"{len(pairs) - len(loose)} runs were held exactly to their {what} in {source}.")
     if loose:
         sensitive = sum(is_sensitive(new) for _, new in loose)
         moved = [(new, how) for old, new in loose if (how := changes(old, new, EVERYTHING[:-1]))]
         print(f"{len(loose)} runs may round differently here than they did for {source}.")
-        print(*_other_arithmetic(differences), sep="\n")
+        print(*environment_changes(loose), sep="\n")
         print(
             f"Held exactly to their iterations, gradients and Hessians, and to within "
             f"{LOOSE_VALUES} values: {len(loose) - sensitive}.\nHeld only loosely, to within a "
@@ -166,15 +139,5 @@ def _say_what_was_held(differences: Differences) -> None:
             if not comparison.published_for(row):
                 print(f"an added run, which is not held: {row}: {how}")
         print(LOCAL_BASELINE)
-    if not (exact or loose):
+    if not pairs:
         print(f"{source} had none of these runs, so they were compared with the paper alone.")
-
-
-def _other_arithmetic(differences: Differences) -> dict[str, None]:
-    lines: dict[str, None] = {}
-    for old, new in differences.loose:
-        fingerprint = old.machine["arithmetic"]
-        lines[f"  then: oracle: {old.oracle}; arithmetic fingerprint: {fingerprint}."] = None
-        if new.machine:
-            lines[f"  now: oracle: {new.oracle}; {in_words(new.machine)}"] = None
-    return lines

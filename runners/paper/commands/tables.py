@@ -12,7 +12,6 @@ from ...execution.batch import Options, plan
 from ...records import ResultsFolder, current_rows
 from ...records.merging import displaced
 from .. import counts
-from ..expectations import Differences
 from ..experiments import FIGURE_SIZES, configs
 from ..study import STUDY
 from .check import accept, has_configs_arithmetic, in_scope
@@ -26,7 +25,7 @@ def tables(out: Path, options: Options) -> int:
     expected = in_scope(counts.read(out / counts.FILE), experiments, options)
     finished, shown = run_and_store(experiments, runs, out, options, STUDY, prints_tables=True)
     if has_configs_arithmetic(experiments, options):
-        accept(out / counts.FILE, Differences.between(expected, finished))
+        accept(out / counts.FILE, expected, finished)
     else:
         terminal.note(
             f"{counts.FILE} is left as it is: it needs each config's oracle, on one thread"

@@ -12,13 +12,7 @@ from ...report.page import ExperimentView, PageSection, render
 from ...report.pictures import FigureFolder, Picture, command_line, drawn
 from ...tables.layout import counts_only, results_table
 from ...tables.titles import case_title
-from ..experiments import (
-    PROBLEM_OF_TABLE,
-    bundled_settings,
-    is_ours,
-    kind_of,
-    settings_of,
-)
+from ..experiments import PAPER_SOLVERS, PROBLEM_OF_TABLE, kind_of, paper_table
 from ..figures import numbered, theory
 from ..study import STUDY
 from ..summaries import SIGMA
@@ -68,15 +62,20 @@ def write_index(collection: Collection) -> None:
 
 
 def _our_experiments(collection: Collection) -> list[StoredExperiment]:
-    """A name that recurs in another folder counts only as a timing of the same runs."""
-    every = collection.experiments
-    first = {each.name: each for each in every if each.is_first and is_ours(each.rows)}
-
-    def is_timing(each: StoredExperiment) -> bool:
-        known = settings_of(first[each.name].rows) | bundled_settings(each.name)
-        return settings_of(each.rows) <= known and all(row.oracle != "fast" for row in each.rows)
-
-    return [each for each in every if each.name in first and (each.is_first or is_timing(each))]
+    """Not those that only share a name with one. In a later folder, it is a timing of the same."""
+    ours: list[StoredExperiment] = []
+    for each in collection.experiments:
+        if not each.is_first:
+            is_ours = each.is_bundled and all(row.oracle != "fast" for row in each.rows)
+            is_ours = is_ours and any(first.name == each.name for first in ours)
+        elif kind_of(each.name) == "table":  # users are meant to copy and edit these
+            solvers = {row.solver for row in each.rows}
+            is_ours = all(map(paper_table, each.rows)) and not solvers.isdisjoint(PAPER_SOLVERS)
+        else:
+            is_ours = each.is_bundled and bool(kind_of(each.name))
+        if is_ours:
+            ours.append(each)
+    return ours
 
 
 def _saved_pictures(
