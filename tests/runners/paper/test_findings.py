@@ -135,6 +135,7 @@ def test_readings_that_are_fair_to_the_authors():
 
 def test_a_count_outside_our_spread_is_not_called_explained():
     shared = {"experiment": "rounding_table2_large", "problem": "energy_norm", "n": 4096}
+    shared["problem_params"] = "mu=0.0001 hessian=inferred"
     for first, explained in ((2026, "yes"), (2020, "no: outside by 6")):
         rows = [row(**shared, perturbation=i, iterations=first + i) for i in range(3)]
         assert rounding_table(rows).lines == [
