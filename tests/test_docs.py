@@ -110,6 +110,7 @@ def logistic(repository, tmp_path):
     "text",
     [
         "hours,sleep,passed\r\n1,8,0\r\n\r\n3,6,1\r\n",
+        "hours; sleep; passed\n1; 8; 0\n3; 6; 1\n",
         ",passed,note,sleep,hours\n0,0,tired,8,1\n1,1,,6,3\n",
     ],
 )
@@ -120,5 +121,5 @@ def test_the_worked_example_takes_its_columns_by_name(logistic, text):
 
 @pytest.mark.parametrize("line", ["3,,1", "3,NA,1", "#DIV/0!,7,1", "3,7", "3,5,7,1", '"1,234",7,1'])
 def test_the_worked_example_refuses_a_bad_line(logistic, line):
-    with pytest.raises(ValueError, match=r"could not convert|Expected 3 fields"):
+    with pytest.raises(ValueError, match=r"could not convert|NaNs|Expected 3 fields"):
         logistic(f"hours,sleep,passed\n1,8,0\n{line}\n3,6,1\n")

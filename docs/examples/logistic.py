@@ -7,8 +7,9 @@ from scipy.special import expit
 
 class Logistic:
     def __init__(self, data: Path, ridge: float) -> None:
-        cells = pd.read_csv(data, index_col=False, na_filter=False)
-        table = cells[["hours", "sleep", "passed"]].to_numpy(dtype=float)
+        cells = pd.read_csv(data, sep=None, engine="python", encoding="utf-8-sig")
+        cells.columns = cells.columns.str.strip().str.lower()
+        table = np.asarray_chkfinite(cells[["hours", "sleep", "passed"]], dtype=float)
         features = table[:, :-1] - table[:, :-1].mean(axis=0)
         self.a, self.y = np.column_stack([np.ones(len(table)), features]), table[:, -1]
         self.ridge, self.x0 = ridge, np.zeros(self.a.shape[1])

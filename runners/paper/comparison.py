@@ -116,9 +116,9 @@ def tally(comparisons: list[Comparison]) -> str:
         part(Verdict.DIFFERS, "differs", "differ"),
     ]
     total, mixed = len(published()), mixed_code(each.row for each in comparisons)
-    ran = f"we ran {count.total()}: " if count.total() < total else ""
+    ran = f"we compared {count.total()}: " if count.total() < total else ""
     sentences = [f"Of the paper's {total} iteration counts, {ran}{joined(parts)}."]
-    sentences += [f"Runs with no published count: {unpublished}."] * bool(unpublished)
+    sentences += [f"Runs that are not compared with it: {unpublished}."] * bool(unpublished)
     return " ".join(sentences + [mixed] * bool(mixed))
 
 

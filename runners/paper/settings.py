@@ -6,7 +6,7 @@ from typing import Any
 from ...solvers.contract.result import LIMITS, MAX_ITERATIONS
 from ..config import SOLVERS
 from ..records import Row, format_params, parse_params
-from ..tables.titles import joined, solver_title
+from ..tables.titles import solver_title
 from .experiments import PAPER_SOLVERS, paper_table
 
 SHARED = {"seed": 47, "tolerance": 1e-4}
@@ -48,6 +48,6 @@ def _differences(given: dict[str, Any], papers: dict[str, Any]) -> list[str]:
 
 
 def settings_note(rows: list[Row]) -> str:
-    changes = joined(dict.fromkeys(change for row in rows for change in changed_settings(row)))
+    changes = "; ".join(dict.fromkeys(change for row in rows for change in changed_settings(row)))
     note = "These settings are not the paper's, so their runs are not compared with it"
     return f"{note}: {textwrap.shorten(changes, MAX_NOTE_LENGTH)}." if changes else ""

@@ -62,7 +62,10 @@ def report_on(workspace, *arguments, **options):
 
 def test_a_partial_report_speaks_only_of_what_was_run(workspace):
     text = report_on(workspace, "run", bundled.named("table4"))
-    assert "The part of the tables that was run reproduces" in text and "we ran 5: 5 match" in text
+    assert (
+        "The part of the tables that was run reproduces" in text
+        and "we compared 5: 5 match" in text
+    )
     assert "These runs use problems" in text and "Was x₃ meant to be free" in text
     for absent in (
         "The tables reproduce",
@@ -88,7 +91,7 @@ def test_a_report_on_a_changed_parameter_leaves_its_run_out_of_the_comparison(wo
     changed = "- {name: hybrid_newton, params: {fallback_sigma: 0.4}}"
     config = bundled.named("table4").read_text("utf-8").replace("- hybrid_newton", changed)
     text = report_on(workspace, "run", workspace.write("table4.yaml", config))
-    assert "we ran 4: 4 match exactly" in text and "Table 4 have changed settings" in text
+    assert "we compared 4: 4 match exactly" in text and "Table 4 have changed settings" in text
     assert "not compared with it: fallback_sigma=0.4 for hybrid Newton." in text
     assert "The tables reproduce" not in text
 

@@ -31,7 +31,7 @@ def table2(workspace, sizes, mu=1e-4):
 def test_tables_writes_the_papers_layout_and_its_provenance(workspace):
     output = workspace.run_process("tables", "--max-size", 16, "--threads", 2)
     assert (
-        "we ran 45: 44 match exactly, 0 are within rounding, 1 is unexplained and 0 differ"
+        "we compared 45: 44 match exactly, 0 are within rounding, 1 is unexplained and 0 differ"
         in output
     )
     assert re.findall(r"^table(\d)", output, re.MULTILINE) == list("43152")
@@ -101,7 +101,7 @@ def test_both_oracles_are_kept_and_the_later_is_shown(workspace):
 @pytest.mark.slow
 def test_check_passes_under_the_other_oracles_and_stores_nothing(workspace, oracle):
     output = workspace.run("check", "--oracle", oracle, "--max-size", 256)
-    assert "we ran 85: " in output and "1 is unexplained and 0 differ" in output
+    assert "we compared 85: " in output and "1 is unexplained and 0 differ" in output
     assert not list(workspace.path.iterdir())
 
 
