@@ -38,6 +38,8 @@ def decode(raw: bytes, path: Path) -> str:
     if match is None or "\0" in str(match)[:2]:
         raise InputError(f"{path} is not text in an encoding that we read; save it as UTF-8")
     if match.encoding == "cp1252":
+        if not raw.decode(errors="ignore").isascii():  # its UTF-8 accents would be garbled
+            raise InputError(f"{path} mixes UTF-8 with another encoding; save it as UTF-8")
         _warn_once(f"{path} is not UTF-8, and is read as Windows-1252; check its accents")
     return re.sub("\r\n?", "\n", str(match))
 

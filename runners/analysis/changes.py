@@ -13,14 +13,14 @@ EVERYTHING = ("iterations", *COUNTERS, "f")
 
 def match(before: list[Row], after: list[Row]) -> tuple[list[Pair], list[Row], list[Row]]:
     """The pairs, the missing and the added. By name, so an edited parameter shows as a change."""
-    earlier = {row.name: row for row in current_rows(before)}
-    by_oracle = {(row.name, row.oracle): row for row in before if row.current}
+    earlier = {row.place: row for row in current_rows(before)}
+    by_oracle = {(row.place, row.oracle): row for row in before if row.current}
     pairs, added = [], []
     for row in current_rows(after):
-        if (old := earlier.pop(row.name, None)) is None:
+        if (old := earlier.pop(row.place, None)) is None:
             added.append(row)
         else:
-            pairs.append((by_oracle.get((row.name, row.oracle), old), row))
+            pairs.append((by_oracle.get((row.place, row.oracle), old), row))
     return pairs, list(earlier.values()), added
 
 

@@ -30,7 +30,8 @@ def check_baseline(
         if not any(row.current and row.experiment == name for row in folder.rows):
             raise InputError(f"{baseline} holds no runs of an experiment named {name!r}")
     finished = recompute(runs, options)
-    stored = within(folder.rows, {experiment.name for experiment in experiments}, options)
+    names = {experiment.name for experiment in experiments}
+    stored = [row for row in within(folder.rows, options) if row.experiment in names]
     pairs, missing, added = match(stored, finished)
 
     failed, unheld = [], []
@@ -70,8 +71,8 @@ def _with_its_arithmetic(experiment: Experiment, baseline: Contents) -> Experime
 
 def _warn_if_shrunk(stored: list[Row], checked: list[Row]) -> None:
     """After an edit, a rerun of only some runs leaves the others without a current row."""
-    held = {row.name for row in (*checked, *(row for row in stored if row.current))}
-    if lost := {row.name: row for row in stored if row.name not in held}:
+    held = {row.place for row in (*checked, *(row for row in stored if row.current))}
+    if lost := {row.place: row for row in stored if row.place not in held}:
         terminal.warn(
             f"the baseline has shrunk: {len(lost)} of its runs, such as {next(iter(lost.values()))}"
             ", are from before a change of code or settings, and are not checked. Run them again, "
@@ -79,10 +80,9 @@ def _warn_if_shrunk(stored: list[Row], checked: list[Row]) -> None:
         )
 
 
-def within(rows: list[Row], names: set[str], options: Options) -> list[Row]:
-    """The rows of these experiments, up to the size limit."""
-    largest = options.max_size or math.inf
-    return [row for row in rows if row.experiment in names and (row.n or 0) <= largest]
+def within(rows: list[Row], options: Options) -> list[Row]:
+    """Those up to the size limit."""
+    return [row for row in rows if (row.n or 0) <= (options.max_size or math.inf)]
 
 
 def _counts(old: Row, new: Row) -> Iterable[str]:

@@ -31,7 +31,7 @@ def read(path: Path) -> list[Row]:
     for number, cells in lines[1:]:
         try:
             row = _parse(lines[0][1], cells)
-            if rows.setdefault(row.name, row) is not row:
+            if rows.setdefault(row.place, row) is not row:
                 raise ValueError(f"a second line for {row}")
         except ValueError as error:
             advice = "restore it, or delete it and run `extranewton check --update`"
@@ -61,4 +61,4 @@ def write(path: Path, rows: list[Row]) -> None:
 
 
 def _order(row: Row) -> tuple[Any, ...]:
-    return replace(row, n=row.n or 0).name
+    return replace(row, n=row.n or 0).place

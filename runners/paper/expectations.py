@@ -33,7 +33,7 @@ def changes_from(expected: list[Row], rows: list[Row], compares_oracles: bool) -
         if how:
             found.append(Change("moved", new, how + _effect_on_paper(old, new)))
         elif old.definition != new.definition or (compares_oracles and old.oracle != new.oracle):
-            how = "its settings or your own code"
+            how = "its counts hold, but its settings or your own code have changed"
             found.append(Change("changed", new, how + _effect_on_paper(old, new)))
     found += (Change("removed", row, "the config no longer runs it") for row in missing)
     return found + [Change("new", row, f"{row.iterations} iterations") for row in added]
@@ -44,16 +44,16 @@ def unlike_paper(expected: list[Row], rows: list[Row]) -> tuple[list[str], list[
 
     A cell's own factor is known to suit only an arithmetic under which it once held.
     """
-    once_held = {
-        new.name
-        for old, new in match(expected, rows)[0]
-        if rounds_alike(old, new) and old.notes["paper"] != Verdict.DIFFERS
-    }
-    failures, excused = [], []
+    once_held, failures, excused = set(), [], []
+    for old, new in match(expected, rows)[0]:
+        if rounds_alike(old, new) and old.notes["paper"] != Verdict.DIFFERS:
+            once_held.add(new.place)
+        if _has_left_paper(old, new) and old.definition == new.definition:
+            failures.append(f"{new}: it now ends at a limit of its config: {new.message}")
     for each in comparison.compare(rows):
         if each.paper and each.verdict is Verdict.DIFFERS:
             ratio = each.row.cost("iterations") / each.paper.iterations
-            is_loose = is_sensitive(each.row) and each.row.name not in once_held
+            is_loose = is_sensitive(each.row) and each.row.place not in once_held
             if is_loose and 1 / LOOSE_FACTOR <= ratio <= LOOSE_FACTOR:
                 excused.append(each.describe())
             else:
@@ -73,7 +73,7 @@ def rounds_alike(old: Row, new: Row) -> bool:
 
 
 def _beyond_rounding(old: Row, new: Row) -> str:
-    if is_sensitive(new):
+    if is_sensitive(new) and new.is_measurement:
         return ""
     columns = ["iterations", "njev", "nhev", "nhvp"]
     if abs((new.nfev or 0) - (old.nfev or 0)) > LOOSE_VALUES:
@@ -81,9 +81,12 @@ def _beyond_rounding(old: Row, new: Row) -> str:
     return changes(old, new, columns)
 
 
+def _has_left_paper(old: Row, new: Row) -> bool:
+    return old.notes["paper"] != Verdict.UNPUBLISHED and comparison.published_for(new) is None
+
+
 def _effect_on_paper(old: Row, new: Row) -> str:
     if (paper := comparison.published_for(new)) is None:
-        was_compared = old.notes["paper"] != Verdict.UNPUBLISHED
-        return "; it is no longer compared with the paper" if was_compared else ""
+        return "; it is no longer compared with the paper" if _has_left_paper(old, new) else ""
     before, after = (abs(row.cost("iterations") - paper.iterations) for row in (old, new))
     return f"; that is further from the paper's {paper.iterations}" if after > before else ""

@@ -3,6 +3,7 @@
 import textwrap
 from typing import Any
 
+from ...problems import FAMILIES
 from ...solvers.contract.result import LIMITS, MAX_ITERATIONS
 from ..config import SOLVERS
 from ..records import Row, format_params, parse_params
@@ -15,9 +16,13 @@ PROBLEM_PARAMS: dict[int, dict[str, Any]] = {
     2: {"mu": 1e-4, "hessian": "inferred"},
     3: {"form": "s2mpj"},
     4: {"form": "s2mpj"},
-    5: {"nu": 0.25, "mu": 0.1, "noise_dof": 0.25, "hessian": "exact"},
+    5: {"nu": 0.25, "mu": 0.1, "noise_dof": 0.25},
 }
-"""By table. They are stated here, since users edit the configs."""
+"""By table. They are stated here, since users edit the configs.
+
+Every other parameter, of a problem or a solver, has its default. So a new default counts as a
+change of the code, and is still compared with the paper.
+"""
 MAX_NOTE_LENGTH = 300
 
 
@@ -26,13 +31,12 @@ def changed_settings(row: Row, kind: str = "table") -> list[str]:
     if (table := paper_table(row, kind)) is None:
         return []
     given = {"seed": row.seed, "tolerance": row.tolerance} | parse_params(row.problem_params)
-    changes = _differences(given, SHARED | PROBLEM_PARAMS[table])
+    changes = _differences(given, SHARED | FAMILIES[row.problem].parameters | PROBLEM_PARAMS[table])
     if row.start:
         changes.append("other starting points")
     if row.solver not in PAPER_SOLVERS:
         return changes
 
-    # The paper's parameters are the defaults, so a new default counts as a change of the code.
     if row.method == row.solver:
         of_solver = _differences(parse_params(row.solver_params), SOLVERS[row.method].parameters)
     else:

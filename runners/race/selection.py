@@ -15,6 +15,8 @@ from .tracks import Track
 
 HALVES = ("tuning", "held-out")
 MAX_FILE_BYTES = 20_000_000
+_HEADING = re.compile(r'(?im)(^|[,;\t])[ "]*(problems?|name)[ "]*($|[,;\t])')
+_OPENING_COMMENTS = re.compile(r"\A(\s*#(?![,;\t]).*\n)+")
 
 
 class Selection(NamedTuple):
@@ -69,12 +71,16 @@ def _read(path: Path) -> str:
     if path.stat().st_size > MAX_FILE_BYTES:
         raise ValueError(f"problems: {path} is too large to be a list of names")
     text = read_text(path)
-    # In a table, a # outside the column of names is part of a note.
-    table = re.sub(r"(?m)\A(\s*# .*\n)+", lambda comments: "\n" * comments[0].count("\n"), text)
-    header, *lines = [cells for _, cells in from_csv(table, path)] or [[]]
-    for k, name in enumerate(header):
-        if canonical(name) in ("problem", "problems", "name"):
-            text = "\n".join(cells[k] for cells in lines if cells[k:])
+    if _HEADING.search(text):
+        # In a table, a # outside the column of names may be part of a note.
+        table = _OPENING_COMMENTS.sub(lambda comments: "\n" * comments[0].count("\n"), text)
+        (_, header), *lines = from_csv(table, path) or [(0, [])]
+        for k in (k for k, name in enumerate(header) if _HEADING.match(name)):
+            for number, cells in lines:
+                if k and cells[k:] and cells[0].startswith("#"):
+                    advice = "delete the line or the #"
+                    raise ValueError(f"{path}, line {number} may be a comment or a note; {advice}")
+            text = "\n".join(cells[k] for _, cells in lines if cells[k:])
             break
     return re.sub("#.*", "", text)
 

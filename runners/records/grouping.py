@@ -11,7 +11,7 @@ Item = TypeVar("Item")
 
 def current_rows(rows: Iterable[Row]) -> list[Row]:
     """The current rows. Of a run measured under several oracles, the latest."""
-    latest = {row.name: row for row in rows if row.current}
+    latest = {row.place: row for row in rows if row.current}
     return list(latest.values())
 
 

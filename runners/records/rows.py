@@ -103,7 +103,7 @@ class Row:
     """The last value of each number that the solver passed to its callback. Each is a column."""
     format: int = FORMAT
     notes: dict[str, str] = field(default_factory=dict, compare=False)
-    """Columns that a user added, kept as they are."""
+    """Further columns, such as those that a user added, kept as they are."""
     machine: dict[str, Any] = field(default_factory=dict, compare=False)
     """The entry of `provenance.json` that `environment` names."""
 
@@ -222,8 +222,8 @@ class Row:
         return self.problem, self.variant, self.n, self.seed, self.start, self.perturbation
 
     @property
-    def name(self) -> tuple[Any, ...]:
-        """Its place in the tables. Unlike `identity`, it outlasts a change of settings."""
+    def place(self) -> tuple[Any, ...]:
+        """Where it stands in the tables. Unlike `identity`, it outlasts a change of settings."""
         return self.experiment, *self.instance, self.solver
 
     @property

@@ -202,8 +202,9 @@ def test_an_error_that_looks_like_a_merge_conflict_leaves_the_folder_usable(work
     workspace.run("prune")
 
 
-def test_a_byte_that_is_no_text_is_refused(tmp_path):
-    (tmp_path / "runs.csv").write_bytes(with_column("note", "x").encode() + b"\x81")
+@pytest.mark.parametrize(("note", "byte"), [("x", b"\x81"), ("très lent", b"\xe9")])
+def test_a_byte_that_is_no_text_is_refused(tmp_path, note, byte):
+    (tmp_path / "runs.csv").write_bytes(with_column("note", note).encode() + byte)
     with pytest.raises(InputError, match="save it as UTF-8"):
         rows.read(tmp_path / "runs.csv")
 

@@ -9,7 +9,7 @@ from ...commands.printing import report_errors
 from ...config import Experiment, load_all, load_bundled
 from ...errors import InputError
 from ...execution.batch import Options, plan, recompute
-from ...records import ERROR_STATUSES, Row, grouped
+from ...records import Row, grouped
 from .. import comparison, counts
 from ..expectations import (
     LOOSE_FACTOR,
@@ -41,7 +41,9 @@ def check_tables(paths: list[Path], options: Options, update: bool) -> int:
         raise InputError("nothing to check: only table1 to table5 have published counts")
     if update and not has_configs_arithmetic(experiments, options):
         raise InputError("--update takes each config's own oracle, on one thread")
-    expected = in_scope(counts.read(EXPECTED), experiments, options)
+    expected = within(counts.read(EXPECTED), options)
+    if paths:  # otherwise a line whose config is gone fails too
+        expected = [row for row in expected if row.experiment in grouped(experiments, "name")]
     rows = recompute(plan(experiments, options), options)
     if update:
         has_passed = accept(EXPECTED, expected, rows)
@@ -56,13 +58,6 @@ def has_configs_arithmetic(experiments: list[Experiment], options: Options) -> b
     """Otherwise a later check could not hold the runs' counts exactly."""
     is_own_oracle = all(options.oracle in (None, each.config.oracle) for each in experiments)
     return is_own_oracle and options.threads == 1
-
-
-def in_scope(expected: list[Row], experiments: list[Experiment], options: Options) -> list[Row]:
-    """Those that the command answers for. A table's config answers for it even if renamed."""
-    stems = (each.path.stem for each in experiments if each.path)
-    names = {each.name for each in experiments} | {k for k in stems if kind_of(k) == "table"}
-    return within(expected, names, options)
 
 
 def _holds(expected: list[Row], rows: list[Row], compares_oracles: bool) -> bool:
@@ -89,18 +84,18 @@ def _agrees_with_paper(expected: list[Row], rows: list[Row]) -> bool:
 
 def accept(path: Path, expected: list[Row], rows: list[Row]) -> bool:
     """Rewrites the lines that `check` would fail or list, and shows them. False if it may not."""
-    if not _agrees_with_paper(expected, rows) or any(row.status in ERROR_STATUSES for row in rows):
+    if not _agrees_with_paper(expected, rows) or not all(row.is_measurement for row in rows):
         terminal.warn(f"{path} is left as it is")
         return False
-    lines = {row.name: row for row in counts.read(path)}
+    lines = {row.place: row for row in counts.read(path)}
     found = changes_from(expected, rows, compares_oracles=True)
     for kind, row, how in found:
         if path.exists():
             print(f"{kind} {row}: {how}")
         if kind == "removed":
-            lines.pop(row.name, None)
+            lines.pop(row.place, None)
         else:
-            lines[row.name] = counts.as_expected(row)
+            lines[row.place] = counts.as_expected(row)
     if found:
         counts.write(path, list(lines.values()))
     print(f"Lines updated in {path}: {len(found)}.")
@@ -137,7 +132,7 @@ def _say_what_was_held(expected: list[Row], rows: list[Row], update: bool) -> No
         )
         for row, how in moved:
             if not comparison.published_for(row):
-                print(f"an added run, which is not held: {row}: {how}")
+                print(f"not held, since the paper has no count for it: {row}: {how}")
         print(LOCAL_BASELINE)
     if not pairs:
         print(f"{source} had none of these runs, so they were compared with the paper alone.")

@@ -45,7 +45,7 @@ def figures(out: Path, results: Path, options: Options) -> int:
     finished = complete(runs, options, results, stored.rows)
     if any(row.is_measurement and row.history is None for row in finished):
         terminal.note("the tables have newer times than the stored histories, so those are redone")
-        finished = complete(runs, options.replace(fresh=True), results)
+        finished = complete(runs, options.replace(fresh=True, reuse=False), results)
     if of_tables := [row for row in finished if row.experiment in tables.keys() - others]:
         store(extended, of_tables, results, STUDY)
     save_all(numbered.paper_figures(finished), out)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ... import terminal
 from ...analysis.significance import MIN_TURNS
+from ...commands.baseline import within
 from ...commands.printing import print_remarks, report_failures
 from ...commands.run import run_and_store
 from ...config import Experiment, RepeatBudget, Run, load_bundled
@@ -14,7 +15,7 @@ from ...records.merging import displaced
 from .. import counts
 from ..experiments import FIGURE_SIZES, configs
 from ..study import STUDY
-from .check import accept, has_configs_arithmetic, in_scope
+from .check import accept, has_configs_arithmetic
 
 REPEATS = RepeatBudget(seconds=0.1, least=MIN_TURNS, longest=1.0)
 
@@ -22,16 +23,17 @@ REPEATS = RepeatBudget(seconds=0.1, least=MIN_TURNS, longest=1.0)
 def tables(out: Path, options: Options) -> int:
     experiments = sorted(load_bundled(configs("table")), key=lambda table: table.effort)
     runs = [as_table_run(run) for run in plan(experiments, options)]
-    expected = in_scope(counts.read(out / counts.FILE), experiments, options)
+    expected = within(counts.read(out / counts.FILE), options)
     finished, shown = run_and_store(experiments, runs, out, options, STUDY, prints_tables=True)
+    is_refused = False
     if has_configs_arithmetic(experiments, options):
-        accept(out / counts.FILE, expected, finished)
+        is_refused = not accept(out / counts.FILE, expected, finished)
     else:
         terminal.note(
             f"{counts.FILE} is left as it is: it needs each config's oracle, on one thread"
         )
     print_remarks(shown, out, STUDY)
-    return report_failures(finished)
+    return max(report_failures(finished), int(is_refused))
 
 
 def as_table_run(run: Run, repeats: RepeatBudget | None = None) -> Run:

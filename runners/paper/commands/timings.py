@@ -5,10 +5,11 @@ from pathlib import Path
 
 from ...analysis.significance import MIN_TURNS
 from ...commands.printing import print_remarks, report_errors
-from ...commands.run import prepare, run_and_store, store
+from ...commands.run import run_and_store
 from ...config import RepeatBudget, Run, load_bundled
 from ...execution.batch import Options, plan
-from ...records import Row
+from ...records import grouped
+from ...tables.formats import write_table
 from ..experiments import configs, kind_of
 from ..study import STUDY
 from .tables import as_table_run, can_extend
@@ -30,21 +31,23 @@ def timings(out: Path | None, options: Options) -> int:
     ]
     folder = out or Path("results", str(options.oracle))
     is_beside_tables = out is None or (out.name == "dense" and (out.parent / "runs.csv").exists())
-    shared: list[Row] = []
     tables = [each for each in experiments if kind_of(each.name) == "table"]
     may_share = options.oracle == "dense" and is_beside_tables
-    if may_share and all(can_extend(folder.parent, table, options) for table in tables):
-        # The tables' own runs get the further turns, so that a verdict rests on the times shown.
-        prepare(experiments, runs, folder, STUDY)
-        of_tables = [run for run in runs if kind_of(run.experiment) == "table"]
-        shared, _ = run_and_store(
-            experiments, of_tables, folder.parent, options, STUDY, prints_tables=True
+    # The tables' own runs get the further turns, so that a verdict rests on the times shown.
+    shares = may_share and all(can_extend(folder.parent, table, options) for table in tables)
+    shared = [run for run in runs if shares and kind_of(run.experiment) == "table"]
+    others = [run for run in runs if not shares or kind_of(run.experiment) != "table"]
+    finished, shown = run_and_store(experiments, others, folder, options, STUDY, prints_tables=True)
+    if shared:
+        more, of_tables = run_and_store(
+            experiments, shared, folder.parent, options, STUDY, prints_tables=True
         )
-        runs = [run for run in runs if kind_of(run.experiment) != "table"]
-    rows = store(experiments, shared, folder, STUDY) if shared else []
-    finished, shown = run_and_store(experiments, runs, folder, options, STUDY, prints_tables=True)
-    print_remarks(rows + shown, folder, STUDY)
-    return report_errors(shared + finished)
+        for rows in grouped(of_tables, "experiment").values():
+            write_table(folder, STUDY.table(rows))
+        STUDY.write_files(folder, of_tables)
+        finished, shown = finished + more, shown + of_tables
+    print_remarks(shown, folder, STUDY)
+    return report_errors(finished)
 
 
 def _repeated(run: Run) -> Run:

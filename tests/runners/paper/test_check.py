@@ -98,9 +98,26 @@ def test_code_that_leaves_the_paper_cannot_be_accepted(clone, mutation):
     clone.mutate(*mutation)
     before = clone.workspace.read(COUNTS)
     assert re.search(r"FAILED table2 n=2 .*expected", clone.run("check", "--update", expect=1))
-    assert "cannot be accepted" in clone.workspace.run_process("tables", "--max-size=2")
+    assert "cannot be accepted" in clone.workspace.run_process("tables", "--max-size=2", expect=1)
     assert clone.workspace.read(COUNTS) == before
     clone.run("check", expect=1)
+
+
+def test_a_new_parameter_of_a_problem_keeps_its_cells_covered(clone):
+    clone.mutate(
+        "problems/energy_norm.py",
+        "    smallest_size = 2",
+        "    scale: float = parameter(1.0, number(0))\n    smallest_size = 2",
+    )
+    assert "covers 25 of" in clone.run("check")
+
+
+def test_a_solver_that_hangs_until_it_is_killed_fails(clone):
+    clone.mutate("configs/table2.yaml", "seed: 47", "stall_limit: 1")
+    clone.mutate(*WASTED_VALUE[:2], f"            __import__('time').sleep(60)\n{WASTED_VALUE[1]}")
+    for options in ([], ["--update"]):
+        output = clone.workspace.run_process("check", TABLE, "--max-size=2", *options, expect=1)
+        assert "FAILED table2: energy_norm n=2 gradient" in output
 
 
 def test_other_rounding_fails_nothing_and_is_reported(clone):

@@ -88,6 +88,13 @@ def test_a_limit_that_ends_a_run_is_a_setting_and_can_be_accepted(clone):
     assert "covers 13 of" in clone.run("check")
 
 
+def test_a_table_whose_config_is_gone_fails_until_that_is_accepted(clone, monkeypatch):
+    monkeypatch.setattr(check, "configs", lambda kind: [clone.path / "table2.yaml"])
+    assert clone.run("check", expect=1).count("the config no longer runs it") == 5
+    clone.run("check", "--update")
+    assert "table5" not in clone.read(COUNTS)
+
+
 def test_an_update_of_some_runs_keeps_the_other_lines(clone):
     before = clone.read(COUNTS)
     clone.run("check", "--update", "--max-size=2")

@@ -51,6 +51,11 @@ def test_the_figures_draw_the_tables_runs_and_go_out_of_date_with_them(workspace
     assert "since changed: figure6_box2" in workspace.run("report")
     assert "Figure 6." not in workspace.page().text
 
+    # As after a pull: the rows are newer than our records, and a row holds no history.
+    workspace.write("results/runs.csv", re.sub(r",\d{4}(-\d\d-\d\dT)", r",2999\1", before))
+    workspace.run("figures", "--max-size", 3, "--reuse")
+    assert "since changed" not in workspace.run("report")
+
 
 def test_the_index_keeps_text_as_text_and_spares_a_users_readme(tmp_path):
     figure = CaptionedFigure("a (b) c", Figure(), "<b>[x](y)</b>")

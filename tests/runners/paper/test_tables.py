@@ -108,7 +108,9 @@ def test_check_passes_under_the_other_oracles_and_stores_nothing(workspace, orac
 @pytest.mark.slow
 def test_dense_timings_are_repeated_and_have_intervals(workspace):
     workspace.run("timings", "--oracle", "dense", "--max-size", 1)
-    for row in workspace.rows("results/dense/runs.csv"):
+    rows = workspace.rows()
+    assert len(rows) == 5
+    for row in rows:
         assert (row["oracle"], row["repeats"]) == ("dense", "1000")
         assert 0 < float(row["time_low_s"]) < float(row["time_high_s"])
         assert len(row["turn_times_s"].split()) == 15
@@ -124,7 +126,7 @@ def test_timings_give_the_tables_own_runs_enough_turns(workspace, monkeypatch):
     workspace.run("timings", "--oracle=dense")
     # Hybrid Newton had one turn, and a later turn of a quicker solver would have no partner.
     assert [len(row["turn_times_s"].split()) for row in workspace.rows()] == [3] * 5
-    assert workspace.rows("results/dense/runs.csv") == workspace.rows()
+    assert workspace.read("results/dense/table4.md") == workspace.read("results/table4.md")
     assert "0 runs to do, 5 already" in workspace.run("timings", "--oracle=dense")
 
 

@@ -37,7 +37,9 @@ def test_the_halves_divide_the_track_and_sizes_narrow_them(chosen):
         "# déjà vus\r\nbeale\r\n\r\nHELIX.SIF  # three variables\r\nBEALE",
         '["BEALE", "s2mpj:HELIX"]',
         "n;Problem\n2;BEALE\n3;HELIX\n",
-        '# my set\nproblem,note\nBEALE,"slow, see #12"\n#WOODS,\nHELIX,"a\n# b"\n',
+        '"BEALE" "HELIX"',
+        '["BEALE",\n"HELIX"]',
+        '#my set\nproblem,note\nBEALE,"slow, see #12"\n#WOODS,\nHELIX,"a\n# b"\n',
         "#,note,problem\n1,#12,BEALE\n2,,HELIX\n",
     ],
 )
@@ -46,9 +48,12 @@ def test_a_file_of_names_as_people_save_it(chosen, tmp_path, text, encoding):
     assert chosen(str(path)) == chosen(path) == chosen(["HELIX", "BEALE"])
 
 
-def test_an_open_quote_does_not_swallow_the_later_problems(chosen, tmp_path):
-    (path := tmp_path / "names.csv").write_text('problem,note\nBEALE,"slow\nHELIX,\n')
-    with pytest.raises(ValueError, match="line 2: a stray quotation mark"):
+@pytest.mark.parametrize(
+    "text", ['problem,note\nBEALE,"slow\nHELIX,\n', "n,problem\n#2,BEALE\n3,HELIX"]
+)
+def test_a_table_of_names_that_is_ambiguous_is_refused(chosen, tmp_path, text):
+    (path := tmp_path / "names.csv").write_text(text)
+    with pytest.raises(ValueError, match="line 2"):
         chosen(path)
 
 
