@@ -59,7 +59,8 @@ def merge_conflict(path: Path) -> InputError:
     return InputError(
         f"{path} has a merge conflict. Take either side of it, and of any other generated file in "
         f"conflict, as with `git checkout --theirs {path.parent.as_posix()}`. Then repeat the "
-        "command that writes it, such as `make tables`, which mends the rest"
+        "command that writes it, such as `make tables`, which mends the rest. If you keep notes in "
+        "runs.csv, take the side that has them"
     )
 
 

@@ -119,7 +119,9 @@ def test_the_worked_example_takes_its_columns_by_name(logistic, text):
     assert (problem.a.tolist(), problem.y.tolist()) == ([[1, -1, 1], [1, 1, -1]], [0, 1])
 
 
-@pytest.mark.parametrize("line", ["3,,1", "3,NA,1", "#DIV/0!,7,1", "3,7", "3,5,7,1", '"1,234",7,1'])
+@pytest.mark.parametrize(
+    "line", ["3,,1", "3,NA,1", "#DIV/0!,7,1", "3,7", "3,7,2", "3,5,7,1", '"1,234",7,1']
+)
 def test_the_worked_example_refuses_a_bad_line(logistic, line):
-    with pytest.raises(ValueError, match=r"could not convert|NaNs|Expected 3 fields"):
+    with pytest.raises(ValueError, match=r"could not convert|NaNs|0 or 1|Expected 3 fields"):
         logistic(f"hours,sleep,passed\n1,8,0\n{line}\n3,6,1\n")

@@ -35,7 +35,8 @@ def changes_from(expected: list[Row], rows: list[Row], compares_oracles: bool) -
         elif old.definition != new.definition or (compares_oracles and old.oracle != new.oracle):
             how = "its counts hold, but its settings or your own code have changed"
             found.append(Change("changed", new, how + _effect_on_paper(old, new)))
-    found += (Change("removed", row, "the config no longer runs it") for row in missing)
+    for row in missing:
+        found.append(Change("removed", row, f"the config no longer runs it, with seed {row.seed}"))
     return found + [Change("new", row, f"{row.iterations} iterations") for row in added]
 
 

@@ -42,7 +42,7 @@ def changed_settings(row: Row, kind: str = "table") -> list[str]:
     else:
         of_solver = [f"the method {row.method}"]
     if row.status in LIMITS and (row.iterations or 0) < MAX_ITERATIONS:
-        of_solver.append("a limit that ended the run")
+        changes.append(f"a limit that ended some runs ({row.status})")
     return changes + [f"{change} for {solver_title(row.solver)}" for change in of_solver]
 
 

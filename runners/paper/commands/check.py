@@ -45,12 +45,12 @@ def check_tables(paths: list[Path], options: Options, update: bool) -> int:
     if paths:  # otherwise a line whose config is gone fails too
         expected = [row for row in expected if row.experiment in grouped(experiments, "name")]
     rows = recompute(plan(experiments, options), options)
+    _say_what_is_covered(rows)
+    _say_what_was_held(expected, rows, update)
     if update:
         has_passed = accept(EXPECTED, expected, rows)
     else:
         has_passed = _holds(expected, rows, compares_oracles=options.oracle is None)
-    _say_what_is_covered(rows)
-    _say_what_was_held(expected, rows, update)
     return max(report_errors(rows), int(not has_passed))
 
 
@@ -118,7 +118,9 @@ def _say_what_was_held(expected: list[Row], rows: list[Row], update: bool) -> No
     loose = [pair for pair in pairs if not rounds_alike(*pair)]
     if len(pairs) > len(loose) and not update:
         what = "status, iterations, evaluations and final value"
-        print(f"{len(pairs) - len(loose)} runs were held exactly to their {what} in {source}.")
+        print(
+            f"{len(pairs) - len(loose)} runs were compared exactly with {source}, in their {what}."
+        )
     if loose:
         sensitive = sum(is_sensitive(new) for _, new in loose)
         moved = [(new, how) for old, new in loose if (how := changes(old, new, EVERYTHING[:-1]))]
@@ -131,8 +133,7 @@ def _say_what_was_held(expected: list[Row], rows: list[Row], update: bool) -> No
             f"With some count other than the expected one: {len(moved)}."
         )
         for row, how in moved:
-            if not comparison.published_for(row):
-                print(f"not held, since the paper has no count for it: {row}: {how}")
+            print(f"  {row}: {how}")
         print(LOCAL_BASELINE)
     if not pairs:
-        print(f"{source} had none of these runs, so they were compared with the paper alone.")
+        print(f"{source} has no line for any of these runs.")

@@ -66,7 +66,7 @@ def test_unchanged_code_passes_and_a_new_size_is_only_listed(clone):
     clone.mutate("configs/table2.yaml", "[2, 3,", "[2, 3, 5,")
     before = clone.workspace.read(COUNTS)
     output = clone.run("check")
-    assert "30 runs were held exactly" in output and "loosely" not in output
+    assert "30 runs were compared exactly" in output and "loosely" not in output
     assert output.count("\nnew table2: energy_norm n=5 ") + output.startswith("new") == 5
     assert clone.workspace.read(COUNTS) == before
 

@@ -119,7 +119,7 @@ def test_two_branches_that_each_add_a_size_merge_cleanly(clone):
         sides.append(clone.write(f"{file}.side", clone.read(COUNTS)))
     subprocess.run(["git", "merge-file", sides[0], base, sides[1]], check=True)
     clone.write(COUNTS, clone.read("table2.yaml.side"))
-    assert "25 runs were held exactly" in clone.run("check")
+    assert "25 runs were compared exactly" in clone.run("check")
 
 
 @pytest.mark.parametrize("name", ["counts.tsv", "runs.csv", "provenance.json"])

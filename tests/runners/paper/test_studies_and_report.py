@@ -99,7 +99,7 @@ def test_a_report_on_a_changed_parameter_leaves_its_run_out_of_the_comparison(wo
 def test_a_report_names_the_runs_that_a_limit_cut_short(workspace):
     config = "max_iterations: 500\n" + bundled.named("table4").read_text("utf-8")
     text = report_on(workspace, "run", workspace.write("table4.yaml", config), expect=1)
-    assert "a limit that ended the run for hybrid Newton." in text
+    assert "a limit that ended some runs (iteration_limit)." in text
 
 
 @pytest.mark.slow
