@@ -31,11 +31,8 @@ def compare(first: Path, second: Path) -> None:
         if warning := doubts_about_times([row for pair in pairs for row in pair]):
             print(warning)
     differences = environment_changes(pairs)
-    print(
-        f"\nThe environments {'differ:' if differences else 'are the same.'}",
-        *differences,
-        sep="\n",
-    )
+    verdict = "differ:" if differences else "are the same."
+    print(f"\nThe environments {verdict}", *differences, sep="\n")
     same = len(pairs) - changed
     print(f"{same} unchanged, {changed} changed, {len(added)} added, {len(missing)} missing")
 

@@ -66,9 +66,8 @@ def _expand(document: Document, at: Location, section: ProblemSection) -> Iterat
     for swept in combinations:
         variant = sweeps.label(section.label, swept)
         with document.errors_at(*at, "params", swept=swept):
-            problem = named.with_params(
-                migration.problem_params(named.name, section.params | swept)
-            )
+            params = migration.problem_params(named.name, section.params | swept)
+            problem = named.with_params(params)
             chosen = None if problem.folder else FAMILIES[problem.name].select(problem.params)
         problems = [replace(problem, params=own) for own in chosen or [problem.params]]
         sized = [pair for each in problems for pair in _sized(document, at, section, each, swept)]

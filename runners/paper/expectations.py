@@ -27,13 +27,11 @@ def changes_from(expected: list[Row], rows: list[Row], compares_oracles: bool) -
     pairs, missing, added = match(expected, rows)
     found = []
     for old, new in pairs:
-        how = (
-            changes(old, new, EVERYTHING) if rounds_alike(old, new) else _beyond_rounding(old, new)
-        )
-        if how:
+        everything = changes(old, new, EVERYTHING)
+        if how := everything if rounds_alike(old, new) else _beyond_rounding(old, new):
             found.append(Change("moved", new, how + _effect_on_paper(old, new)))
         elif old.definition != new.definition or (compares_oracles and old.oracle != new.oracle):
-            how = "its counts hold, but its settings or your own code have changed"
+            how = f"its settings or your own code have changed; {everything or 'the same counts'}"
             found.append(Change("changed", new, how + _effect_on_paper(old, new)))
     for row in missing:
         found.append(Change("removed", row, f"the config no longer runs it, with seed {row.seed}"))

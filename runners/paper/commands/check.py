@@ -118,9 +118,8 @@ def _say_what_was_held(expected: list[Row], rows: list[Row], update: bool) -> No
     loose = [pair for pair in pairs if not rounds_alike(*pair)]
     if len(pairs) > len(loose) and not update:
         what = "status, iterations, evaluations and final value"
-        print(
-            f"{len(pairs) - len(loose)} runs were compared exactly with {source}, in their {what}."
-        )
+        exact = len(pairs) - len(loose)
+        print(f"{exact} runs were compared exactly with {source}, in their {what}.")
     if loose:
         sensitive = sum(is_sensitive(new) for _, new in loose)
         moved = [(new, how) for old, new in loose if (how := changes(old, new, EVERYTHING[:-1]))]
