@@ -4,11 +4,11 @@ import itertools
 import math
 from collections.abc import Set
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import bdtr, stdtrit
 
 from ...solvers.contract.result import Vector
 from ..records import Row
@@ -31,13 +31,11 @@ class SignTest:
         """From the problems on which each succeeds."""
         return cls(len(ours - theirs), len(theirs - ours))
 
-    @cached_property
+    @property
     def p(self) -> float:
         """Exact and two-sided: how often a fair coin would split them at least as unevenly."""
-        from scipy.stats import binomtest  # slow to import
-
-        total = self.wins + self.losses
-        return float(binomtest(self.wins, total).pvalue) if total else 1.0
+        total, fewer = self.wins + self.losses, min(self.wins, self.losses)
+        return min(1.0, 2 * float(bdtr(fewer, total, 0.5)))  # scipy.stats takes 0.7 s to import
 
     @property
     def verdict(self) -> str:

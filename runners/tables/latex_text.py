@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from pylatexenc import latexencode
 
@@ -32,6 +33,7 @@ _MARKS = {
 """Accents that the library lacks, as in Vietnamese. Each is drawn on the letter before it."""
 
 
+@lru_cache(maxsize=4096)  # fitting a table to the page asks for each word many times
 def latex_text(text: str) -> str:
     """Other scripts show as code points."""
     # Two hyphens that the user typed are not a dash.
