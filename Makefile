@@ -91,10 +91,10 @@ bench: $(CUTEST)  ## Measure the speed, and how well times repeat (slow)
 	$(RUN) bench $(ARGS)
 
 test: $(EVERYTHING)  ## Run the tests
-	.venv/bin/pytest --quiet --numprocesses auto --maxprocesses 4 $(ARGS)
+	.venv/bin/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 test-fast: $(EVERYTHING)  ## Run all but the slow tests
-	.venv/bin/pytest --quiet --numprocesses auto --maxprocesses 4 -m 'not slow' $(ARGS)
+	.venv/bin/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal -m 'not slow' $(ARGS)
 
 # These tools cannot follow pyproject.toml's package-dir, so links show them the installed layout.
 lint: $(LINT)  ## Run ruff on all code, and mypy and import-linter on the source

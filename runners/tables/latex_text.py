@@ -27,7 +27,7 @@ _MARKS = {
     "\u0309": r"\llap{\raise1.1ex\hbox{\tiny ?}\kern.1em}",
     "\u031b": r"\kern-.1em{'}",
     "\u0323": r"\llap{\d{\phantom{o}}}",
-    "\u0326": r"\llap{\c{\phantom{o}}}",
+    "\u0326": r"\llap{\c{}\kern.1em}",
     "\u0328": r"\llap{\c{}}",
 }
 """Accents that the library lacks, as in Vietnamese. Each is drawn on the letter before it."""

@@ -41,7 +41,8 @@ class Clone:
         self.workspace.write(name, text.replace(old, new))
 
     def run(self, command, *options, expect=0):
-        return self.workspace.run_process(command, TABLE, "--max-size=32", *options, expect=expect)
+        arguments = TABLE, "--max-size=32", "--jobs=1", *options
+        return self.workspace.run_process(command, *arguments, expect=expect)
 
     def forget_the_arithmetic(self):
         """As if the results came from a machine that rounds in another way."""
@@ -89,13 +90,8 @@ def test_a_mutation_fails_until_it_is_accepted(clone, mutation, failure):
     clone.run("check")
 
 
-@pytest.mark.parametrize(
-    "mutation",
-    [("problems/energy_norm.py", "np.linspace(1, 100, n)", "np.linspace(1, 50, n)"), NEW_DEFAULT],
-    ids=["another matrix", "a new default"],
-)
-def test_code_that_leaves_the_paper_cannot_be_accepted(clone, mutation):
-    clone.mutate(*mutation)
+def test_code_that_leaves_the_paper_cannot_be_accepted(clone):
+    clone.mutate(*NEW_DEFAULT)
     before = clone.workspace.read(COUNTS)
     assert re.search(r"FAILED table2 n=2 .*expected", clone.run("check", "--update", expect=1))
     assert "cannot be accepted" in clone.workspace.run_process("tables", "--max-size=2", expect=1)

@@ -48,7 +48,6 @@ def test_update_writes_a_sorted_line_for_each_run_and_nothing_else(clone):
     assert "covers 15 of the paper's 120 cells" in clone.run("check")
 
 
-@pytest.mark.parametrize("accept", [("check", "--update"), ("tables",)], ids=" ".join)
 @pytest.mark.parametrize(
     ("old", "new", "code", "covered", "note"),
     [
@@ -67,18 +66,24 @@ def test_update_writes_a_sorted_line_for_each_run_and_nothing_else(clone):
     ],
 )
 def test_an_edited_config_fails_or_is_listed_until_it_is_accepted(
-    clone, accept, old, new, code, covered, note
+    clone, old, new, code, covered, note
 ):
     edit(clone, "table5.yaml", old, new)
     assert "check --update" in clone.run("check", expect=code)
-    clone.run(*accept)
+    clone.run("check", "--update")
     output = clone.run("check")
     assert "check --update" not in output and "loosely" not in output
     assert f"covers {covered} of the paper's 120 cells" in output and " 0 differ" in output
     assert ("not the paper's" in output) == bool(note) and note in output
-    if note and accept == ("tables",):
-        assert note in clone.read("results/table5.md")
-        assert "not the paper's" in clone.read("results/table5.tex").partition("\n")[2]
+
+
+def test_tables_accepts_changed_settings_and_says_what_differs(clone):
+    edit(clone, "table5.yaml", *BALL)
+    edit(clone, "table2.yaml", "seed: 47", "seed: 48")
+    clone.run("tables")
+    assert "covers 4 of" in clone.run("check")
+    assert "seed=48" in clone.read("results/table2.md")
+    assert "momentum=0.6 for heavy ball" in clone.read("results/table5.tex").partition("\n")[2]
 
 
 def test_a_limit_that_ends_a_run_is_a_setting_and_can_be_accepted(clone):

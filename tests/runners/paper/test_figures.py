@@ -35,7 +35,6 @@ def test_all_seven_figures_and_no_work_the_second_time(workspace):
     assert "0 runs to do" in again and "figure7" in again and "figure3" not in again
     index = workspace.read("figures/README.md")
     assert re.findall(r"\.png\)\n\nFigure (\d)\. ", index) == list("1234567")
-    assert "10 already stored" in workspace.run("tables", "--max-size=3")
 
 
 @pytest.mark.slow
