@@ -107,9 +107,7 @@ def check(
 ) -> int:
     """Recompute the paper's tables or your own runs, and fail if a count has changed."""
     from .commands.baseline import check_baseline
-    from .config import load_all, load_bundled
-    from .paper import experiments
-    from .paper.commands.check import check_tables
+    from .paper.commands.check import check_tables, configs_or_tables
     from .records.folder import ResultsFolder
 
     if baseline is None:
@@ -126,8 +124,7 @@ def check(
     folder = ResultsFolder.existing(baseline).read()
     if is_race(folder, configs or []):
         return check_race(configs or [], folder, tolerance, strict, options)
-    loaded = load_all(configs) if configs else load_bundled(experiments.configs("table"))
-    return check_baseline(loaded, folder, tolerance, strict, options)
+    return check_baseline(configs_or_tables(configs or []), folder, tolerance, strict, options)
 
 
 @app.command()

@@ -7,6 +7,7 @@ format may hold rows that an earlier release first wrote.
 import hashlib
 import re
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from ..solvers.contract.names import canonical
@@ -32,6 +33,7 @@ _ADDED_COLUMNS = {
 _DROPPED_FROM_RECORDS = ("behaviour", "inputs", "replaces_outdated", "turns")
 
 
+@cache  # every row that is read asks
 def columns_added_after(number: int) -> dict[str, str]:
     later = (columns for added_in, columns in _ADDED_COLUMNS.items() if added_in > number)
     return {column: cell for columns in later for column, cell in columns.items()}

@@ -44,8 +44,10 @@ def displaced(old: list[Row], experiment: Experiment) -> list[Row]:
 
 def _with_todays_definitions(rows: list[Row], experiments: list[Experiment]) -> list[Row]:
     """A row's `definition` can be converted only with its config at hand."""
+    if not rows:
+        return []
     stored, renamed = {row.definition for row in rows}, {}
-    for run in (run for experiment in experiments for run in experiment.runs if rows):
+    for run in (run for experiment in experiments for run in experiment.runs):
         problems = [run.problem, *migration.earlier_forms(run.problem)]
         solvers = [run.solver, *migration.earlier_forms(run.solver)]
         _, *earlier = itertools.product(problems, solvers)

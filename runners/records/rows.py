@@ -266,8 +266,8 @@ def pack(x: Vector) -> str:
     return base64.b64encode(x.astype("<f8").tobytes()).decode()
 
 
-def make_row(run: Run, message: str = "", **measured: Any) -> Row:
-    """With the run's names and settings. Without a `status`, it stands for a run not yet solved."""
+def make_row(run: Run, message: str, **measured: Any) -> Row:
+    """What was measured, with the run's names and settings."""
     changes: dict[str, Any] = {} if run.x0 is None else {"x0": run.x0}
     changes |= run.settings.model_dump(include={"hessians", "rescale"}, exclude_defaults=True)
     return Row(

@@ -36,14 +36,15 @@ LOCAL_BASELINE = """To hold every count on this machine, make a baseline from un
 
 def check_tables(paths: list[Path], options: Options, update: bool) -> int:
     """Reuses no run. It writes nothing, except the expected counts with `update`."""
-    experiments = load_all(paths) if paths else load_bundled(configs("table"))
+    experiments = configs_or_tables(paths)
     if not any(kind_of(experiment.name) == "table" for experiment in experiments):
         raise InputError("nothing to check: only table1 to table5 have published counts")
     if update and not has_configs_arithmetic(experiments, options):
         raise InputError("--update takes each config's own oracle, on one thread")
     expected = within(counts.read(EXPECTED), options)
     if paths:  # otherwise a line whose config is gone fails too
-        expected = [row for row in expected if row.experiment in grouped(experiments, "name")]
+        names = {experiment.name for experiment in experiments}
+        expected = [row for row in expected if row.experiment in names]
     rows = recompute(plan(experiments, options), options)
     _say_what_is_covered(rows)
     _say_what_was_held(expected, rows, update)
@@ -52,6 +53,10 @@ def check_tables(paths: list[Path], options: Options, update: bool) -> int:
     else:
         has_passed = _holds(expected, rows, compares_oracles=options.oracle is None)
     return max(report_errors(rows), int(not has_passed))
+
+
+def configs_or_tables(paths: list[Path]) -> list[Experiment]:
+    return load_all(paths) if paths else load_bundled(configs("table"))
 
 
 def has_configs_arithmetic(experiments: list[Experiment], options: Options) -> bool:
