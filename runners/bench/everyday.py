@@ -27,12 +27,16 @@ def minimum_of(problem: Everyday) -> float:
     """By neither entrant: Nelder and Mead's method, from the parameters that made the data."""
     if problem.minimum is not None:
         return problem.minimum
-    sizes = np.where(np.equal(problem.truth, 0), 1, problem.truth)
-    scaled, options = problem.truth / sizes, {"xatol": 1e-7, "fatol": np.inf, "adaptive": True}
+    truth = np.array(problem.truth, dtype=float)
+    # The start's distance is a scale that keeps the simplex on a narrow feature.
+    sizes = np.where(truth == problem.start, 0.01, abs(truth - problem.start))
+
+    def objective(z: Any) -> Any:
+        return problem.objective(truth + sizes * (z - 1))
+
+    scaled, options = np.ones(truth.size), {"xatol": 1e-7, "fatol": np.inf, "adaptive": True}
     for _ in range(3):  # its simplex can collapse early
-        found = minimize(
-            lambda z: problem.objective(sizes * z), scaled, method="Nelder-Mead", options=options
-        )
+        found = minimize(objective, scaled, method="Nelder-Mead", options=options)
         scaled = found.x
     return float(found.fun)
 
@@ -60,4 +64,4 @@ def against_bfgs() -> Iterator[Measured]:
         mean, worst = statistics.geometric_mean(ratios), max(ratios)
         text = f"geometric mean {mean:.2f}×; worst {worst:.1f}×"
         work = "their calls over BFGS's, where it is right"
-        yield Measured(work, "mean ≤ 2×; worst < 10×", text, mean <= 2 and worst < 10)
+        yield Measured(work, "mean ≤ 1.4×; worst < 10×", text, mean <= 1.4 and worst < 10)

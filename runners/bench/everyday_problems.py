@@ -1,9 +1,10 @@
-"""26 problems of the kinds that people minimise without derivatives. All data are simulated.
+"""34 problems of the kinds that people minimise without derivatives. All data are simulated.
 
 They come in pairs. We tuned `trust_newton` on the first of each pair, and held the second out.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,7 +27,8 @@ class Everyday(NamedTuple):
 
 def everyday_problems(seed: int = 0) -> list[Everyday]:
     rng = np.random.default_rng(seed)
-    return [*_distributions(rng), *_regressions(rng), *_fits(rng), *_energies(rng)]
+    families = _distributions, _regressions, _fits, _energies, _narrow_features
+    return [problem for family in families for problem in family(rng)]
 
 
 def _likelihood(log_density: Function) -> Function:
@@ -103,11 +105,15 @@ def _regressions(rng: np.random.Generator) -> Iterator[Everyday]:
     yield Everyday("censored regression", _likelihood(tobit), [0, 0, 0, 1000], truth)
 
 
-def _fits(rng: np.random.Generator) -> Iterator[Everyday]:
-    def fit(name: str, model: Function, truth: Any, start: Any, noise: float) -> Everyday:
-        data = rng.normal(model(*truth), noise)
-        return Everyday(name, lambda p: np.sum(((model(*p) - data) / noise) ** 2), start, truth)
+def _fit(
+    rng: np.random.Generator, name: str, model: Function, truth: Any, start: Any, noise: float
+) -> Everyday:
+    data = rng.normal(model(*truth), noise)
+    return Everyday(name, lambda p: np.sum(((model(*p) - data) / noise) ** 2), start, truth)
 
+
+def _fits(rng: np.random.Generator) -> Iterator[Everyday]:
+    fit = partial(_fit, rng)
     u = np.linspace(0, 1, 60)
 
     def discharge(volts: float, seconds: float, offset: float) -> Any:
@@ -183,3 +189,48 @@ def _energies(rng: np.random.Generator) -> Iterator[Everyday]:
     yield Everyday("4 Morse atoms, in SI", morse_in_si, 3e-10 * near(tetrahedron), minimum=-42e-20)
     lowest = 4 * np.sin(np.pi / 22) ** 2
     yield Everyday("a string's lowest mode", rayleigh, near(np.ones(10)), minimum=lowest)
+
+
+def _narrow_features(rng: np.random.Generator) -> Iterator[Everyday]:
+    """Each lies far from zero, so a step of a tenth of its position leaves the data."""
+    fit = partial(_fit, rng)
+    u = np.linspace(0, 1, 301)
+
+    def near(position: float, width: float) -> float:
+        return position + width * rng.uniform(-1, 1)
+
+    def sodium(height: float, nanometres: float, width: float) -> Any:
+        return height * np.exp(-(((400 + 300 * u - nanometres) / width) ** 2) / 2)
+
+    def diffraction(area: float, degrees: float, width: float, background: float) -> Any:
+        return area * special.voigt_profile(27 + 3 * u - degrees, abs(width), 0.02) + background
+
+    def melting(rise: float, kelvin: float, width: float, base: float) -> Any:
+        return base + rise * special.expit((300 + 100 * u - kelvin) / width)
+
+    def absorption(rise: float, electronvolts: float, width: float) -> Any:
+        return rise * special.ndtr((8900 + 150 * u - electronvolts) / width)
+
+    def hum(size: float, hertz: float, phase: float) -> Any:
+        return size * np.sin(2 * np.pi * hertz * u + phase)
+
+    def fringes(mean: float, contrast: float, per_metre: float) -> Any:
+        return mean * (1 + contrast * np.cos(per_metre * 1e-3 * u))
+
+    def transit(depth: float, julian_day: float, days: float, flux: float) -> Any:
+        return flux - depth * np.exp(-(((2459000 + u - julian_day) / days) ** 2) / 2)
+
+    def surge(height: float, unix_time: float, seconds: float) -> Any:
+        return height / np.cosh((1.7e9 + 86400 * u - unix_time) / seconds)
+
+    yield fit("a sodium line", sodium, [5, 589, 4], [6, near(589, 10), 5], 0.1)
+    start = [50, near(28.44, 0.1), 0.1, 0]
+    yield fit("a diffraction peak", diffraction, [90, 28.44, 0.05, 30], start, 6)
+    yield fit("a melting point", melting, [2, 351, 0.8, 1], [1.5, near(351, 3), 1.5, 0.5], 0.1)
+    yield fit("an absorption edge", absorption, [1.3, 8979, 2], [1, near(8979, 6), 3], 0.03)
+    yield fit("mains hum", hum, [2, 50, 0.3], [1, near(50, 0.3), 0], 0.1)
+    yield fit("optical fringes", fringes, [800, 0.6, 2.1e5], [700, 0.5, near(2.1e5, 1500)], 20)
+    start = [0.01, near(2459000.5, 0.05), 0.05, 1]
+    yield fit("a planet's transit", transit, [0.02, 2459000.5, 0.03, 1], start, 1e-3)
+    start = [100, near(1.70004e9, 2000), 2000]
+    yield fit("a surge of traffic", surge, [140, 1.70004e9, 1200], start, 4)
