@@ -40,14 +40,23 @@ class Algorithm1(NewtonMethod):
         approximate_step = self.make_approximate_step(driver)
         rejected = _RejectedHessians(self.zeta)
         while True:
+            # Step 1: choose x̂ with φ(x̂) ≤ φ(x), and stop if its gradient is small.
             x_hat = _accept_if_no_higher(x, approximate_step(x), driver)
             driver.test(x_hat)
-            if (newton := x_hat.newton_direction(self.zeta)) is not None:  # λmin ≥ ζ
-                step = armijo(x_hat, newton, sigma=self.sigma, beta=self.beta)
+
+            # Step 2: d = −H⁻¹∇φ if λmin(H) ≥ ζ, and −∇φ otherwise. For the literal form, which
+            # computes λmin, read `spectral_direction` in contract/curvature.py.
+            newton = x_hat.newton_direction(self.zeta)
+            if newton is not None:
+                direction, sigma = newton, self.sigma
             else:
-                step = armijo(x_hat, -x_hat.gradient, sigma=self.fallback_sigma, beta=self.beta)
+                direction, sigma = -x_hat.gradient, self.fallback_sigma
+
+            # Step 3: τ is the largest power of β that meets the Armijo condition.
+            step = armijo(x_hat, direction, sigma=sigma, beta=self.beta)
             driver.advice = rejected.advice(newton is None)
-            # A failed line search does not end the solve while the approximate step lowers φ.
+
+            # Step 4: x = x̂ + τd. If Step 3 has failed, the solve goes on while Step 1 lowers φ.
             step = step if step.found else replace(step, point=x_hat, length=0.0)
             x = driver.take(step, newton=newton is not None, may_fail=x_hat.value < x.value)
 

@@ -11,8 +11,7 @@ import numpy as np
 
 from ...solvers.contract.result import Vector
 from ...solvers.evaluation.evaluator import Evaluator, Point, as_structured
-from ...solvers.evaluation.step_search import StepSearch
-from ...solvers.evaluation.user_functions import Asymmetric
+from ...solvers.evaluation.user_functions import EmptyTriangle
 from ..config import Run, load_all
 from ..execution import call_order, resources
 from ..execution.batch import Options, plan
@@ -91,7 +90,7 @@ def _claims(
     if getattr(problem, "hessian", None) is not None and is_affordable:
         try:
             products = np.array([point.hessian @ v for v in directions])
-        except Asymmetric:
+        except EmptyTriangle:
             products = np.array([math.nan])
         yield "Hessian", products, gradient
     if has_products:
@@ -113,10 +112,9 @@ def _compare(
     if not np.isfinite(claimed).all():
         return "WRONG", math.inf
     estimates, errors = [], []
-    searches = [StepSearch(function, function(x), x, v) for v in directions]
     for step in STEPS:
         try:
-            estimate = np.array([search.difference_at(step).slope for search in searches])
+            estimate = np.array([_difference(function, x, v, step) for v in directions])
         except (ValueError, ArithmeticError):  # the step left the domain
             continue
         estimates.append(estimate)
@@ -127,6 +125,17 @@ def _compare(
         if estimate.any() and distance(estimate, finer) < error / 20 and min(errors) > error / 3:
             return "WRONG", error
     return "inconclusive", min(errors, default=math.inf)
+
+
+def _difference(function: Callable[[Vector], Any], x: Vector, v: Vector, step: float) -> Any:
+    """Central, or one-sided at the domain's edge. `step` is relative to each max(1, |xᵢ|)."""
+    length = step / ((abs(v) / np.maximum(1.0, abs(x))).max() or 1.0)
+    upper, lower = function(x + length * v), function(x - length * v)
+    if not np.isfinite(lower).all():
+        return (upper - function(x)) / length
+    if not np.isfinite(upper).all():
+        return (function(x) - lower) / length
+    return (upper - lower) / (2 * length)
 
 
 def check_problems(configs: list[Path], options: Options) -> int:

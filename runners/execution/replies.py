@@ -24,5 +24,9 @@ class Evaluating(NamedTuple):
     """The solver has asked for a new point. Sent only under a stall limit."""
 
 
-Progress = Solving | NotSolving | Evaluating
+class IgnoringStop(NamedTuple):
+    """The solver keeps catching the exception that should end it, so the worker must be killed."""
+
+
+Progress = Solving | NotSolving | Evaluating | IgnoringStop
 Report = Callable[[Progress], None]

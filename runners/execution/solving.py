@@ -97,7 +97,7 @@ def _solve_once(
             report(NotSolving())
             _require_independent_functions(prepared, result, is_warm_up)
             advice = misnamed_methods(prepared.problem)
-        return Solved(result, seconds, prepared.remark, [advice, result.warning])
+        return Solved(result, seconds, prepared.remark, [advice])
 
 
 def _require_independent_functions(prepared: PreparedRun, result: Result, is_warm_up: bool) -> None:

@@ -23,7 +23,7 @@ from ..config import Run
 from ..records import CRASHED, THREAD_VARIABLES, Row, make_row
 from ..user_code import children
 from .kernels import fixing_variables
-from .replies import HEARTBEAT_SECONDS, Evaluating, NotSolving, Progress, Solving
+from .replies import HEARTBEAT_SECONDS, Evaluating, IgnoringStop, NotSolving, Progress, Solving
 
 GRACE_SECONDS = 3.0
 """How long past its time limit a solve may take to notice, before it is killed."""
@@ -34,6 +34,10 @@ SAME_SET_ORDER = {"PYTHONHASHSEED": "0"}
 """Otherwise a sum over a set of names would round differently in each worker."""
 TRIM_THRESHOLD = "MALLOC_TRIM_THRESHOLD_"
 """Dask sets it. Each large array then costs page faults, which doubles a Newton method's time."""
+IGNORES_STOP = (
+    "the solver keeps catching the exception by which we end its run, and was killed; catch only "
+    "the exceptions that it can handle, and never use a bare `except:`"
+)
 
 Replies = queue.SimpleQueue[Row | Progress | None]
 
@@ -91,6 +95,10 @@ class Supervisor:
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     process.wait(GRACE_SECONDS)  # for its own exit code
                 status, cause = CRASHED, f"its worker died with {_describe_exit(_kill(process))}"
+                break
+            if isinstance(reply, IgnoringStop):
+                _kill(process)
+                status, cause = Status.ERROR.value, IGNORES_STOP
                 break
             if isinstance(reply, Row):
                 return reply

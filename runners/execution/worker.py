@@ -14,11 +14,12 @@ import time
 import warnings
 from typing import IO
 
+from ...solvers.evaluation.solver_guards import StopGuard
 from ...solvers.evaluation.user_functions import IgnoredMethodWarning
 from ..config import Run
 from ..user_code import children
 from . import windows_job
-from .replies import HEARTBEAT_SECONDS, NotSolving, Progress
+from .replies import HEARTBEAT_SECONDS, IgnoringStop, NotSolving, Progress
 
 
 def serve() -> None:
@@ -52,6 +53,7 @@ def serve() -> None:
             return
         reply(progress)
 
+    StopGuard.when_ignored = lambda: report(IgnoringStop())
     while True:
         last_sent.clear()
         row = measure(runs.get(), report)

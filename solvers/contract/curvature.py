@@ -50,7 +50,7 @@ def densify(hessian: Hessian) -> Vector:
 
 
 def spectral_direction(hessian: Hessian, gradient: Vector, zeta: float) -> Vector | None:
-    """For the `plain` oracle: the smallest eigenvalue, then a dense solve."""
+    """Step 2 as it is printed, which the `plain` oracle uses: λmin, then a dense solve."""
     matrix = densify(hessian)
     if not np.isfinite(matrix).all():
         return None
@@ -170,10 +170,12 @@ def conjugate_gradients(
     accuracy: float,
     max_length: float = math.inf,
     max_products: int | None = None,
+    precondition: Solve = lambda residual: residual,
 ) -> tuple[Vector, Vector | None]:
     """An estimate of −H⁻¹g, and the direction of curvature below ζ if one ended the search."""
-    direction, residual, conjugate = np.zeros_like(gradient), -gradient, -gradient
-    squared = residual @ residual
+    direction, residual = np.zeros_like(gradient), -gradient
+    conjugate = precondition(residual)
+    squared = residual @ conjugate
     target = accuracy**2 * squared
     for _ in range(max_products or 2 * gradient.size):
         product = times(conjugate)
@@ -182,10 +184,11 @@ def conjugate_gradients(
             return direction, conjugate
         direction = direction + squared / curvature * conjugate
         residual = residual - squared / curvature * product
-        squared, previous = residual @ residual, squared
+        preconditioned = precondition(residual)
+        squared, previous = residual @ preconditioned, squared
         if squared <= target or direction @ direction > max_length * max_length:
             break
-        conjugate = residual + squared / previous * conjugate
+        conjugate = preconditioned + squared / previous * conjugate
     return direction, None
 
 

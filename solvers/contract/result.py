@@ -1,5 +1,6 @@
 """When a solve ends, and what it returns."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -43,6 +44,8 @@ class Status(StrEnum):
     STALLED = "stalled"
     NON_FINITE = "non_finite"
     UNBOUNDED = "unbounded"
+    PLATEAU = "plateau"
+    DOMAIN_EDGE = "domain_edge"
     STOPPED = "stopped"
     ERROR = "error"
 
@@ -118,10 +121,10 @@ class Result:
     exception: Exception | None = None
     hessian: Any = field(default=None, repr=False, compare=False)
     # The rest are internal.
+    start_value: float = field(default=math.nan, repr=False)
     hessian_error: float = field(default=0.0, repr=False)
     shortcuts: str = field(default="", repr=False)
     iterations_known: bool = field(default=True, repr=False)
-    warning: str = field(default="", repr=False)
     diagnostics: dict[str, float] = field(default_factory=dict, repr=False)
     least_budget: int | None = field(default=None, repr=False)
 

@@ -17,10 +17,9 @@ from scipy.sparse.linalg import LinearOperator
 from ..contract import curvature
 from ..contract.oracle import DenseOracle, PointOracle, StructuredProblem, computed_once
 from ..contract.result import COUNTERS, Limits, Status, Stop, Vector, identical
-from .adaptive_differences import AdaptiveDifferences
-from .differences import GradientByDifferences, ProductsByDifferences
+from .differences import Differences
 from .solver_guards import ProcessGuard, StopGuard
-from .user_functions import OutsideDomain, UserProblem, as_vector, require_symmetric
+from .user_functions import OutsideDomain, UserProblem, as_vector, require_both_triangles
 
 ORACLES = {  # each with its way to the Newton direction, where the problem offers none
     "fast": curvature.newton_direction,
@@ -44,15 +43,12 @@ class Evaluator:
     ) -> None:
         limits = limits or Limits()
         at = as_structured(problem).for_oracle(oracle).at
-        self._oracle_at = at if oracle == "fast" else partial(DenseOracle, at)
+        self.oracle_at = at if oracle == "fast" else partial(DenseOracle, at)
         self.newton_direction = ORACLES[oracle]
         self.counts = dict.fromkeys(COUNTERS, 0)
         self.shortcuts: set[str] = set()
         """Those of the problem's that the solve has used."""
-        self.gradients = GradientByDifferences(limits.tolerance)
-        self.products = ProductsByDifferences()
-        self.adaptive: AdaptiveDifferences | None = None
-        """If a method sets these, they replace the two above."""
+        self.differences = Differences()
         self.domain_error: BaseException | None = None
         """The last exception at a trial point, which was treated as leaving the domain."""
         self.started = time.perf_counter()
@@ -72,7 +68,7 @@ class Evaluator:
 
     def at(self, x: Vector) -> "Point":
         x.setflags(write=False)  # a point's cached answers would go stale
-        return Point(self._oracle_at(x), self)
+        return Point(self.oracle_at(x), self)
 
     def count(self, counter: str) -> None:
         if self.process_guard.is_in_child:
@@ -120,9 +116,9 @@ class Point:
     gradient_error: float | None = None
     """For a gradient taken by differences, about how far off it may be."""
     gradient_errors: Vector | None = None
-    """The same for each entry, where the differences are adaptive."""
+    """The same for each entry."""
     noise = hessian_error = 0.0
-    """What adaptive differences have shown of the error of φ, and the relative one of a Hessian."""
+    """What differences have shown of the error of φ, and the relative one of a Hessian."""
     is_rough = False
     """Whether the gradient came from forward differences."""
     _central: "Point | None" = None
@@ -154,14 +150,12 @@ class Point:
     @computed_once
     def gradient(self) -> Vector:
         gradient = self._supplied_gradient()
-        if gradient is None and (adaptive := self._evaluator.adaptive):
-            gradient, self.gradient_errors = adaptive.gradient(self._value_near, self.value, self.x)
+        if gradient is None:
+            differences, value = self._evaluator.differences, self.value
+            gradient, self.gradient_errors = differences.gradient(self._value_near, value, self.x)
             self.gradient_error = float(dnrm2(self.gradient_errors))
-            self.is_rough = adaptive.is_rough
-            self.noise = adaptive.axes.noise if adaptive.axes and not self.is_rough else 0.0
-        elif gradient is None:
-            gradient = self._evaluator.gradients.checked(self._value_near, self.value, self.x)
-            self.gradient_error = self._evaluator.gradients.error
+            self.is_rough = differences.is_rough
+            self.noise = differences.axes.noise if differences.axes and not self.is_rough else 0.0
         gradient.setflags(write=False)
         return gradient
 
@@ -178,14 +172,12 @@ class Point:
         return np.full(self.x.size, math.nan)
 
     def allow_forward_differences(self) -> None:
-        """For later points, if their gradients are differenced adaptively."""
-        if adaptive := self._evaluator.adaptive:
-            adaptive.is_rough = True
+        """For the gradients of later points."""
+        self._evaluator.differences.is_rough = True
 
     def with_central_differences(self) -> "Point":
         """This point anew, if its gradient came from forward differences. They are then over."""
-        if adaptive := self._evaluator.adaptive:
-            adaptive.is_rough = False
+        self._evaluator.differences.is_rough = False
         if not self.is_rough:
             return self
         if self._central is None:
@@ -227,20 +219,17 @@ class Point:
 
     @computed_once
     def dense_hessian(self) -> Vector:
-        if (adaptive := self._evaluator.adaptive) and not self.offers_curvature:
-            gradient = self.gradient  # which shows whether that is differenced too
-            if self.gradient_errors is None:
-                found = adaptive.hessian_of_gradient(self._gradient_near, gradient, self.x)
-            else:
-                found = adaptive.hessian(self._value_near, self.value, self.x)
-            matrix, self.hessian_error = found
+        if self.offers_curvature:
+            matrix = curvature.densify(self.hessian)
+            if isinstance(self.hessian, LinearOperator):
+                require_both_triangles(matrix, self._oracle, self._evaluator.oracle_at)
             return matrix
-        matrix = curvature.densify(self.hessian)
-        if isinstance(self.hessian, LinearOperator):
-            if self.offers_curvature:
-                require_symmetric(matrix)
-            else:
-                matrix = (matrix + matrix.T) / 2
+        differences, gradient = self._evaluator.differences, self.gradient
+        if self.gradient_errors is None:
+            found = differences.hessian_of_gradient(self._gradient_near, gradient, self.x)
+        else:
+            found = differences.hessian(self._value_near, self.value, self.x)
+        matrix, self.hessian_error = found
         return matrix
 
     @computed_once
@@ -261,22 +250,14 @@ class Point:
             return self._oracle.hessian_vector(vector)
         if self._oracle.offers_hessian:
             return np.asarray(self.hessian @ vector)
-        gradient, evaluator = self.gradient, self._evaluator
-        if (adaptive := evaluator.adaptive) and self.gradient_errors is not None:
-            return adaptive.product_of_values(self._value_near, self.x, vector)
-        if adaptive:
-            choice = adaptive.product(self._gradient_near, gradient, self.x, vector)
-            return np.asarray(choice.stencil.slope)
-        differences = evaluator.products if self.gradient_error is None else evaluator.gradients
-        return differences.product(self._gradient_near, gradient, self.x, vector)
+        differences, gradient = self._evaluator.differences, self.gradient
+        if self.gradient_errors is not None:
+            return differences.product_of_values(self._value_near, self.x, vector)
+        choice = differences.product(self._gradient_near, gradient, self.x, vector)
+        return np.asarray(choice.stencil.slope)
 
     def _gradient_near(self, x: Vector) -> Vector:
-        """Both sides of a difference must use the same steps for their own differences."""
-        point = self._evaluator.at(x)
-        gradient = point._supplied_gradient()
-        if gradient is None:
-            return self._evaluator.gradients.with_known_steps(point._value_near, point.value, x)
-        return gradient
+        return self._evaluator.at(x).gradient
 
     def newton_direction(self, zeta: float) -> Vector | None:
         """−H⁻¹g if λmin(H) ≥ ζ, else None."""

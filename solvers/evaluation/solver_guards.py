@@ -2,21 +2,16 @@
 
 import mmap
 import os
-import sys
-import threading
-from types import FrameType
-from typing import Any, NoReturn
+import time
+from collections.abc import Callable
+from typing import Any, ClassVar, NoReturn
 from weakref import WeakSet
 
 UNCOUNTED = (
     "the solver evaluates the problem in another process, where we cannot count the "
     "evaluations; call fun, jac, hess and callback in the solver's own process"
 )
-SWALLOWED = (
-    "the solver swallows the exception by which we end its run, and keeps going; catch only "
-    "the exceptions that it can handle, and never use a bare `except:`"
-)
-MAX_SWALLOWED = 100
+MAX_SWALLOWED, MAX_SWALLOWING_SECONDS = 100, 1.0
 """Libraries such as NLopt catch our exception, and may call a few more times before they return."""
 
 
@@ -61,41 +56,18 @@ if hasattr(os, "register_at_fork"):
 class StopGuard:
     """Raises the first exception that ended a solve, however often the solver catches it."""
 
+    when_ignored: ClassVar[Callable[[], None] | None] = None
+    """No exception can leave a loop around `except:`. So a worker sets this, to be killed."""
+
     def __init__(self) -> None:
         self.first: BaseException | None = None
-        self._raised = 0
-        self._tracer, self._thread = sys.gettrace(), threading.get_ident()
-
-    @property
-    def was_swallowed(self) -> bool:
-        return self._raised > MAX_SWALLOWED
+        self._raised, self._first_time = 0, 0.0
 
     def throw(self, error: BaseException) -> NoReturn:
-        self.first = self.first or error
-        if threading.get_ident() == self._thread:  # a pool's threads are right to catch it
-            self._raised += 1
-            if self.was_swallowed:  # try one line after another, until no `try` covers it
-                _raise_in_callers(self.first, lines_to_skip=self._raised % (MAX_SWALLOWED + 1))
+        if self.first is None:
+            self.first, self._first_time = error, time.monotonic()
+        self._raised += 1
+        is_late = time.monotonic() - self._first_time > MAX_SWALLOWING_SECONDS
+        if is_late and self._raised > MAX_SWALLOWED and StopGuard.when_ignored:
+            StopGuard.when_ignored()
         raise self.first if isinstance(self.first, Exception) else self.first.with_traceback(None)
-
-    def release(self) -> None:
-        """Call it once the solver has ended."""
-        if self.was_swallowed:
-            sys.settrace(self._tracer)
-        self.first = self._tracer = None
-
-
-def _raise_in_callers(error: BaseException, lines_to_skip: int) -> None:
-    """Nothing that we raise can leave a loop around `except:`, but a trace function's error can."""
-
-    def trace(frame: FrameType, event: str, _: object) -> Any:
-        nonlocal lines_to_skip
-        is_ours = str(frame.f_globals.get("__package__")).startswith("extranewton.")
-        if event == "return" and frame.f_back:
-            frame.f_back.f_trace = trace
-        elif event == "line" and not is_ours and (lines_to_skip := lines_to_skip - 1) < 0:
-            raise error
-        return trace
-
-    sys._getframe(1).f_trace = trace
-    sys.settrace(lambda *_: None)

@@ -4,6 +4,7 @@ Each call gets its own copy of x and each answer is copied, so a function may ov
 argument or reuse one output buffer.
 """
 
+import contextlib
 import math
 import warnings
 from collections.abc import Callable
@@ -17,9 +18,8 @@ from scipy.sparse.linalg import LinearOperator
 from ..contract.curvature import Hessian
 from ..contract.oracle import LineValues, PointOracle, StructuredProblem
 from ..contract.result import Vector
+from .differences import Differences, unit_vector
 
-ASYMMETRY = 1e-4
-"""Relative to the entries. A Hessian that the user takes by differences stays far below it."""
 OPTIONAL_METHODS = ("gradient", "hessian", "hessian_vector", "newton_direction", "line")
 OTHER_NAMES = {
     "value": ("fun", "f", "objective", "obj", "loss", "cost"),
@@ -41,7 +41,7 @@ class OutsideDomain(Exception):
         self.cause = cause
 
 
-class Asymmetric(ValueError):
+class EmptyTriangle(ValueError):
     pass
 
 
@@ -102,25 +102,30 @@ def as_hessian(raw: Any, n: int) -> Hessian:
             hessian = hessian.reshape(1, 1)
     if hessian.shape != (n, n):
         raise ValueError(f"the Hessian has shape {hessian.shape}; expected ({n}, {n})")
-    if not isinstance(hessian, LinearOperator):
-        require_symmetric(hessian)
     return hessian
 
 
-def require_symmetric(hessian: Hessian) -> None:
+def require_both_triangles(
+    hessian: Hessian, point: PointOracle, at: Callable[[Vector], PointOracle]
+) -> None:
+    """No other asymmetry is refused, since where terms cancel, rounding can make any."""
     if isinstance(hessian, np.ndarray) and (hessian == hessian.T).all():
         return
-    gaps = sparse.coo_array(hessian - hessian.T)
-    if gaps.nnz == 0:
+    rows, columns, entries = sparse.find(hessian)
+    if (rows > columns).any() == (rows < columns).any():
         return
-    rows, columns = gaps.coords
-    roots = np.sqrt(np.abs(hessian.diagonal()))
-    scales = roots[rows] * roots[columns] + np.abs(hessian[rows, columns])
-    excess = np.abs(gaps.data) - ASYMMETRY * scales - 1e-9 * abs(hessian).max()
-    if excess.max() > 0:  # false for NaN, which the curvature test deals with
-        i, j = rows[excess.argmax()], columns[excess.argmax()]
-        entries = f"H[{i}, {j}] = {hessian[i, j]:g} but H[{j}, {i}] = {hessian[j, i]:g}"
-        raise Asymmetric(f"the Hessian is not symmetric: {entries}; fill both of its triangles")
+    largest = np.argmax(abs(entries) * (rows != columns))
+    i, j, entry = rows[largest], columns[largest], entries[largest]
+    # Among few variables, rounding can empty a triangle too. So the gradient must show the entry.
+    with contextlib.suppress(OutsideDomain):
+        shown = entry
+        if (gradient := point.gradient()) is not None:
+            axis = unit_vector(point.x, j)
+            choice = Differences().product(lambda x: at(x).gradient(), gradient, point.x, axis)
+            shown = choice.stencil.slope[i]
+        if 0.4 < shown / entry < 2.5:  # loose enough for an approximate Hessian
+            found = f"H[{i}, {j}] = {entry:g} but H[{j}, {i}] = 0"
+            raise EmptyTriangle(f"the Hessian is not symmetric: {found}; fill both triangles")
 
 
 def _value_of(function: Callable[[Any], Any], argument: Any) -> float:
@@ -188,7 +193,10 @@ class _UserOracle(PointOracle):
             raise OutsideDomain(error) from None
 
     def hessian(self) -> Hessian:
-        return as_hessian(self._problem.hessian(self.x.copy()), self.x.size)
+        hessian = as_hessian(self._problem.hessian(self.x.copy()), self.x.size)
+        if not isinstance(hessian, LinearOperator):
+            require_both_triangles(hessian, self, partial(_UserOracle, self._problem, self._has))
+        return hessian
 
     def hessian_vector(self, vector: Vector) -> Vector:
         product = self._problem.hessian_vector(self.x.copy(), vector.copy())

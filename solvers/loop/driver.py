@@ -3,19 +3,21 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Literal, NoReturn
+from typing import Literal
 
 import numpy as np
 
 from ..contract.result import IterationRecord, Limits, Result, Status, Stop, Vector
 from ..evaluation.evaluator import Evaluator, Point
-from ..evaluation.solver_guards import SWALLOWED
 from .line_search import LineSearchResult
-from .progress import NO_DESCENT, ProgressMonitor
-from .stopping import GO_ON, StoppingTest, Verdict, gradient_test, passes_gradient_test
+from .stopping import NO_DESCENT, StoppingTest, Verdict, passes_gradient_test
+from .unbounded import UnboundedTest
 
 History = bool | Literal["full"]
 Callback = Callable[[Point], object]
+Iterate = Callable[[Point, "Driver"], object]
+MakeTest = Callable[[Point, float], StoppingTest]
+"""From the start and the tolerance."""
 
 
 class Driver:
@@ -32,27 +34,27 @@ class Driver:
         self.remark = ""  # a method may add to the result's message
         self.advice = ""  # and to a failure's
         self.iterations_known = True
-        self.watches_progress = True  # a method may detect its own stalls
-        self.uses_gradient_test = True
         self.evaluator = evaluator
         self._max_iterations = limits.max_iterations
         self._callback = callback
         self._history: list[IterationRecord] | None = [] if history else None
         self._keeps_vectors = history == "full"
         self._iterations = self._newton_steps = 0
+        self._start_value = math.nan
         self._answer: Point | None = None  # the lowest point tested, until the solve ends
         self._accepted: Point | None = None  # the lowest point that the method has moved to
-        self._latest: Point | None = None  # the iterate that the last step reached
+        self._step: LineSearchResult | None = None  # the one taken since the last test
+        self._latest: Point | None = None  # the iterate that it reached, unless that was tested
         self._stationary: Point | None = None  # one that would have passed the gradient test
         self._latest_budget = 0  # the least budget that can pay for the gradient at `_latest`
         self._least_budget: int | None = None  # the same for the first `_stationary`
         self._diagnostics: dict[str, float] = {}
         self._next_diagnostics: dict[str, float] = {}
 
-    def run(self, iterate: Callable[[Point, "Driver"], object], x0: Vector) -> Result:
+    def run(self, iterate: Iterate, make_test: MakeTest, x0: Vector) -> Result:
         try:
             with np.errstate(all="ignore"):  # trial points may leave the domain or overflow
-                stop = self._until_stopped(iterate, self.evaluator.start(x0))
+                stop = self._until_stopped(iterate, make_test, self.evaluator.start(x0))
             if stop.status in (Status.EVALUATION_LIMIT, Status.TIME_LIMIT):
                 self._answer_with_lowest_accepted()
             failed = stop.status not in (Status.CONVERGED, Status.STOPPED)
@@ -64,17 +66,17 @@ class Driver:
         except Exception as error:
             return self._result(x0, Status.ERROR, f"{type(error).__name__}: {error}", error)
 
-    def _until_stopped(self, iterate: Callable[[Point, "Driver"], object], start: Point) -> Stop:
+    def _until_stopped(self, iterate: Iterate, make_test: MakeTest, start: Point) -> Stop:
         guard = self.evaluator.stop_guard
         try:
-            self._begin(start)
+            self._begin(start, make_test)
             iterate(start, self)
             raise guard.first or RuntimeError("the method returned before the driver stopped it")
         except Stop as stop:
             self._remember_if_stationary()
             return stop
         finally:
-            guard.release()
+            guard.first = None
             self.evaluator.process_guard.is_solving = False
             self.evaluator.process_guard.check()
 
@@ -83,7 +85,7 @@ class Driver:
 
         Stopping there would change the paper's counts, so it is returned only after a failure.
         """
-        latest = self._latest if self.uses_gradient_test else None
+        latest = self._latest
         if latest and latest.has_gradient and passes_gradient_test(latest, self.tolerance):
             self._stationary = latest
             self._least_budget = self._least_budget or self._latest_budget
@@ -99,10 +101,12 @@ class Driver:
         if accepted and (tested is None or accepted.value < tested.value):
             self._answer = accepted
 
-    def stop(self, point: Point | None, status: Status, message: str) -> NoReturn:
-        """End the solve at `point`, or else at the lowest point tested."""
-        self._answer = point or self._answer
-        raise Stop(status, message)
+    def stop_if_final(self, verdict: Verdict) -> Verdict:
+        """If it has a status, end the solve at its point, or else at the lowest point tested."""
+        if verdict.status:
+            self._answer = verdict.point or self._answer
+            raise Stop(verdict.status, verdict.message)
+        return verdict
 
     def _likely_causes(self) -> str:
         causes = [self.advice] if self.advice else []
@@ -117,24 +121,21 @@ class Driver:
             causes.append(f"trial points raised {type(raised).__name__}: {raised}")
         return "".join(f"; {cause}" for cause in causes)
 
-    def test(self, point: Point, stopping_test: StoppingTest | None = None) -> Verdict:
-        """Count one iteration, and end the solve if `point` passes the gradient test.
-
-        A method may give another test in its place, and gets back the verdict.
-        """
+    def test(self, point: Point) -> Verdict:
+        """Count one iteration, and end the solve if `point` passes the stopping test."""
         self.evaluator.process_guard.check()
         guard = self.evaluator.stop_guard
         try:
             if (stop := guard.first) is None:
-                return self._test(point, stopping_test)
+                return self._test(point)
         except Stop as raised:
             stop = raised
         guard.throw(stop)
 
-    def _test(self, point: Point, stopping_test: StoppingTest | None) -> Verdict:
-        self.uses_gradient_test = stopping_test is None
-        if self._latest is not point:
-            self._remember_if_stationary()
+    def _test(self, point: Point) -> Verdict:
+        if self._latest is point:
+            self._latest = None
+        self._remember_if_stationary()
         self._accept_if_finite(point)
         self._iterations += 1
         if self._answer is None or point.value <= self._answer.value:
@@ -150,12 +151,10 @@ class Driver:
             try:
                 self._callback(point)
             except StopIteration:
-                self.stop(None, Status.STOPPED, "`callback` raised `StopIteration`.")
-        verdict = stopping_test(point) if stopping_test else gradient_test(point, self.tolerance)
-        self._stop_if_done(verdict)
-        self._monitor.require_bounded(point)
-        if self.watches_progress:
-            self._monitor.after_test(point, self._iterations)
+                raise Stop(Status.STOPPED, "`callback` raised `StopIteration`.") from None
+        verdict = self._apply_stopping_test(point)
+        if self._is_unbounded(point, self._iterations):
+            raise Stop(Status.UNBOUNDED, "the objective appears to have no lower bound")
         self.evaluator.check_time()
         return verdict
 
@@ -167,14 +166,13 @@ class Driver:
             self.evaluator.stop_guard.throw(Stop(Status.LINE_SEARCH_FAILED, NO_DESCENT))
         newton = newton and step.found
         self._newton_steps += newton
-        self._monitor.after_step(step)
         if self._history:
             entry = self._history[-1]
             entry.step_length, entry.newton = step.length, newton
             if self._keeps_vectors:
                 entry.direction, entry.next_x = step.direction, step.point.x
         self.accept(step.point)
-        self._latest = step.point
+        self._step, self._latest = step, step.point
         self._latest_budget = self.evaluator.spent + (not step.point.has_gradient)
         return step.point
 
@@ -188,18 +186,18 @@ class Driver:
 
     def exempt_look_ahead(self) -> None:
         """For another's method: it is not charged for our test of whether φ is unbounded."""
-        self._monitor.look_ahead_context = self.evaluator.uncounted
+        self._is_unbounded.look_ahead_context = self.evaluator.uncounted
 
-    def _begin(self, start: Point) -> None:
+    def _begin(self, start: Point, make_test: MakeTest) -> None:
         if not np.isfinite(start.x).all():
             raise Stop(Status.NON_FINITE, "x0 is not finite")
         self._accept_if_finite(start)
-        self._answer = self._latest = start
-        self._latest_budget = self.evaluator.spent
-        self._monitor = ProgressMonitor(start, self.tolerance)
+        self._start_value = start.value
+        self._answer, self.stopping_test = start, make_test(start, self.tolerance)
         if self._max_iterations == 0:
-            verdict = gradient_test(start, self.tolerance)
-            self._stop_if_done(verdict if self.uses_gradient_test else GO_ON)
+            self._apply_stopping_test(start)
+        self._latest, self._latest_budget = start, self.evaluator.spent
+        self._is_unbounded = UnboundedTest(start, self.tolerance)
 
     def _accept_if_finite(self, point: Point) -> None:
         if not math.isfinite(point.value):
@@ -212,11 +210,12 @@ class Driver:
         where = f"after {self._iterations} iterations" if self._iterations else "at the start"
         raise Stop(Status.NON_FINITE, f"{what} {where}")
 
-    def _stop_if_done(self, verdict: Verdict) -> None:
-        if verdict.status:
-            self.stop(verdict.point, verdict.status, verdict.message)
+    def _apply_stopping_test(self, point: Point) -> Verdict:
+        verdict = self.stop_if_final(self.stopping_test(point, self._step))
+        self._step = None
         if self._iterations >= self._max_iterations:
             raise Stop(Status.ITERATION_LIMIT, "the iteration limit was reached")
+        return verdict
 
     def _result(
         self, x0: Vector, status: Status, message: str, exception: Exception | None = None
@@ -238,10 +237,10 @@ class Driver:
             history=self._history,
             exception=exception,
             hessian=point.known_hessian if point else None,
+            start_value=self._start_value,
             hessian_error=point.hessian_error if point else 0.0,
             shortcuts=" ".join(sorted(self.evaluator.shortcuts)),
             iterations_known=self.iterations_known,
-            warning=SWALLOWED if self.evaluator.stop_guard.was_swallowed else "",
             diagnostics=self._diagnostics,
             least_budget=self._least_budget,
             **self.evaluator.counts,

@@ -1,8 +1,10 @@
 """Our solvers as a custom `method` of `scipy.optimize.minimize`."""
 
 import itertools
+import math
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,9 +13,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
 from ..contract.names import signature, unknown_name
-from ..contract.parameters import checked, integer
+from ..contract.parameters import checked, number
 from ..contract.result import MAX_ITERATIONS, TOLERANCE, XTOL, Status
 from ..evaluation.evaluator import Point
+from ..evaluation.user_functions import as_start
 from .driver import Callback
 from .scipy_result import ResultWithHessian
 
@@ -26,6 +29,8 @@ STATUS_CODES = {  # 0 to 3 and 99 mean what they mean for SciPy's BFGS
     Status.UNBOUNDED: 4,
     Status.TIME_LIMIT: 5,
     Status.EVALUATION_LIMIT: 6,
+    Status.PLATEAU: 7,
+    Status.DOMAIN_EDGE: 8,
     Status.STOPPED: 99,
 }
 DIFFERENCE_SCHEMES = ("2-point", "3-point", "cs")
@@ -47,7 +52,7 @@ def minimize_with(
     callback: Callable[..., Any] | None = None,
     tol: float | None = None,
     gtol: float | None = None,
-    maxiter: int | None = None,
+    maxiter: float | None = None,
     max_evaluations: int | None = None,
     time_limit: float | None = None,
     disp: bool = False,
@@ -55,9 +60,9 @@ def minimize_with(
     **options: Any,
 ) -> OptimizeResult:
     _refuse_constraints(bounds, constraints)
-    if tol is None and gtol is None and solver.parameters.get("xtol", XTOL) is None:
-        solver = solver.replace(xtol=XTOL)
     solver = _with_options(solver, options)
+    if solver.parameters.get("xtol", XTOL) is None:
+        solver = solver.replace(xtol=XTOL)
     args = args if isinstance(args, tuple) else (args,)
     problem = SimpleNamespace(
         value=lambda x: fun(x, *args),
@@ -68,12 +73,14 @@ def minimize_with(
         problem.hessian_vector = _derivative("hessp", hessp, args)
 
     steps = MAX_ITERATIONS if maxiter is None else maxiter
-    steps = steps if steps == np.inf else checked("maxiter", steps, integer(0))
+    if steps != np.inf:
+        steps = math.ceil(checked("maxiter", steps, number(0, low_allowed=True)))
+    asked = tol if gtol is None else gtol
     adapted = None if callback is None else _adapt(callback)
     result = solver.solve(
         problem,
         x0,
-        tolerance=next(value for value in (gtol, tol, TOLERANCE) if value is not None),
+        tolerance=TOLERANCE if asked is None else asked,
         max_iterations=steps + 1 if steps else 0,  # one more iteration tests the last step's point
         max_evaluations=max_evaluations,
         time_limit=time_limit,
@@ -82,6 +89,9 @@ def minimize_with(
     )
     if result.exception is not None:
         raise result.exception
+    if result.converged and asked is not None and result.grad_norm > asked:
+        message = f"{result.message}, but rounding keeps the gradient from reaching {asked:g}"
+        result = replace(result, status=Status.LINE_SEARCH_FAILED, message=message)
     answer = ResultWithHessian(
         x=result.x,
         fun=result.f,
@@ -95,11 +105,14 @@ def minimize_with(
         nhev=result.nhev + result.nhvp,
         newton_steps=result.newton_steps,
     )
-    answer.offer_hessian(problem, result.hessian, result.hessian_error)
-    if result.history is not None:
-        answer.allvecs = [np.array(entry.x) for entry in result.history]
+    start = as_start(x0)
+    answer.offer_hessian(problem, start.copy(), result)
+    if result.history is not None:  # the first point tested may be an approximate step further on
+        answer.allvecs = [start, *(np.array(entry.x) for entry in result.history[1:])]
     if disp:
         print(f"{result.status}: {result.message}; f = {result.f:g}; iterations: {answer.nit}")
+        if not answer.success:
+            warnings.warn(result.message, OptimizeWarning, stacklevel=4)
     return answer
 
 

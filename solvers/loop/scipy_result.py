@@ -1,61 +1,56 @@
 """SciPy's result, with a Hessian and its inverse that cost nothing until they are asked for."""
 
-import contextlib
 import warnings
 from collections.abc import Callable
-from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg import LinAlgWarning, lu_factor, lu_solve
 from scipy.optimize import OptimizeResult, OptimizeWarning
-from scipy.sparse.linalg import LinearOperator, minres, splu
+from scipy.sparse.linalg import LinearOperator
 
-from ..contract.curvature import (
-    MAX_DENSE_SIZE,
-    Hessian,
-    densify,
-    eigenvalue_error,
-    shifted_cholesky,
-)
-from ..contract.result import Vector
-from ..evaluation.adaptive_differences import AdaptiveDifferences
+from ..contract.curvature import MAX_DENSE_SIZE, Hessian, Solve, densify
+from ..contract.result import Result, Vector
 from ..evaluation.evaluator import Evaluator
+from .inverse import reliable_inverse
 
 LAZY = ("hess", "hess_inv")
-EQUILIBRATION_ROUNDS = 8
+MAX_FORMED_SIZE = 2000
+"""Up to this size, `hess_inv` comes from a whole matrix, even if that takes n products."""
 UNRELIABLE = (
-    "the Hessian is singular, indefinite or too imprecise here, so hess_inv and any standard "
-    "errors from it may be far off"
+    "the Hessian is singular, indefinite or too imprecise here, so it gives no standard errors, "
+    "and hess_inv is NaN"
+)
+CHANGED = (
+    "the objective or its data have changed since this fit, so its Hessian cannot be computed; "
+    "read hess_inv straight after the fit, or pass the data in `args`"
 )
 
 
 class ResultWithHessian(OptimizeResult):  # type: ignore[misc]
     """`hess` and `hess_inv` join the keys on first access."""
 
-    def offer_hessian(self, problem: Any, known: Hessian | None, error: float) -> None:
-        """`known` is the Hessian at `x`, if the solve has computed it, with this relative error."""
-        # OptimizeResult turns attributes into keys.
-        self.__dict__.update(form_hessian=partial(_hessian, problem, self.x.copy()), error=error)
-        if known is not None:
-            self["hess"] = known.copy()
-            if self.x.size <= MAX_DENSE_SIZE and _is_reliable(known, error):
-                self["hess_inv"] = _inverse(known)
+    def offer_hessian(self, problem: Any, x0: Vector, result: Result) -> None:
+        self.__dict__["fit"] = _Fit(problem, x0, result)  # an attribute would become a key
+        if result.hessian is not None:
+            self["hess"] = result.hessian.copy()
+            if self.x.size <= MAX_DENSE_SIZE and (solve := self.__dict__["fit"].inverse()):
+                self["hess_inv"] = _Operator(self.x.size, solve).todense()
 
     def __missing__(self, key: str) -> Any:
         if key not in self:
             raise KeyError(key)
+        fit, n = self.__dict__["fit"], self.x.size
         if key == "hess":
-            self[key], self.__dict__["error"] = self.__dict__["form_hessian"]()
-        else:
-            self[key] = _inverse(hessian := self["hess"])
-            if self.x.size <= MAX_DENSE_SIZE and not _is_reliable(hessian, self.__dict__["error"]):
-                warnings.warn(UNRELIABLE, OptimizeWarning, stacklevel=3)
+            self[key] = fit.hessian(MAX_DENSE_SIZE)[0]
+            return self[key]
+        if (solve := fit.inverse()) is None:
+            warnings.warn(UNRELIABLE, OptimizeWarning, stacklevel=3)
+        inverse = _Operator(n, solve or (lambda vector: np.full(n, np.nan)))
+        self[key] = inverse.todense() if n <= MAX_DENSE_SIZE else inverse
         return self[key]
 
     def __contains__(self, key: object) -> bool:
-        return super().__contains__(key) or (key in LAZY and "form_hessian" in self.__dict__)
+        return super().__contains__(key) or (key in LAZY and "fit" in self.__dict__)
 
     def get(self, key: str, default: Any = None) -> Any:
         return self[key] if key in self else default  # noqa: SIM401
@@ -68,27 +63,45 @@ class ResultWithHessian(OptimizeResult):  # type: ignore[misc]
         return OptimizeResult, (kept,)
 
 
-def _hessian(problem: Any, x: Vector) -> tuple[Hessian, float]:
-    evaluator = Evaluator(problem)
-    evaluator.adaptive = AdaptiveDifferences()
-    with np.errstate(all="ignore"):
-        point = evaluator.start(x)
-        hessian = point.dense_hessian if x.size <= MAX_DENSE_SIZE else point.hessian
-    if isinstance(hessian, LinearOperator):
-        hessian = _Operator(x.size, hessian.matvec)
-    return hessian, point.hessian_error
+class _Fit:
+    """The Hessian at a solve's answer. The user's functions must still be those of that solve."""
 
+    def __init__(self, problem: Any, x0: Vector, result: Result) -> None:
+        self._point = Evaluator(problem).start(result.x.copy())
+        self._values = [(x0, result.start_value), (self._point.x, result.f)]
+        self._matrix, self._error = result.hessian, result.hessian_error
+        self._gradient = result.gradient.copy()
 
-def _is_reliable(hessian: Vector, error: float) -> bool:
-    """Whether it stays positive definite under a change as large as its error."""
-    with np.errstate(all="ignore"):
-        weights = hessian.diagonal() ** -0.5
-        scaled = hessian * weights * weights[:, None]
-    return bool(np.isfinite(scaled).all() and shifted_cholesky(scaled, -eigenvalue_error(error)))
+    def hessian(self, max_formed_size: int) -> tuple[Hessian, float]:
+        """Also its relative error. If only products are known, a larger one is an operator."""
+        point = self._point
+        if self._matrix is None:
+            self._require_unchanged()
+            with np.errstate(all="ignore"):
+                if point.x.size > max_formed_size and isinstance(point.hessian, LinearOperator):
+                    return _Operator(point.x.size, self._product), 0.0
+                self._matrix, self._error = point.hessian_matrix, point.hessian_error
+        return self._matrix.copy(), self._error
+
+    def inverse(self) -> Solve | None:
+        with np.errstate(all="ignore"):
+            return reliable_inverse(*self.hessian(MAX_FORMED_SIZE), self._point.x, self._gradient)
+
+    def _product(self, vector: Vector) -> Vector:
+        self._require_unchanged()
+        return np.asarray(self._point.hessian.matvec(vector))
+
+    def _require_unchanged(self) -> None:
+        with np.errstate(all="ignore"):
+            # Under `jac=True`, SciPy answers from a cache of the last point. So ask for another.
+            _ = self._point.at(np.nextafter(self._point.x, np.inf)).value
+            for x, value in self._values:
+                if not np.isclose(self._point.at(x).value, value, 1e-13, 0, equal_nan=True):
+                    raise RuntimeError(CHANGED)
 
 
 class _Operator(LinearOperator):  # type: ignore[misc]
-    """Symmetric, and with the `todense` of L-BFGS-B's `hess_inv`."""
+    """Symmetric, and with the `todense` of L-BFGS-B's `hess_inv`. NumPy takes it as an array."""
 
     def __init__(self, n: int, times: Callable[[Vector], Vector]) -> None:
         super().__init__(np.float64, (n, n))
@@ -104,43 +117,5 @@ class _Operator(LinearOperator):  # type: ignore[misc]
     def todense(self) -> Vector:
         return densify(self)
 
-
-def _inverse(hessian: Hessian) -> Hessian:
-    """NaN if it is singular, since a pseudo-inverse would give small standard errors."""
-    n = hessian.shape[0]
-    if n <= MAX_DENSE_SIZE:
-        try:
-            return np.linalg.inv(hessian)
-        except np.linalg.LinAlgError:
-            return np.full((n, n), np.nan)
-    solver = cache(partial(_solver, hessian))
-    return _Operator(n, lambda vector: solver()(vector))
-
-
-def _solver(hessian: Hessian) -> Callable[[Vector], Vector]:
-    if isinstance(hessian, LinearOperator):
-        return partial(_solve_by_products, hessian, _equilibration(hessian))
-    with contextlib.suppress(RuntimeError, LinAlgWarning), warnings.catch_warnings():
-        warnings.simplefilter("error", LinAlgWarning)
-        if sparse.issparse(hessian):
-            return partial(splu(hessian.tocsc()).solve)
-        return partial(lu_solve, lu_factor(hessian))
-    return lambda vector: np.full(vector.size, np.nan)
-
-
-def _equilibration(hessian: LinearOperator) -> Vector:
-    """D such that the rows of DHD are of about one length, judged by random products."""
-    rng, n = np.random.default_rng(0), hessian.shape[0]
-    scales = np.ones(n)
-    for _ in range(EQUILIBRATION_ROUNDS):
-        rows = [scales * hessian.matvec(scales * rng.choice([-1, 1], n)) for _ in range(4)]
-        lengths = np.sqrt(np.mean(np.square(rows), axis=0))
-        scales = scales / np.sqrt(np.where(lengths > 0, lengths, 1.0))
-    return scales
-
-
-def _solve_by_products(hessian: LinearOperator, scales: Vector, vector: Vector) -> Vector:
-    scaled = _Operator(scales.size, lambda v: scales * hessian.matvec(scales * v))
-    solution, _ = minres(scaled, target := scales * vector, rtol=1e-12)
-    is_solved = np.linalg.norm(scaled @ solution - target) <= 1e-4 * np.linalg.norm(target)
-    return np.where(is_solved, scales * solution, np.nan)
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Vector:
+        return self.todense()

@@ -14,6 +14,7 @@ from ..contract.result import MAX_ITERATIONS, TOLERANCE, Limits, Result
 from ..evaluation.evaluator import ORACLES, Evaluator, Point
 from ..evaluation.user_functions import as_start
 from .driver import Callback, Driver, History
+from .stopping import GradientTest, StoppingTest
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,9 @@ class Solver(Parameters, ABC):
         """How many n×n arrays the method needs at once, whatever the problem's structure."""
         return 0
 
-    def _prepare(self, driver: Driver) -> None:
-        """Called before the start is evaluated, for a method that needs other settings."""
+    def _stopping_test(self, start: Point, tolerance: float) -> StoppingTest:
+        """The test for one solve. Comparisons are fair only if every solver keeps this one."""
+        return GradientTest(tolerance)
 
     def solve(
         self,
@@ -110,9 +112,8 @@ class Solver(Parameters, ABC):
         )
         oracle = checked("oracle", oracle, one_of(*ORACLES))
         driver = Driver(Evaluator(problem, oracle, limits), limits, history, callback)
-        solver._prepare(driver)
         start = as_start(problem.x0 if x0 is None else x0)
-        return driver.run(solver.iterate, start)
+        return driver.run(solver.iterate, solver._stopping_test, start)
 
     def __call__(self, fun: Any, x0: ArrayLike, *args: Any, **options: Any) -> Any:
         """Act as the `method` of `scipy.optimize.minimize`, and return an `OptimizeResult`."""

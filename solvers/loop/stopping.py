@@ -1,10 +1,18 @@
-"""What a stopping test returns, and the gradient test that the paper uses."""
+"""What a stopping test is, the gradient test that the paper uses, and the test for a stall."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from ..contract.result import Status
 from ..evaluation.evaluator import Point
+from .line_search import LineSearchResult
+
+MAX_STALLED_ITERATIONS = 20
+"""So many iterations in a row that lower neither φ nor the gradient are a failure."""
+ROUNDING = 2.0**-48
+"""A relative decrease this small may be noise."""
+NO_DESCENT = "no step lowers the objective: the gradient is wrong, or rounding hides the decrease"
 
 
 class Verdict(NamedTuple):
@@ -16,8 +24,10 @@ class Verdict(NamedTuple):
     message: str = ""
 
 
-StoppingTest = Callable[[Point], Verdict]
+StoppingTest = Callable[[Point, LineSearchResult | None], Verdict]
+"""It gets each iteration's point, and the step taken since the last, if that is known."""
 GO_ON = Verdict()
+STALLED = Verdict(None, Status.LINE_SEARCH_FAILED, NO_DESCENT)
 
 
 def passes_gradient_test(point: Point, tolerance: float) -> bool:
@@ -31,3 +41,33 @@ def gradient_test(point: Point, tolerance: float) -> Verdict:
         return Verdict(point, Status.CONVERGED, "the gradient test passed")
     reason = "the gradient is too uncertain to pass the test"
     return Verdict(point, Status.LINE_SEARCH_FAILED, reason)
+
+
+class Stall:
+    """Counts the points in a row that bring no progress: no lower φ, and no smaller gradient."""
+
+    def __init__(self, patience: int = MAX_STALLED_ITERATIONS) -> None:
+        self._patience, self.idle = patience, 0
+        self._lowest = self._last_norm = math.inf
+
+    def has_come_at(self, x: Point, decrease: float = 0.0) -> bool:
+        """A method with momentum may rise, so the `decrease` of its line search counts too."""
+        self.idle += 1
+        is_lower = x.value < self._lowest - x.noise or decrease > ROUNDING * abs(self._lowest)
+        if is_lower or x.grad_norm < 0.99 * self._last_norm:
+            self.idle, self._last_norm = 0, x.grad_norm
+            self._lowest = min(self._lowest, x.value)
+        return self.idle >= self._patience
+
+
+class GradientTest:
+    """The stopping test of every solver but `trust_newton`."""
+
+    def __init__(self, tolerance: float) -> None:
+        self._tolerance, self._stall = tolerance, Stall()
+
+    def __call__(self, x: Point, step: LineSearchResult | None) -> Verdict:
+        verdict = gradient_test(x, self._tolerance)
+        # A rival does not show its steps, and judges its own stalls.
+        has_stalled = self._stall.has_come_at(x, step.decrease if step else math.inf)
+        return STALLED if has_stalled and not verdict.status else verdict

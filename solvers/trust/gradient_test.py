@@ -5,29 +5,26 @@ import math
 import numpy as np
 from scipy.linalg.blas import dnrm2
 
-from ..contract.result import XTOL, Status, Vector
+from ..contract.result import XTOL, Status
 from ..evaluation.evaluator import Point
-from ..loop.progress import MAX_STALLED_ITERATIONS
-from ..loop.stopping import GO_ON, Verdict, gradient_test
+from ..loop.line_search import LineSearchResult
+from ..loop.stopping import GO_ON, STALLED, Stall, Verdict, gradient_test
 from .model_builder import MAX_SIZE_FROM_GRADIENTS, ModelBuilder
 from .models import MatrixModel, least_change
 from .newton_error import newton_error
 from .probes import along_negative_curvature
-from .stall import STALLED, Stall
+from .stopping import HessianTest
 
 
-class GradientTest:
-    def __init__(self, tolerance: float, start: Point, models: ModelBuilder) -> None:
-        self._tolerance, self._start, self._models = tolerance, start, models
-        self._stall = Stall(MAX_STALLED_ITERATIONS)
+class GradientTestWithoutSaddles(HessianTest):
+    def __init__(self, start: Point, tolerance: float, models: ModelBuilder) -> None:
+        super().__init__(start, tolerance, models)
+        self._stall = Stall()
 
-    def is_likely_to_pass(self, x: Point, step: Vector | None) -> bool:
+    def is_likely_to_pass(self, x: Point, step: LineSearchResult | None) -> bool:
         return x.grad_norm <= self._tolerance
 
-    def at_limit(self, x: Point) -> Verdict:
-        return GO_ON
-
-    def __call__(self, x: Point) -> Verdict:
+    def examine(self, x: Point) -> Verdict:
         verdict = gradient_test(x, self._tolerance)
         if verdict.status is Status.CONVERGED and self._may_be_saddle(x):
             verdict = self._unless_saddle(x, verdict)
@@ -39,7 +36,7 @@ class GradientTest:
 
     def _unless_saddle(self, x: Point, success: Verdict) -> Verdict:
         """On a plateau, a curvature can be clearly negative and yet too small to change φ."""
-        if not (negative := newton_error(model := self._models.at(x)).clear_negative):
+        if not (negative := newton_error(model := self.models.at(x)).clear_negative):
             return success
         model.is_definite = False
         lower = along_negative_curvature(x, negative, least_change(x))
@@ -49,7 +46,7 @@ class GradientTest:
 
     def _flatter(self, x: Point) -> Point | None:
         """Cancellation can hide any decrease of φ, so a tiny Newton step is judged by its slope."""
-        model = self._models.at(x)
+        model = self.models.at(x)
         step = newton_error(model, seeks_saddle=False).step
         if not (abs(step) <= XTOL * model.sizes).all():
             return None
@@ -58,14 +55,14 @@ class GradientTest:
 
     def _may_be_saddle(self, x: Point) -> bool:
         """A Hessian is a large part of a short solve's cost, so it takes a sign of a saddle."""
-        last = self._models.latest
+        last = self.models.latest
         if last and not last.is_definite and newton_error(last).clear_negative:
             return True
         is_unseen = not isinstance(last, MatrixModel)
-        return is_unseen and (x.offers_curvature or kept_a_symmetry(self._start, x))
+        return is_unseen and (x.offers_curvature or _kept_a_symmetry(self._start, x))
 
 
-def kept_a_symmetry(start: Point, end: Point) -> bool:
+def _kept_a_symmetry(start: Point, end: Point) -> bool:
     """Whether every slope has stayed exactly zero. Among few variables: any, or two are equal.
 
     Descent ends at a saddle only if a symmetry holds it there. Differences keep no exact zero.

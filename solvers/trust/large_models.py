@@ -14,6 +14,7 @@ from ..contract.result import Vector
 from ..evaluation.evaluator import Point
 from .cholesky import CholeskyPlanner
 from .models import TINY, MatrixModel, Model, SubproblemSolver, scaled
+from .quasi_newton import InverseHessian
 from .subproblem import Subproblem
 
 MAX_FORCING_TERM = 0.1
@@ -110,6 +111,16 @@ class FactoredModel(MatrixModel):
 
 class KrylovModel(Model):
     """For Hessian-vector products alone. It is never updated, since a new one costs no more."""
+
+    def __init__(self, point: Point, inverse: InverseHessian) -> None:
+        super().__init__(point, inverse.sizes)
+        self._inverse = inverse
+
+    def precondition(self, vector: Vector) -> Vector:
+        """Multiplies by the quasi-Newton steps' estimate of the inverse."""
+        if self._inverse.is_empty:
+            return vector
+        return -self._inverse.direction(vector / self.sizes) / self.sizes
 
     def times(self, vector: Vector) -> Vector:
         return self.sizes * self.point.hessian_vector(self.sizes * vector)

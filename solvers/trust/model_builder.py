@@ -6,7 +6,7 @@ from .cholesky import CholeskyPlanner
 from .large_models import FactoredModel, KrylovModel
 from .models import DenseModel, Model
 from .quasi_newton import InverseHessian
-from .scaling import Scaling
+from .scaling import Scaling, first_sizes
 
 MAX_SIZE_FROM_GRADIENTS, MAX_SIZE_FROM_VALUES = 20, 100
 """The most variables for which a whole Hessian is differenced, and not only products with it. From
@@ -14,8 +14,9 @@ values a product costs 4n of them, and a limit of 20 took 18 times BFGS's calls 
 
 
 class ModelBuilder:
-    def __init__(self, scaling: Scaling, inverse: InverseHessian) -> None:
-        self._scaling, self._inverse = scaling, inverse
+    def __init__(self, start: Point, first_length: float) -> None:
+        self._scaling = Scaling(start.x)
+        self.inverse = InverseHessian(first_sizes(start), first_length)
         self._planner = CholeskyPlanner()
         self.latest: Model | None = None
 
@@ -23,7 +24,7 @@ class ModelBuilder:
         if self.latest is not None and self.latest.point is x and not self.latest.is_updated:
             return self.latest
         if self._uses_products(x):
-            self.latest = KrylovModel(x, self._inverse.sizes)
+            self.latest = KrylovModel(x, self.inverse)
         else:
             self._scaling.update(x)
             sizes, small = self._scaling.sizes, x.x.size <= MAX_DENSE_SIZE

@@ -15,7 +15,7 @@ from scipy import sparse
 from ..contract.curvature import dense_direction
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
-from ..loop.progress import ROUNDING
+from ..loop.stopping import ROUNDING
 from .subproblem import Subproblem
 
 NOISE = 1e-10

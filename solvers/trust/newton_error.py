@@ -11,6 +11,7 @@ from scipy.linalg.blas import dnrm2
 from ..contract.curvature import Solve, conjugate_gradients, eigenvalue_error
 from ..contract.result import Mask, Vector
 from .cholesky import CholeskyPlanner
+from .large_models import KrylovModel
 from .models import MatrixModel, Model, probe_vector, scaled
 
 # These eigenvalues are those of the Hessian scaled to a unit diagonal, and so have no units.
@@ -57,6 +58,7 @@ def newton_error(
     added = added * model.sizes * model.sizes
     if isinstance(model, MatrixModel):
         return _by_factors(model, added)
+    assert isinstance(model, KrylovModel)
     return _by_products(model, added, seeks_saddle)
 
 
@@ -103,7 +105,7 @@ def _inverse_iteration(solve: Solve, vector: Vector) -> Vector:
     return vector
 
 
-def _by_products(model: Model, added: Vector, seeks_saddle: bool) -> NewtonError:
+def _by_products(model: KrylovModel, added: Vector, seeks_saddle: bool) -> NewtonError:
     """Curvature is seen only along the directions explored, so a null space goes unnoticed."""
 
     def times(vector: Vector, shift: float = 0.0) -> Vector:
@@ -112,7 +114,9 @@ def _by_products(model: Model, added: Vector, seeks_saddle: bool) -> NewtonError
     gradient, probe = model.gradient * (added == 0), probe_vector(added.size)
     step, found, negative = np.zeros(added.size), None, None
     if gradient.any():
-        step, found = conjugate_gradients(times, gradient, 0.0, CG_ACCURACY, model.long_step())
+        step, found = conjugate_gradients(
+            times, gradient, 0.0, CG_ACCURACY, model.long_step(), precondition=model.precondition
+        )
     if seeks_saddle or found is not None:
         clear = CLEAR_EIGENVALUE * dnrm2(times(probe)) / dnrm2(probe)
         start, shifted = probe if found is None else found, partial(times, shift=clear)

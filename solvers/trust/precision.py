@@ -6,8 +6,8 @@ import numpy as np
 from scipy.linalg.blas import dnrm2
 
 from ..contract.result import Mask, Vector
-from ..evaluation.adaptive_differences import longest_steps
-from ..loop.progress import ROUNDING
+from ..evaluation.differences import longest_steps
+from ..loop.stopping import ROUNDING
 from .models import MatrixModel, Model, probe_vector
 
 FLAT = 1e4

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from ..contract.result import Mask, Vector
-from ..evaluation.adaptive_differences import longest_steps
-from ..evaluation.differences import unit_vector
+from ..evaluation.differences import LONGEST_STEP, longest_steps, resolution, unit_vector
 from ..evaluation.evaluator import Point
-from ..evaluation.step_search import STEP_RATIO, resolution
-from .newton_error import NegativeCurvature
+from ..evaluation.step_search import STEP_RATIO
+from .models import NOISE
+from .newton_error import NegativeCurvature, NewtonError
 from .precision import Precision
 
 CLEAR = 100.0
@@ -21,6 +21,8 @@ MAX_PROBED_VARIABLES = 20
 INWARDS, OUTWARDS = 0.5 ** np.arange(1, 41), 2.0 ** np.arange(1, 5)
 """Factors for a flat variable. Inwards frees a rate up to 1e12 times too large, and outwards NIST's
 Eckerle4. That search is short, since a user's function may be slow or undefined there."""
+SHRUNK = 8.0 ** -np.arange(1, 11)
+"""Shares of a part of x. They undo a run to 1e9 times the size at which φ became level."""
 KINK_SHARE = 1e-3
 """Over this share of the Newton step, a kink changes φ far less than that step would gain."""
 
@@ -39,32 +41,64 @@ def along_negative_curvature(x: Point, negative: NegativeCurvature, noise: float
     return None
 
 
-def along_flat_axes(x: Point, precision: Precision) -> tuple[Point | None, Mask]:
-    """A lower point, if one is found; and those flat variables in which φ does not rise."""
+def along_flat_axes(x: Point, precision: Precision) -> tuple[Point | None, Mask, bool]:
+    """A lower point, if one is found; the flat variables in which φ does not rise to both sides;
+    and whether the domain ends before it does."""
     noise, reach, longest = precision.noise, precision.reach, longest_steps(x.x)
-    plateau = np.zeros(x.x.size, dtype=bool)
+    plateau, is_at_edge = np.zeros(x.x.size, dtype=bool), False
     flat = sorted(np.flatnonzero(precision.flat).tolist(), key=lambda i: -reach[i])
     for i in flat[:MAX_PROBED_VARIABLES]:
         axis = unit_vector(x.x, i)
-        points = _first_clear_pair(x, axis, reach[i] / 2, longest[i], noise)
+        points = [_first_change(x, side, reach[i] / 2, longest[i], noise) for side in (-axis, axis)]
+        is_at_edge |= not all(math.isfinite(each.value) for each in points)
         plateau[i] = any(each.value - x.value <= CLEAR * noise for each in points)
         for factors in (INWARDS, OUTWARDS) if plateau[i] else ():
             trials = (x.moved((factor - 1) * axis * x.x) for factor in factors)
             points.append(next((t for t in trials if not abs(t.value - x.value) <= noise), x))
         for point in points:
             if -math.inf < point.value < x.value - noise:
-                return point, plateau
-    return None, plateau
+                return point, plateau, is_at_edge
+    return None, plateau, is_at_edge
 
 
-def _first_clear_pair(
-    x: Point, axis: Vector, length: float, longest: float, noise: float
-) -> list[Point]:
-    """A point to each side, just far enough for one of them to change φ."""
+def _first_change(x: Point, side: Vector, length: float, longest: float, noise: float) -> Point:
+    """A point just far enough for φ to change clearly."""
     while True:
-        pair, length = [x.moved(sign * length * axis) for sign in (-1, 1)], CLEAR * length
-        if length > longest or not all(abs(each.value - x.value) <= CLEAR * noise for each in pair):
-            return pair
+        point = x.moved(length * side)
+        if length >= longest or not abs(point.value - x.value) <= CLEAR * noise:
+            return point
+        length = min(CLEAR * length, longest)
+
+
+def beyond_newton_step(x: Point, newton: NewtonError, precision: Precision) -> Point:
+    """Far enough along it for φ to rise clearly, unless `x` is an inflection, as of x³."""
+    if not newton.decrease > 0:
+        return x
+    length = CLEAR * max(1.0, math.sqrt(precision.noise / newton.decrease))
+    longest = LONGEST_STEP / (abs(newton.step) / precision.reach).max()
+    return x.moved(min(length, longest) * newton.step)
+
+
+def runs_to_infinity(x: Point, outwards: Vector, noise: float) -> bool:
+    """Whether φ falls if this part of `x` is doubled; or stays level, yet changes if it shrinks.
+
+    A minimum makes φ rise on both sides, and a symmetry on neither.
+    """
+    level = CLEAR * max(NOISE * abs(x.value), noise)
+    for share in (1 / CLEAR, LONGEST_STEP, 1):  # far away, a user's function may be slow
+        rise = x.moved(share * outwards).value - x.value
+        if not rise <= level:
+            return False
+    if rise < -CLEAR * noise:
+        return True
+    is_exact = ((outwards == 0) | (outwards == x.x)).all()
+    for kept in SHRUNK:
+        # If only the direction of x matters, an error in `outwards` adds a rise of (ε/kept)².
+        explained = 0.0 if is_exact else max(rise, noise) / SHRUNK[0] ** 2
+        rise = abs(x.moved((kept - 1) * outwards).value - x.value)
+        if not rise <= level:
+            return bool(CLEAR * explained < rise < math.inf)
+    return False
 
 
 def measured_noise(x: Point, newton_step: Vector, negligible: Vector) -> float:

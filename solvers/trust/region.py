@@ -23,7 +23,7 @@ class TrustRegionParameters(Parameters):
     The ratios are Nocedal and Wright's. The rest were chosen on the race's tuning half.
     """
 
-    initial_radius: float = parameter(0.6, POSITIVE)
+    initial_radius: float = parameter(0.01, POSITIVE)
     accept_ratio: float = parameter(1e-4, FRACTION)
     shrink_ratio: float = parameter(0.25, FRACTION)
     grow_ratio: float = parameter(0.75, FRACTION)
@@ -42,7 +42,7 @@ class TrustRegion:
 
     def __init__(self, parameters: TrustRegionParameters, n: int) -> None:
         self._parameters, self._root_n = parameters, math.sqrt(n)
-        self.radius = parameters.initial_radius * self._root_n
+        self.radius = self.initial_radius = parameters.initial_radius * self._root_n
 
     def descend(self, model: MatrixModel, x: Point) -> Iterator[Point]:
         """The steps end at a poor one, since the model is then out of date."""

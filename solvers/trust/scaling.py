@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..contract.result import Vector
-from ..evaluation.adaptive_differences import longest_steps
+from ..evaluation.differences import longest_steps
 from ..evaluation.evaluator import Point
 from .models import NOISE
 
@@ -14,6 +14,9 @@ MIN_INFLUENCE = 0.01
 """A variable's influence is its size times the root of its curvature. A size is raised until that
 is this share of the median influence. That sizes a start of zero, and one that is far too small.
 Without it the rescaled track takes 7% more evaluations."""
+MAX_INFLUENCE = 10.0
+"""A size is cut until its influence is this multiple of the median, or of φ's own size if that is
+larger. Otherwise the date of a short event would dwarf all other variables, and hold them still."""
 
 
 class Scaling:
@@ -29,6 +32,22 @@ class Scaling:
     def update(self, x: Point) -> None:
         self._known = np.maximum(abs(x.x), MEMORY * self._known)
         self._known = np.maximum(self._known, _least_sizes(self._known, x))
+        roots = np.sqrt(abs(x.hessian_matrix.diagonal()))
+        self._known = _capped(self._known, roots, abs(x.value) ** 0.5)
+
+
+def first_sizes(x: Point) -> Vector:
+    """Before there is a Hessian, the slopes show the influence."""
+    return _capped(np.where(x.x == 0, 1.0, abs(x.x)), abs(x.gradient), abs(x.value))
+
+
+def _capped(sizes: Vector, rates: Vector, height: float) -> Vector:
+    """`rates` are the influences per unit of size. `height` is φ in the unit of an influence."""
+    influences = np.sort((sizes * rates)[sizes * rates > 0])
+    if not influences.size:
+        return sizes
+    usual = max(influences[(influences.size - 1) // 2], height)  # of two, the smaller
+    return np.fmin(sizes, MAX_INFLUENCE * usual / rates)
 
 
 def _least_sizes(sizes: Vector, x: Point) -> Vector:

@@ -3,20 +3,18 @@
 from dataclasses import dataclass
 from typing import NoReturn
 
-from ..contract.parameters import FRACTION, integer, optional, parameter
-from ..contract.result import LIMITS, Status, Stop, Vector
-from ..evaluation.adaptive_differences import AdaptiveDifferences
+from ..contract.parameters import integer, number, optional, parameter
 from ..evaluation.evaluator import Point
 from ..loop.driver import Driver
-from ..loop.line_search import LineSearchResult, armijo
-from ..loop.progress import NO_BOUND, falls_on, has_run_far
-from ..loop.stopping import GO_ON, Verdict
+from ..loop.line_search import LineSearchResult
+from ..loop.stopping import Verdict
 from ..newton import NewtonMethod
-from .gradient_test import GradientTest
-from .newton_error import newton_error
-from .region import TrustRegionParameters
+from .gradient_test import GradientTestWithoutSaddles
+from .model_builder import ModelBuilder
+from .region import TrustRegion, TrustRegionParameters
 from .step_test import StepTest
 from .steps import Steps
+from .stopping import NOT_EXAMINED, HessianTest
 
 
 @dataclass(frozen=True)
@@ -61,75 +59,50 @@ class TrustNewton(TrustRegionParameters, NewtonMethod):
 
     title = "trust Newton"
     steps: int = parameter(15, integer(1))
-    xtol: float | None = parameter(None, optional(FRACTION))
+    xtol: float | None = parameter(None, optional(number(0, 1, low_allowed=True)))
 
-    def _prepare(self, driver: Driver) -> None:
-        driver.evaluator.adaptive = AdaptiveDifferences()
-        driver.watches_progress, driver.uses_gradient_test = False, not self.xtol
+    def _stopping_test(self, start: Point, tolerance: float) -> HessianTest:
+        models = ModelBuilder(start, self.initial_radius)
+        if self.xtol:
+            return StepTest(start, tolerance, models, self.xtol)
+        return GradientTestWithoutSaddles(start, tolerance, models)
 
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
-        steps, path = Steps(x, self, self.steps, driver.accept), _Path(x, driver)
-        test: GradientTest | StepTest = GradientTest(driver.tolerance, x, steps.models)
-        if self.xtol:
-            test = StepTest(self.xtol, driver.tolerance, x, steps.models)
-        try:
-            path.count_iteration()
-            verdict = self._minimise(path, steps, test)
-            if has_run_far(x, path.x):
-                is_valley = newton_error(steps.models.at(path.x)).undetermined is not None
-                if is_valley and falls_on(x, path.x):
-                    verdict = Verdict(None, Status.UNBOUNDED, NO_BOUND)
-        except Stop as stop:
-            if stop.status not in LIMITS or has_run_far(x, path.x):
-                raise
-            last = GO_ON
-            if stop.status is Status.ITERATION_LIMIT and test.is_likely_to_pass(path.x, path.step):
-                last = test(path.x.with_central_differences())  # of the last step allowed
-            verdict = last if last.status is Status.CONVERGED else test.at_limit(path.x)
-            if not verdict.status:
-                raise
-        assert verdict.status
-        driver.stop(verdict.point, verdict.status, verdict.message)
-
-    def _minimise(self, path: "_Path", steps: Steps, test: GradientTest | StepTest) -> Verdict:
-        """Algorithm 1 in scaled variables: approximate steps, the test, and a line search."""
-        approximate = steps.opening(path.x)
+        """Algorithm 1 in scaled variables. Every step counts as an iteration."""
+        test = driver.stopping_test
+        assert isinstance(test, HessianTest)
+        steps = Steps(test.models, TrustRegion(self, x.x.size), self.steps, driver.accept)
+        approximate = steps.opening(x)
+        verdict = driver.test(x)
         while True:
-            while not test.is_likely_to_pass(path.x, path.step) and (x := next(approximate, None)):
-                path.move_to(x)
-            path.x = path.x.with_central_differences()
-            if (verdict := test(path.x)).status:
-                return verdict
+            # Step 1: approximate steps, and the stopping test at their end.
+            while verdict is NOT_EXAMINED and (point := next(approximate, None)):
+                x, verdict = point, _move(driver, x, point)
+            x = x.with_central_differences()
+            if verdict is NOT_EXAMINED:
+                verdict = driver.stop_if_final(test.examine(x))
             if verdict.point:  # the test has found a better point
-                path.move_to(verdict.point)
-                if test.is_likely_to_pass(path.x, path.step):
+                x, verdict = verdict.point, _move(driver, x, verdict.point)
+                if verdict is not NOT_EXAMINED:
                     continue
-            if (newton := steps.newton_direction(path.x, self.zeta)) is not None:
+
+            # Step 2: the direction.
+            newton = steps.newton_direction(x, self.zeta)
+            if newton is not None:
                 direction, sigma = newton, self.sigma
             else:
-                direction, sigma = steps.cauchy_step(path.x), self.fallback_sigma
-            path.take(armijo(path.x, direction, sigma=sigma, beta=self.beta), newton is not None)
-            approximate = steps.approximate(path.x)
+                direction, sigma = steps.cauchy_step(x), self.fallback_sigma
+
+            # Steps 3 and 4: the line search. If it fails, approximate steps may still descend.
+            search = steps.line_search(x, direction, sigma, self.beta)
+            verdict = NOT_EXAMINED
+            if search.found:
+                x = driver.take(search, newton=newton is not None)
+                verdict = driver.test(x)
+            approximate = steps.approximate(x)
 
 
-class _Path:
-    """The current point, and the approximate step to it. Every step counts as an iteration."""
-
-    def __init__(self, start: Point, driver: Driver) -> None:
-        self.x, self._driver = start, driver
-        self.step: Vector | None = None
-
-    def count_iteration(self) -> None:
-        self._driver.test(self.x, lambda _: GO_ON)
-
-    def take(self, search: LineSearchResult, is_newton: bool, step: Vector | None = None) -> None:
-        self.step = None
-        if search.found:
-            point = self._driver.take(search, newton=is_newton)
-            _ = point.gradient  # if a limit comes here, `x` stays a point that has one
-            self.x, self.step = point, step
-            self.count_iteration()
-
-    def move_to(self, point: Point) -> None:
-        step, decrease = point.x - self.x.x, self.x.value - point.value
-        self.take(LineSearchResult(point, step, 1.0, True, decrease), is_newton=False, step=step)
+def _move(driver: Driver, x: Point, point: Point) -> Verdict:
+    """Take and test a step that no line search has found."""
+    driver.take(LineSearchResult(point, point.x - x.x, 1.0, True, x.value - point.value))
+    return driver.test(point)

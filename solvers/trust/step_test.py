@@ -4,17 +4,22 @@ import math
 
 import numpy as np
 
-from ..contract.result import Mask, Status, Vector
+from ..contract.result import TOLERANCE, XTOL, Mask, Status, Vector
 from ..evaluation.evaluator import Point
-from ..loop.progress import ROUNDING
-from ..loop.stopping import GO_ON, Verdict, passes_gradient_test
-from .gradient_test import kept_a_symmetry
+from ..loop.line_search import LineSearchResult
+from ..loop.stopping import GO_ON, ROUNDING, STALLED, Stall, Verdict
 from .model_builder import ModelBuilder
-from .models import NOISE, MatrixModel, slope_error
+from .models import NOISE, slope_error
 from .newton_error import NewtonError, newton_error
-from .precision import Precision, precision_at
-from .probes import along_flat_axes, along_negative_curvature, measured_noise
-from .stall import STALLED, Stall
+from .precision import FLAT, Precision, precision_at
+from .probes import (
+    along_flat_axes,
+    along_negative_curvature,
+    beyond_newton_step,
+    measured_noise,
+    runs_to_infinity,
+)
+from .stopping import HessianTest
 
 PATIENCE = 2
 """Hessians without progress. One is too few, since the first only corrects the radius."""
@@ -22,69 +27,55 @@ MARGIN = 10.0
 """One digit. A step or an error is clearly above or below a bound if it differs by this factor."""
 START_SHARE = 1e-3
 """A variable keeps this share of its start as its size. Otherwise x⁴ takes 400 steps."""
-SMALL_SLOPE = 1e-4
-"""At a limit, the share of the start's slope that is small in any units: the usual tolerance."""
+LONG = 0.01
+"""A move of this share of a variable is long. Steps along an exponential tail are 3% or more."""
 FAST_FALL = 100.0
 """Newton steps converge while each lowers the predicted decrease by this factor: a digit of x."""
 MAX_NAMES = 10
 """Of variables in a message, which then fits on two lines."""
 
 
-class StepTest:
-    """Passes where the Hessian is positive definite, and the Newton step is below xtol·|xᵢ|.
+AT_EDGE = Verdict(None, Status.DOMAIN_EDGE, "x is at the edge of the objective's domain")
 
-    Where φ is too flat or too noisy for that, it passes if the step would gain less than φ's noise.
+
+class StepTest(HessianTest):
+    """Passes where the Newton step is negligible, and φ's values around the point confirm it.
+
     The solve then goes on to the gradient test, for as long as that gets nearer.
     """
 
-    def __init__(self, xtol: float, tolerance: float, start: Point, models: ModelBuilder) -> None:
-        self._xtol, self._tolerance, self._models = xtol, tolerance, models
-        self._start, self._start_sizes = start, np.where(start.x == 0, 1.0, abs(start.x))
+    def __init__(self, start: Point, tolerance: float, models: ModelBuilder, xtol: float) -> None:
+        super().__init__(start, tolerance, models)
+        self._xtol, self._start_sizes = xtol, np.where(start.x == 0, 1.0, abs(start.x))
         self._stall = Stall(PATIENCE)
         self._least_decrease, self._has_followed_valley = math.inf, False
+        self._last_long_step = np.zeros(start.x.size)
         self._passed = GO_ON  # the last success, while the solve goes on to the gradient test
-        self._refuted: Point | None = None  # the last point that proved to be no minimum
 
-    def is_likely_to_pass(self, x: Point, step: Vector | None) -> bool:
+    def __call__(self, x: Point, step: LineSearchResult | None) -> Verdict:
+        if step and (step.length * abs(step.direction) >= LONG * self._sizes(x)).any():
+            self._last_long_step = step.length * step.direction
+        return super().__call__(x, step)
+
+    def is_likely_to_pass(self, x: Point, step: LineSearchResult | None) -> bool:
         """Judged by the last step, which costs no Hessian."""
-        if step is None or (x.gradient_error is None and x.grad_norm > self._tolerance):
+        # This is not the caller's tolerance, so that a tighter one only adds steps at the end.
+        if step is None or (x.gradient_error is None and x.grad_norm > TOLERANCE):
             return False
-        sizes = np.maximum(abs(x.x), START_SHARE * self._start_sizes)
-        is_short = (MARGIN * abs(step) <= self._xtol * sizes).all()
-        return bool(is_short or abs(step).dot(abs(x.gradient)) <= ROUNDING * abs(x.value))
+        moves = abs(step.length * step.direction)
+        is_short = (MARGIN * moves <= self._xtol * self._sizes(x)).all()
+        return bool(is_short or moves.dot(abs(x.gradient)) <= ROUNDING * abs(x.value))
 
-    def at_limit(self, x: Point) -> Verdict:
-        """A limit that suffices for the gradient test is a success, if no sign is against it."""
-        if self._passed.status:
-            return self._passed
-        if x is self._refuted or not passes_gradient_test(x, self._tolerance):
-            return GO_ON
-        last = self._models.latest
-        is_matrix = isinstance(last, MatrixModel)
-        if last and (newton_error(last).negative if is_matrix else not last.is_definite):
-            return GO_ON
-        sizes = np.maximum(abs(x.x), self._start_sizes)
-        slope, first = (abs(each.gradient * sizes).max() for each in (x, self._start))
-        if slope > SMALL_SLOPE * first or kept_a_symmetry(self._start, x):
-            return GO_ON
-        message = "the gradient test passed, but a limit came before the step test"
-        return Verdict(x, Status.CONVERGED, message)
-
-    def __call__(self, x: Point) -> Verdict:
+    def examine(self, x: Point) -> Verdict:
         has_stalled = self._stall.has_come_at(x)
-        verdict = self._examine(x)
-        if not has_stalled or verdict.point:
-            return verdict
-        return self._passed if self._passed.status else STALLED
-
-    def _examine(self, x: Point) -> Verdict:
-        model = self._models.at(x)
+        model = self.models.at(x)
         precision = precision_at(model, self._xtol)
         if zero := self._with_zeros(x, precision):
             return Verdict(zero)
-        if not (precision.is_near or self._stall.has_come):
+        if not (precision.is_near or has_stalled):
             return GO_ON
-        lower, plateau = along_flat_axes(x, precision)
+
+        lower, plateau, is_at_edge = along_flat_axes(x, precision)
         seeks_saddle = x.offers_curvature or _is_symmetric(x)
         newton = newton_error(model, precision.held(plateau), seeks_saddle)
         # The curvature that holds a variable in place may hide a negative one.
@@ -92,46 +83,80 @@ class StepTest:
         if negative and (other := along_negative_curvature(x, negative, precision.noise)):
             lower = lower if lower and lower.value < other.value else other
         if lower or newton.clear_negative:
-            self._passed, self._refuted = GO_ON, x
+            self._passed = GO_ON
+        if lower:
             return Verdict(lower)
 
         is_converging = FAST_FALL * newton.decrease < self._least_decrease
         can_improve = is_converging and slope_error(x, newton.step) < newton.decrease
         self._least_decrease = min(self._least_decrease, newton.decrease)
-        if words := self._success(x, precision, newton, plateau, can_improve):
-            if further := self._along_valley(x, precision, newton):
-                return Verdict(further)
-            self._passed = Verdict(x, Status.CONVERGED, words + _remark(precision, newton, plateau))
-            can_get_nearer = MARGIN * (x.gradient_error or 0) <= min(self._tolerance, x.grad_norm)
-            if x.grad_norm <= self._tolerance or self._stall.has_come or not can_get_nearer:
-                return self._passed
-        # So near a minimum the Newton step is better than φ can tell, and needs no line search.
-        trial = x.moved(newton.step) if is_converging else x
-        highest = x.value + max(precision.noise, NOISE * abs(x.value))
-        return Verdict(trial) if trial is not x and -math.inf < trial.value <= highest else GO_ON
-
-    def _success(
-        self, x: Point, precision: Precision, newton: NewtonError, plateau: Mask, can_improve: bool
-    ) -> str:
-        """In what sense `x` is a minimum, if in any."""
-        is_stationary = passes_gradient_test(x, self._tolerance)
-        is_singular = newton.undetermined is not None or precision.held(plateau).any()
-        is_short = (abs(newton.step) <= precision.allowed_steps).all()
-        if is_short and not is_singular and newton.decrease <= precision.allowed_decrease:
-            if is_stationary:
-                return "the step test and the gradient test passed"
-            if not precision.flat.any():
-                size = f"about {max(x.grad_norm, x.gradient_error or 0):.0e}"
-                return f"the step test passed; the gradient, {size}, stayed above the tolerance"
-        noise = precision.noise
-        if self._stall.has_come and newton.decrease > noise:
+        if has_stalled and newton.decrease > precision.noise:
             noise = measured_noise(x, newton.step, MARGIN * self._xtol * precision.reach)
-        is_hidden = newton.decrease <= noise and (is_short or not can_improve)
-        if is_hidden and (is_stationary or not plateau.all()):  # a huge constant hides every slope
-            return "the step test passed within rounding"
-        if self._stall.has_come and precision.is_near and is_stationary:  # as at NIST's Lanczos1
-            return "the gradient test passed, but not the step test"
-        return ""
+            precision = precision._replace(noise=max(noise, precision.noise))
+        is_negligible = _is_negligible(newton, precision, can_improve)
+        if is_negligible or has_stalled:
+            objection = AT_EDGE if is_at_edge else self._objection(x, precision, newton, plateau)
+            if objection is not GO_ON:
+                self._passed = GO_ON
+                return objection
+        if is_negligible:
+            self._passed = Verdict(x, Status.CONVERGED, _success_message(newton))
+            can_get_nearer = MARGIN * (x.gradient_error or 0) <= min(self._tolerance, x.grad_norm)
+            if x.grad_norm <= self._tolerance or has_stalled or not can_get_nearer:
+                return self._passed
+
+        # So near a minimum the Newton step is better than φ can tell, and needs no line search.
+        trial = x.moved(newton.step) if is_converging and not newton.clear_negative else x
+        highest = x.value + max(precision.noise, NOISE * abs(x.value))
+        if trial is not x and -math.inf < trial.value <= highest:
+            return Verdict(trial)
+        if not has_stalled:
+            return GO_ON
+        return self._passed if self._passed.status else STALLED
+
+    def _objection(
+        self, x: Point, precision: Precision, newton: NewtonError, plateau: Mask
+    ) -> Verdict:
+        """A failure or a better point, if φ's values show that `x` is no minimum."""
+        beyond = beyond_newton_step(x, newton, precision)
+        if not math.isfinite(beyond.value):
+            return AT_EDGE
+        if beyond.value < x.value - MARGIN * max(precision.noise, newton.decrease):
+            return Verdict(beyond)
+        if further := self._along_valley(x, precision, newton):
+            return Verdict(further)
+        if (outwards := self._run_to_infinity(x, precision, newton)) is not None:
+            names = _names(MARGIN * abs(outwards) > self._sizes(x))
+            message = f"the objective falls or stays level towards infinity in {names}"
+            return Verdict(None, Status.UNBOUNDED, message)
+        if plateau.any():
+            message = f"a plateau: {_names(plateau)} cannot change the objective beyond rounding"
+            return Verdict(None, Status.PLATEAU, message)
+        return GO_ON
+
+    def _run_to_infinity(
+        self, x: Point, precision: Precision, newton: NewtonError
+    ) -> Vector | None:
+        """Its direction, if `x` is on one. Each likely direction is tried at the length of `x`."""
+        if newton.clear_negative:
+            return None
+        has_grown = START_SHARE * abs(x.x) > self._start_sizes
+        is_weak = precision.flat | (precision.curvatures * x.x * x.x <= XTOL * abs(x.value))
+        directions = [x.x * is_weak, x.x * has_grown, self._last_long_step]
+        if newton.to_least_norm is not None:
+            directions.append(newton.to_least_norm)
+        noise = precision.noise
+        if has_grown.any() and x.value < 0:  # far along a valley, its walls inflate the estimate
+            noise = min(noise, -x.value / FLAT)
+        for direction in directions:
+            shares = direction / np.copysign(self._sizes(x), x.x)
+            largest = shares[abs(shares).argmax()]
+            if abs(largest) >= LONG and runs_to_infinity(x, direction / largest, noise):
+                return np.asarray(direction / largest)
+        return None
+
+    def _sizes(self, x: Point) -> Vector:
+        return np.maximum(abs(x.x), START_SHARE * self._start_sizes)
 
     def _with_zeros(self, x: Point, precision: Precision) -> Point | None:
         """Steps towards the minimum of x⁴ never become short beside x. So zero itself is tried."""
@@ -149,7 +174,7 @@ class StepTest:
         self._has_followed_valley = True
         # A small move may be the Hessian's error, so those variables are held.
         held = precision.curvatures / ROUNDING * (MARGIN * abs(move) <= abs(x.x))
-        if (move := newton_error(self._models.at(x), held).to_least_norm) is None:
+        if (move := newton_error(self.models.at(x), held).to_least_norm) is None:
             return None
         other = x.moved(move)
         return other if -math.inf < other.value <= x.value + self._xtol * abs(x.value) else None
@@ -160,14 +185,21 @@ def _is_symmetric(x: Point) -> bool:
     return not x.gradient.all() or np.unique(abs(x.x)).size < x.x.size
 
 
-def _remark(precision: Precision, newton: NewtonError, plateau: Mask) -> str:
-    remark = ""
-    if plateau.any():
-        remark = f"; this is a plateau, on which {_names(plateau)} cannot be determined"
-    if (named := newton.undetermined) is not None:
-        return f"{remark}; the Hessian is singular, so {_names(named)} may not be determined"
-    named = ~precision.flat & (abs(newton.step) > MARGIN * precision.allowed_steps)
-    return f"{remark}; {_names(named)} may not be determined" if named.any() else remark
+def _is_negligible(newton: NewtonError, precision: Precision, can_improve: bool) -> bool:
+    """Whether the Newton step is below xtol·|xᵢ|, or would gain less than φ's own error."""
+    if newton.clear_negative:
+        return False
+    is_short = (abs(newton.step) <= precision.allowed_steps).all()
+    if is_short and newton.undetermined is None and newton.decrease <= precision.allowed_decrease:
+        return True
+    return newton.decrease <= precision.noise and bool(is_short or not can_improve)
+
+
+def _success_message(newton: NewtonError) -> str:
+    if newton.undetermined is None:
+        return "the step test passed"
+    names = _names(newton.undetermined)
+    return f"the step test passed; the Hessian is singular, so {names} may not be determined"
 
 
 def _names(chosen: Mask) -> str:

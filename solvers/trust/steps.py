@@ -9,11 +9,12 @@ from scipy.linalg.blas import dnrm2
 
 from ..contract.result import Vector
 from ..evaluation.evaluator import Point
+from ..loop.line_search import LineSearchResult, armijo
+from .line_search import Accept, first_newton_search
 from .model_builder import ModelBuilder
 from .models import MatrixModel
-from .quasi_newton import Accept, InverseHessian, QuasiNewtonSteps
-from .region import TrustRegion, TrustRegionParameters
-from .scaling import Scaling
+from .quasi_newton import QuasiNewtonSteps
+from .region import TrustRegion
 
 OPENING_STEPS, MIN_OPENING_STEPS = 50, 500
 """Quasi-Newton steps end after 50n + 500, in case they crawl. Ending at a fifth cost 2% more."""
@@ -23,13 +24,11 @@ STEPS_PER_SOLVE = 3
 
 class Steps:
     def __init__(
-        self, start: Point, parameters: TrustRegionParameters, steps: int, accept: Accept
+        self, models: ModelBuilder, region: TrustRegion, steps: int, accept: Accept
     ) -> None:
-        self._steps, self.region = steps, TrustRegion(parameters, start.x.size)
-        scaling = Scaling(start.x)
-        self._inverse = InverseHessian(scaling.sizes, parameters.initial_radius)
-        self._quasi_newton = QuasiNewtonSteps(self._inverse, accept)
-        self.models = ModelBuilder(scaling, self._inverse)
+        self.models, self.region, self._steps = models, region, steps
+        self._quasi_newton = QuasiNewtonSteps(models.inverse, accept)
+        self._is_first = True
 
     def opening(self, x: Point) -> Iterator[Point]:
         """With no Hessian, quasi-Newton steps come first."""
@@ -50,7 +49,7 @@ class Steps:
             model.update(step, model.gradient_at(x) - model.gradient, factor=2.0)
             yield from islice(self.region.descend(model, x), self._steps)
         else:
-            self._inverse.update(x.x - model.point.x, x.gradient - model.point.gradient)
+            self.models.inverse.update(x.x - model.point.x, x.gradient - model.point.gradient)
             yield from islice(self._quasi_newton(x), STEPS_PER_SOLVE * self._steps)
 
     def newton_direction(self, x_hat: Point, zeta: float) -> Vector | None:
@@ -65,7 +64,26 @@ class Steps:
         model = self.models.at(x_hat)
         if not (slope := dnrm2(model.gradient)):
             return -x_hat.gradient
-        unit, length = model.gradient / slope, self.region.radius
+        unit = model.gradient / slope
+        length = max(self.region.radius, self.region.initial_radius)
+        if self._is_first:
+            length = model.long_step()
         if (curvature := float(unit.dot(model.times(unit)))) > 0:
             length = min(length, slope / curvature)
         return np.asarray(-length * model.sizes * unit)
+
+    def line_search(
+        self, x: Point, direction: Vector, sigma: float, beta: float
+    ) -> LineSearchResult:
+        """Armijo's. The first one starts within the radius, and its step gives the next radius."""
+        is_first, self._is_first = self._is_first, False
+        if not (is_first and direction.any()):
+            return armijo(x, direction, sigma=sigma, beta=beta)
+        model = self.models.at(x)
+        step = direction / model.sizes
+        size, curvature = dnrm2(step), float(step.dot(model.times(step)))
+        length = self.region.radius / size
+        search = first_newton_search(x, direction, length, curvature, sigma, beta)
+        if search.found:
+            self.region.radius = search.length * size
+        return search

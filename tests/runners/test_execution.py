@@ -81,6 +81,25 @@ def test_raising_hanging_and_dying_become_rows(workspace, spread):
 
 
 @pytest.mark.slow
+def test_a_solver_that_keeps_catching_our_exception_is_killed_and_told_why(workspace):
+    workspace.write(
+        "mine.py",
+        """
+        def stubborn(fun, x0, jac, callback):
+            while True:
+                try:
+                    callback(x0 := x0 - jac(x0) / 100)
+                except:
+                    continue
+        """,
+    )
+    text = "problem: quasiconvex_1d\nsolvers: [mine.py:stubborn, hybrid_newton]"
+    output = workspace.run_process("run", workspace.write("c.yaml", text), expect=1)
+    assert sorted(row["status"] for row in workspace.rows()) == ["converged", "error"]
+    assert "bare `except:`" in output
+
+
+@pytest.mark.slow
 def test_parallel_counts_are_the_serial_ones(workspace, scheduler):
     counts = []
     for i, options in enumerate(([], ["--jobs", 2], ["--scheduler", scheduler])):

@@ -58,7 +58,7 @@ def codes():
         ("solvers/first_order.py", "(k + 2))", "(k + 3))", FIRST_ORDER),
         ("solvers/newton.py", "x_hat.value < x.value", "True", {*NEWTON, "trust_newton"}),
         ("solvers/peers/galahad.py", '"potr "', '"sytr "', {"galahad:tru", "galahad:arc"}),
-        ("solvers/loop/progress.py", "WINDOW = 200", "WINDOW = 100", set(SOLVERS)),
+        ("solvers/loop/unbounded.py", "WINDOW = 200", "WINDOW = 100", set(SOLVERS)),
         ("problems/box2.py", "0.1 * np.arange", "0.2 * np.arange", {"box2"}),
         ("problems/s2mpj/compiled.py", "FULL_ROW = 50", "FULL_ROW = 5", {"s2mpj"}),
         ("problems/transformations.py", "x / self.factors", "x * self.factors", {"measuring"}),

@@ -123,7 +123,8 @@ def test_a_gradient_with_the_wrong_sign_fails_promptly(solver, offset, x0):
     result = minimize(
         lambda x: value(x) + offset, x0, jac=lambda x: -gradient(x), hess=hessian, method=solver
     )
-    assert (result.success, result.status) == (False, 2)
+    is_hidden = solver is trust_newton and offset == -1e12  # rounding makes it a plateau
+    assert (result.success, result.status) == (False, 7 if is_hidden else 2)
     assert result.nit < 100
     assert result.fun == value(result.x) + offset <= value(x0) + offset
 
@@ -164,7 +165,7 @@ def test_a_valley_that_slopes_for_ever_holds_no_minimum(seed, tol):
         tol=tol,
         options={"max_evaluations": 20_000},
     )
-    assert not result.success and (tol or "no lower bound" in result.message)
+    assert (result.success, result.status) == (False, 4)
 
 
 def test_no_limit_makes_a_success_of_that_valley():

@@ -10,9 +10,10 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 from scipy.optimize import Bounds, minimize, rosen, rosen_der, rosen_hess
 from scipy.sparse.linalg import aslinearoperator
-from scipy.special import expit
+from scipy.special import expit, logsumexp, softmax
 
 from extranewton.solvers import extragradient_newton, gradient, hybrid_newton, trust_newton
+from extranewton.solvers.loop.stopping import ROUNDING
 
 
 def house_prices(seed):
@@ -106,15 +107,15 @@ def test_an_imprecise_objective_reaches_its_minimiser_or_says_why_not(solver, bl
     assert_allclose(result.x, 3, atol=0.05)
     if not result.success:
         assert "rounding" in result.message
-    elif solver is trust_newton and "within rounding" in result.message:
-        assert result.fun <= blur(0.0) + np.spacing(1e12)  # the coarsest last digit
+    elif solver is trust_newton:  # its step test passes within the objective's rounding
+        assert result.fun <= blur(0.0) + ROUNDING * 1e12
     else:
         assert np.linalg.norm(2 * (result.x - 3)) < 3e-4
 
 
 def test_values_rounded_to_a_few_decimals_are_no_plateau(solver):
     result = minimize(lambda x: round(np.sum((x - 3) ** 2), 3), [0, 0.5], method=solver)
-    if solver is trust_newton and "within rounding" in result.message:
+    if solver is trust_newton:
         assert result.fun <= 0.001  # one unit of the last digit
     else:
         assert result.fun == 0
@@ -126,8 +127,9 @@ def test_differences_that_show_nothing_pass_no_test(solver):
 
 
 @pytest.mark.parametrize("offset", [0, 5, 0.1])
-def test_a_truly_flat_direction_is_no_failure(solver, offset):
-    assert minimize(lambda x: max(x[0], 0) ** 2 + offset, [1, 7], method=solver).success
+def test_a_truly_flat_direction_passes_the_gradient_test_alone(solver, offset):
+    result = minimize(lambda x: max(x[0], 0) ** 2 + offset, [1, 7], method=solver)
+    assert result.status in ((4, 7) if solver is trust_newton else (0,))
 
 
 @pytest.mark.parametrize("jac", [None, lambda x: 1 - 1 / math.sqrt(x[0]) ** 2])
@@ -170,6 +172,32 @@ def test_one_triangle_of_the_hessian_is_refused(newton_solver, pattern, kind, n)
         minimize(**common, hess=lambda x: kind(pattern(rosen_hess(x))))
     noisy = minimize(**common, hess=lambda x: kind(rosen_hess(x) + 1e-7 * pattern(rosen_hess(x))))
     assert noisy.success
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_hessian_that_is_all_rounding_is_not_refused(newton_solver, seed):
+    """Far from the minimum of log-sum-exp, the Hessian's two terms cancel."""
+    rng, mu, n = np.random.default_rng(seed), 0.05, [2, 3, 20, 50][seed % 4]
+    a, b = rng.normal(size=(10 * n, n)), rng.normal(size=10 * n)
+    asymmetries = []
+
+    def hess(x):
+        p = softmax((a @ x - b) / mu)
+        matrix = ((a.T * p) @ a - np.outer(p @ a, p @ a)) / mu
+        asymmetries.append(abs(matrix - matrix.T).max())
+        return matrix
+
+    for x0 in 10 * rng.normal(size=(10, n)):
+        result = minimize(
+            lambda x: mu * logsumexp((a @ x - b) / mu),
+            x0,
+            jac=lambda x: softmax((a @ x - b) / mu) @ a,
+            hess=hess,
+            method=newton_solver,
+            options={"maxiter": 20},
+        )
+        assert result.status in (0, 1)
+    assert max(asymmetries) > 0
 
 
 def redundant_logit():

@@ -4,9 +4,7 @@ import contextlib
 import copy
 import multiprocessing
 import os
-import sys
 from collections import Counter, namedtuple
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
@@ -18,7 +16,7 @@ from scipy import sparse
 from scipy.optimize import OptimizeResult, minimize, rosen, rosen_der, rosen_hess
 from scipy.sparse.linalg import spsolve
 
-from extranewton.solvers import Solver, Status, gradient, trust_newton
+from extranewton.solvers import Status, gradient, trust_newton
 from extranewton.solvers.peers import PEERS
 from extranewton.solvers.peers.function import FunctionSolver
 
@@ -220,55 +218,6 @@ def test_a_copy_of_our_functions_is_counted_too():
         halving(fun, x0, copy.deepcopy(jac), copy.deepcopy(callback))
 
     assert counts(solve(mine)) == counts(solve(halving))
-
-
-def swallows_once(fun, x0, jac, callback):
-    while True:
-        try:
-            callback(x0 := x0 - jac(x0) / 2)
-        except:  # noqa: E722
-            continue
-
-
-def swallows_twice(fun, x0, jac, callback):
-    def safely(function):
-        with contextlib.suppress(BaseException):
-            return function(x0)
-
-    while True:
-        with contextlib.suppress(BaseException):
-            x0 = x0 - safely(jac) / 2
-            safely(callback)
-
-
-class Swallows(Solver):
-    def iterate(self, x, driver):
-        while True:
-            with contextlib.suppress(BaseException):
-                driver.test(x)
-                x = x.at(x.x - x.gradient / 2)
-
-
-@pytest.mark.parametrize(
-    "solver", [FunctionSolver(swallows_once, {}), FunctionSolver(swallows_twice, {}), Swallows()]
-)
-@pytest.mark.parametrize("budget", [None, 5])
-def test_a_loop_around_a_bare_except_is_ended_and_told_so(solver, budget):
-    tracer, result = sys.gettrace(), solver.solve(BOWL, max_evaluations=budget)
-    expected = solve(halving, max_evaluations=budget)
-    assert result.status == expected.status and "swallows" in result.warning
-    assert budget or (result.iterations, result.njev) == (expected.iterations, expected.njev)
-    assert sys.gettrace() is tracer and not expected.warning
-
-
-def test_a_pool_of_threads_is_not_taken_to_swallow_the_stop():
-    def mine(fun, x0):
-        with ThreadPoolExecutor(2) as pool:
-            futures = [pool.submit(fun, x0 + k) for k in range(1, 400)]
-        return [future.result() for future in futures]
-
-    result = FunctionSolver(mine, {}).solve(BOWL, max_evaluations=50)
-    assert (result.status, result.warning) == ("evaluation_limit", "")
 
 
 def test_a_pickled_point_is_evaluated_only_after_its_solve():

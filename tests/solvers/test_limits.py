@@ -38,17 +38,16 @@ def test_a_larger_budget_never_gives_a_worse_answer(solver, given):
     assert lowest < rosen(START) / 4
 
 
-@pytest.mark.parametrize("tol", [None, 1e-4])
+@pytest.mark.parametrize("xtol", [1e-6, 0])
 @with_any_derivatives
-def test_a_time_limit_keeps_the_steps_so_far(monkeypatch, given, tol):
+def test_a_time_limit_keeps_the_steps_so_far(monkeypatch, given, xtol):
     seconds = []  # each value takes one
     monkeypatch.setattr(time, "perf_counter", lambda: len(seconds))
     result, seen = solve(
         trust_newton,
         given,
         lambda x: seconds.append(1) or rosen(x),
-        tol=tol,
-        options={"time_limit": 20 if given else 200},
+        options={"xtol": xtol, "time_limit": 20 if given else 200},
     )
     assert result.status == 5 and result.fun == rosen(result.x) <= min(seen) < 10
 
@@ -105,6 +104,14 @@ def test_no_iteration_is_no_success_in_small_units():
         lambda x: 1e-12 * rosen(x), START, method=trust_newton, options={"maxiter": 0}
     )
     assert (result.success, result.status, result.nit) == (False, 1, 0)
+
+
+@pytest.mark.parametrize("options", [{"maxiter": 25}, {"max_evaluations": 60}], ids=str)
+def test_a_limit_is_no_success_where_only_the_gradient_is_small(options):
+    result = minimize(
+        lambda x: np.sum(x**4), [1, 2], jac=lambda x: 4 * x**3, method=trust_newton, options=options
+    )
+    assert not result.success and abs(result.jac).max() < 1e-4
 
 
 def test_a_limit_is_no_success_on_a_gentle_slope_above_a_constant():

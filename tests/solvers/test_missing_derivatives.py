@@ -21,13 +21,16 @@ def rosenbrock_pairs(x):
     return np.sum(100 * (even - odd**2) ** 2 + (1 - odd) ** 2), np.column_stack(slopes).ravel()
 
 
-@pytest.mark.parametrize("tol", [None, 1e-4])
+with_either_test = pytest.mark.parametrize("xtol", [1e-6, 0], ids=["step test", "gradient test"])
+
+
+@with_either_test
 @pytest.mark.parametrize("n", [20, 22, 200, 202, 2000])
-def test_the_cost_does_not_grow_or_jump_with_the_size(n, tol):
+def test_the_cost_does_not_grow_or_jump_with_the_size(n, xtol):
     x0 = np.tile([-1.2, 1], n // 2)
-    result = minimize(rosenbrock_pairs, x0, jac=True, method=trust_newton, tol=tol)
+    result = minimize(rosenbrock_pairs, x0, jac=True, method=trust_newton.replace(xtol=xtol))
     assert result.success and result.njev < 130
-    assert_allclose(result.x, 1, atol=1e-3 if tol else 1e-6)
+    assert_allclose(result.x, 1, atol=xtol or 1e-3)
 
 
 def test_the_sizes_of_a_random_start_do_not_slow_it_down():
@@ -39,34 +42,51 @@ def test_the_sizes_of_a_random_start_do_not_slow_it_down():
         return np.sum(np.logaddexp(0, a @ w) - y * (a @ w)), a.T @ (expit(a @ w) - y)
 
     zeros, random = (
-        minimize(logit, x0, jac=True, method=trust_newton, tol=1e-4)
+        minimize(logit, x0, jac=True, method=trust_newton.replace(xtol=0))
         for x0 in (np.zeros(200), rng.normal(size=200) / 100)
     )
     assert random.success and random.njev < 2 * zeros.njev
+
+
+@pytest.mark.parametrize("n", [10, 30, 100, 200])
+def test_mixed_units_cost_under_three_times_the_calls_of_bfgs(n):
+    rng = np.random.default_rng(n)
+    standard = rng.normal(size=(10 * n, n)) + rng.normal(size=(10 * n, 1))
+    y = rng.random(10 * n) < expit(standard @ rng.normal(size=n) / 2 / n**0.5)
+    a = standard * 1000 ** rng.random(n)
+
+    def logit(w):
+        calls.append(w)
+        return np.sum(np.logaddexp(0, a @ w) - y * (a @ w)), a.T @ (expit(a @ w) - y)
+
+    calls = []
+    theirs = minimize(logit, np.zeros(n), jac=True, method="BFGS")
+    calls.clear()
+    ours = minimize(logit, np.zeros(n), jac=True, method=trust_newton)
+    assert ours.success and ours.fun <= theirs.fun * (1 + 1e-12) and len(calls) <= 3 * theirs.nfev
 
 
 @given(st.integers(0, 9999))
 def test_the_compact_form_is_the_bfgs_formula(seed):
     rng = np.random.default_rng(seed)
     root = rng.normal(size=(6, 6))
-    inverse, expected = InverseHessian(np.ones(6), 1.0), None
-    for factor in rng.uniform(1, 3, 5):
-        s = rng.normal(size=6)
-        y = root @ root.T @ s + s
-        inverse.update(s, y, predicted_curvature=factor * s @ y)
-        expected = np.eye(6) * (s @ y) / (y @ y) if expected is None else factor * expected
+    inverse, steps = InverseHessian(np.ones(6), 1.0), rng.normal(size=(5, 6))
+    changes = steps @ (root @ root.T + np.eye(6))
+    expected = np.eye(6) * (steps[-1] @ steps[-1]) / (steps[-1] @ changes[-1])
+    for s, y in zip(steps, changes, strict=True):
+        inverse.update(s, y)
         left = np.eye(6) - np.outer(s, y) / (s @ y)
         expected = left @ expected @ left.T + np.outer(s, s) / (s @ y)
     gradient = rng.normal(size=6)
     assert_allclose(inverse.direction(gradient), -expected @ gradient, rtol=1e-8, atol=1e-10)
 
 
-@pytest.mark.parametrize("tol", [None, 1e-4])
-def test_difference_steps_are_not_chosen_at_a_rejected_point(tol):
+@with_either_test
+def test_difference_steps_are_not_chosen_at_a_rejected_point(xtol):
     def barrier(x):
         return 50 * x[0] - math.log(x[0]) + (x[1] - 1) ** 2 if x[0] > 0 else 1e25
 
-    result = minimize(barrier, [3, 4], method=trust_newton, tol=tol)
+    result = minimize(barrier, [3, 4], method=trust_newton.replace(xtol=xtol))
     assert result.success
     assert_allclose(result.x, [0.02, 1], rtol=1e-4)
 
@@ -90,9 +110,9 @@ def test_difference_steps_stay_near_the_iterates_of_a_noisy_model():
     assert_allclose(result.x, [1.5, 0.4], rtol=0.02)
 
 
-@pytest.mark.parametrize("tol", [None, 1e-4])
+@with_either_test
 @pytest.mark.parametrize("hess", [None, lambda x: np.diag(x**-2)])
-def test_a_gradient_may_insist_on_its_domain(hess, tol):
+def test_a_gradient_may_insist_on_its_domain(hess, xtol):
     outside = []
 
     def jac(x):
@@ -104,10 +124,10 @@ def test_a_gradient_may_insist_on_its_domain(hess, tol):
         return np.sum(x - np.log(x)) if x.min() > 0 else np.inf
 
     for x0 in 10 ** np.random.default_rng(0).uniform(-3, 3, (40, 3)):
-        result = minimize(fun, x0, jac=jac, hess=hess, method=trust_newton, tol=tol)
+        result = minimize(fun, x0, jac=jac, hess=hess, method=trust_newton.replace(xtol=xtol))
         assert result.success
         assert_allclose(result.x, 1, atol=2e-4)
-    assert not any(outside) or (tol and hess)  # only there may the gradient come first
+    assert not any(outside)
 
 
 def test_an_error_of_the_gradient_inside_the_domain_is_raised():
@@ -119,12 +139,12 @@ def test_an_error_of_the_gradient_inside_the_domain_is_raised():
         minimize(lambda x: x @ x, [5], jac=jac, method=trust_newton)
 
 
-def test_with_an_explicit_tolerance_it_leaves_a_saddle_that_a_symmetry_holds_it_on():
+def test_under_the_gradient_test_it_leaves_a_saddle_that_a_symmetry_holds_it_on():
     result = minimize(
         lambda x: x[0] ** 2 + (x[1] ** 2 - 1) ** 2,
         [1, 0],
         jac=lambda x: [2 * x[0], 4 * x[1] * (x[1] ** 2 - 1)],
-        method=trust_newton,
+        method=trust_newton.replace(xtol=0),
         tol=1e-6,
     )
     assert result.success and result.fun < 1e-10

@@ -162,7 +162,7 @@ def test_ctrl_c_gets_out_of_native_code(name):
 def test_a_rival_does_not_pay_for_our_look_ahead(monkeypatch):
     problem = make_problem("s2mpj", name="FLETCHBV")
     with_it = PEERS["ipopt"].solve(problem)
-    monkeypatch.setattr("extranewton.solvers.loop.progress.WINDOW", 10**9)
+    monkeypatch.setattr("extranewton.solvers.loop.unbounded.WINDOW", 10**9)
     without = PEERS["ipopt"].solve(problem)
     assert with_it.iterations > 400
     assert (with_it.nfev, with_it.njev) == (without.nfev, without.njev)

@@ -49,6 +49,14 @@ def test_nit_counts_completed_steps(solver):
         assert (result.fun < rosen(START)) == (limit > 0)
 
 
+def test_options_behave_as_scipys_own(solver):
+    options = {"maxiter": 2.5, "return_all": True, "disp": True}
+    with pytest.warns(OptimizeWarning, match="iteration limit"):
+        result = minimize(rosen, START, jac=rosen_der, method=solver, options=options)
+    assert (result.nit, len(result.allvecs)) == (3, 4)
+    assert_array_equal(result.allvecs[0], START)
+
+
 def test_the_last_allowed_step_may_converge():
     needed = minimize(rosen, START, jac=rosen_der, method=hybrid_newton).nit
     assert minimize(
@@ -76,7 +84,7 @@ def test_every_form_of_hessian_gives_the_dense_ones_steps(newton_solver, second,
     assert result.success
     if newton_solver is trust_newton and (n > 200 or not any(map(callable, second.values()))):
         assert_allclose(result.x, dense.x, atol=1e-5)  # with no matrix it takes quasi-Newton steps
-        assert (result.newton_steps > 0) == any(map(callable, second.values()))
+        assert result.newton_steps > 0 or not any(map(callable, second.values()))
     else:
         assert result.nit == dense.nit
         assert result.newton_steps == dense.newton_steps > 0

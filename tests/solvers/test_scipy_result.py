@@ -6,7 +6,15 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
-from scipy.optimize import minimize, rosen, rosen_der, rosen_hess, rosen_hess_prod, shgo
+from scipy.optimize import (
+    OptimizeWarning,
+    minimize,
+    rosen,
+    rosen_der,
+    rosen_hess,
+    rosen_hess_prod,
+    shgo,
+)
 from scipy.sparse.linalg import LinearOperator
 
 from extranewton.solvers import hybrid_newton, trust_newton
@@ -57,9 +65,55 @@ def test_they_cost_nothing_until_they_are_asked_for_and_then_only_once():
 
 def test_an_unused_variable_gets_no_finite_standard_error():
     result = minimize(lambda x: (x[0] - 1) ** 2, [3, 3], method=trust_newton)
-    assert not np.isfinite(result.hess_inv[1, 1])
+    with pytest.warns(OptimizeWarning, match="singular"):
+        assert np.isnan(result.hess_inv[1, 1])
 
 
+@pytest.mark.parametrize("is_joint", [False, True])
+@pytest.mark.parametrize("n", [3, 25, 250, 2100])
+def test_the_inverse_never_comes_from_changed_data(n, is_joint):
+    def value(x):
+        return np.sum(weights * (x - 1) ** 2) / 2  # the minimum is the same for any weights
+
+    def jac(x):
+        return weights * (x - 1)
+
+    weights = np.linspace(1, 2, n)
+    given = {"fun": value, "jac": jac}
+    if is_joint:
+        given = {"fun": lambda x: (value(x), jac(x)), "jac": True}
+    first, second = (minimize(**given, x0=np.full(n, 3.0), method=trust_newton) for _ in range(2))
+    inverse, own = first.hess_inv, weights
+    weights = 3 * own
+    for read in (lambda: inverse, lambda: second.hess_inv):
+        try:
+            assert_allclose(read() @ own, 1, rtol=1e-6)
+        except RuntimeError as error:
+            assert n > 20 and "have changed" in str(error)
+
+
+@pytest.mark.parametrize("is_redundant", [False, True])
+def test_the_standard_errors_of_many_dummies(is_redundant):
+    rng = np.random.default_rng(0)
+    dummies = np.eye(249)[np.arange(2490) % 249]
+    design = np.c_[np.ones(2490), dummies if is_redundant else dummies[:, 1:]]
+    counts = rng.poisson(5, 2490)
+    fit = minimize(
+        lambda w: np.sum(np.exp(design @ w) - counts * (design @ w)),
+        np.zeros(design.shape[1]),
+        jac=lambda w: design.T @ (np.exp(design @ w) - counts),
+        method=trust_newton,
+    )
+    assert fit.success
+    if is_redundant:
+        with pytest.warns(OptimizeWarning, match="singular"):
+            assert np.isnan(np.diag(fit.hess_inv)).all()
+    else:
+        exact = np.linalg.inv(design.T * np.exp(design @ fit.x) @ design)
+        assert_allclose(np.diag(fit.hess_inv), np.diag(exact), rtol=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore:the iteration limit")
 def test_disp_prints_a_line_for_each_iteration(solver, capsys):
     seen = []
     options = {"disp": True, "maxiter": 2}
@@ -88,8 +142,9 @@ def test_the_standard_error_of_an_estimate_near_zero(unit, start, tol):
     assert_allclose(np.sqrt(np.diag(fit.hess_inv)), data.std() / np.sqrt([5, 10]), rtol=1e-3)
 
 
-def test_a_large_inverse_by_products_is_right_in_mixed_units():
-    units = np.logspace(-6, 6, 300)
+@pytest.mark.parametrize("n", [300, 3000])
+def test_a_large_inverse_by_products_is_right_in_mixed_units(n):
+    units = np.logspace(-6, 6, n)
     fit = minimize(
         lambda x: np.sum((x / units - 2) ** 2),
         units,
@@ -99,15 +154,18 @@ def test_a_large_inverse_by_products_is_right_in_mixed_units():
     assert_allclose(fit.hess_inv @ (1 / units), units / 2, rtol=1e-6)
 
 
-@pytest.mark.parametrize("kind", [np.array, sparse.csc_array, None])
-def test_a_large_singular_hessian_has_no_inverse(kind):
-    hessian = np.diag(np.r_[0, np.ones(299)])
+@pytest.mark.parametrize(
+    ("kind", "n"),
+    [(sparse.csc_array.toarray, 300), (sparse.csc_array, 300), (None, 300), (None, 3000)],
+)
+def test_a_large_singular_hessian_has_no_inverse(kind, n):
+    hessian = sparse.block_diag([np.ones((2, 2)), sparse.eye_array(n - 2)], format="csc")
     fit = minimize(
-        lambda x: x @ hessian @ x / 2,
-        np.linspace(2, 3, 300),
-        jac=hessian.dot,
+        lambda x: (x - 1) @ hessian @ (x - 1) / 2,
+        np.linspace(2, 3, n),
+        jac=lambda x: hessian @ (x - 1),
         hess=kind and (lambda x: kind(hessian)),
         method=trust_newton,
-        tol=1e-6,
     )
-    assert np.isnan(fit.hess_inv @ np.ones(300)).all()
+    with pytest.warns(OptimizeWarning, match="singular"):
+        assert np.isnan(fit.hess_inv @ np.ones(n)).all()

@@ -1,5 +1,6 @@
 """`trust_newton`'s answer does not depend on units, and its message says how far to trust it."""
 
+import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,7 +15,6 @@ from scipy.optimize import least_squares, minimize, rosen, rosen_der, rosen_hess
 from extranewton import run
 from extranewton.solvers import hybrid_newton, trust_newton
 
-BOTH_PASSED = "the step test and the gradient test passed"
 DAYS = np.array([1.0, 2, 4, 6, 8, 12])
 T = np.linspace(0, 5, 50)
 
@@ -27,7 +27,7 @@ def noise(seed, size):
 def solve(request, differentiated):
     def call(objective, x0, **options):
         arguments = differentiated(objective, x0, request.param)
-        result = minimize(**arguments, method=trust_newton, **options)
+        result = minimize(**arguments, method=trust_newton, options={"maxiter": 200, **options})
         assert result.nit < 200 and result.nfev + result.njev < [2000, 600, 600][request.param]
         return result
 
@@ -116,16 +116,16 @@ def test_fits_of_awkward_sizes(solve, residuals, x0, expected):
     assert_allclose(result.x, expected, rtol=2e-6)
 
 
-@pytest.mark.parametrize("tol", [None, 1e-4])
-def test_rises_within_rounding_make_no_cycle(differentiated, tol):
+@pytest.mark.parametrize("xtol", [1e-6, 0])
+def test_rises_within_rounding_make_no_cycle(differentiated, xtol):
     data = 4e5 * (WIDE / (3000 + WIDE) + 1e-4 * noise(6, 14))
     arguments = differentiated(
         lambda p: sumsqr(p[0] * p[1] * DM(WIDE) / (1 + p[1] * DM(WIDE)) - data), [4e5, 3e-4], 1
     )
-    result = minimize(**arguments, method=trust_newton, tol=tol, options={"maxiter": 1000})
+    result = minimize(**arguments, method=trust_newton, options={"xtol": xtol, "maxiter": 1000})
     # A cycle would run to the limit. Without one, the start's last bit gives 75 to 115 iterations.
     assert result.nit < 200 and result.fun == pytest.approx(26310.36615, abs=1e-5)
-    assert tol or result.success  # rounding may keep the gradient above an explicit tolerance
+    assert result.success or not xtol  # rounding may keep the gradient above the tolerance
 
 
 CENTRED = noise(2, 50) - noise(2, 50).mean()
@@ -174,24 +174,21 @@ def test_no_curvature_by_chance_is_no_sign_of_a_wrong_size(differentiated):
 
 
 DATA = decay([300, 0.7]) + noise(1, 50)
-UNDETERMINED = {
-    "saturated": (lambda p: sumsqr(rise(p) - 200 - 1 / DAYS), [100, 1], "plateau, on which x[1] c"),
-    "no minimum": (lambda p: exp(-p[0]) + (p[1] - 1) ** 2, [1, 3], "plateau, on which x[0] c"),
-    "unused": (lambda p: sumsqr(decay(p[1:]) - DATA), [7, 100, 1], "plateau, on which x[0] c"),
-    "sum": (lambda p: sumsqr(decay([p[0] + p[2], p[1]]) - DATA), [9, 1, 5], "so x[0] and x[2] m"),
-    "product": (
-        lambda p: sumsqr(decay([p[0] * p[1], p[2]]) - DATA),
-        [9, 5, 1],
-        "so x[0] and x[1] m",
-    ),
+UNDETERMINED = {  # with the statuses that are true of it, and the variables to be named
+    "saturated": (lambda p: sumsqr(rise(p) - 200 - 1 / DAYS), [100, 1], {4, 7}, "x[1]"),
+    "no minimum": (lambda p: exp(-p[0]) + (p[1] - 1) ** 2, [1, 3], {4}, "x[0]"),
+    "unused": (lambda p: sumsqr(decay(p[1:]) - DATA), [7, 100, 1], {7}, "x[0]"),
+    "sum": (lambda p: sumsqr(decay([p[0] + p[2], p[1]]) - DATA), [9, 1, 5], {0}, "x[0] x[2]"),
+    "product": (lambda p: sumsqr(decay([p[0] * p[1], p[2]]) - DATA), [9, 5, 1], {0}, "x[0] x[1]"),
 }
 
 
 @pytest.mark.parametrize("unit", [1e-12, 1, 1e12])
-@pytest.mark.parametrize(("objective", "x0", "words"), UNDETERMINED.values(), ids=UNDETERMINED)
-def test_the_message_names_what_is_not_determined(solve, objective, x0, words, unit):
+@pytest.mark.parametrize("case", UNDETERMINED)
+def test_the_message_names_what_is_not_determined(solve, case, unit):
+    objective, x0, statuses, names = UNDETERMINED[case]
     result = solve(lambda p: unit * objective(p), x0)
-    assert result.success and words in result.message
+    assert result.status in statuses and re.findall(r"x\[\d\]", result.message) == names.split()
 
 
 @pytest.mark.parametrize("derivatives", [0, 1, 2])
@@ -230,13 +227,26 @@ def test_a_large_matrix_shows_its_redundant_variables_too(kind):
 
 def test_the_default_goes_on_to_the_gradient_test(solve):
     result = solve(lambda x: 1e14 * (x[0] - 3) ** 4, [1])  # the step test passes at |g| = 3e-1
-    assert result.message == BOTH_PASSED and abs(4e14 * (result.x[0] - 3) ** 3) <= 1.1e-4
+    assert result.success and abs(4e14 * (result.x[0] - 3) ** 3) <= 1.1e-4
 
 
-@pytest.mark.parametrize("given", [{"tol": 1e-3}, {"options": {"gtol": 1e-3}}])
-def test_an_explicit_tolerance_is_the_gradient_test_alone(solve, given):
-    result = solve(lambda x: 1e-6 * sumsqr(x - 3), [1, 2], **given)
+def test_an_xtol_of_zero_leaves_the_gradient_test_alone(solve):
+    result = solve(lambda x: 1e-6 * sumsqr(x - 3), [1, 2], xtol=0)
     assert (result.success, result.nit, result.message) == (True, 0, "the gradient test passed")
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+@pytest.mark.parametrize("fit", ["tiny values", "large values", "from zero"])
+def test_a_tighter_tolerance_never_gives_a_worse_answer(differentiated, fit, derivatives):
+    residuals, x0, expected = FITS[fit]
+    arguments = differentiated(lambda p: sumsqr(residuals(p)), x0, derivatives)
+    lowest = np.inf
+    for tol in [1e3, 1e-3, 1e-6, 1e-12, 0]:
+        result = minimize(**arguments, method=trust_newton, tol=tol)
+        assert_allclose(result.x, expected, rtol=2e-6)
+        assert result.fun <= lowest * (1 + 1e-12)
+        assert result.success == (np.linalg.norm(result.jac) <= tol)
+        lowest = result.fun
 
 
 def test_solve_and_configs_take_xtol(tmp_path, monkeypatch):
@@ -255,7 +265,7 @@ def test_solve_and_configs_take_xtol(tmp_path, monkeypatch):
         "sweep": {"initial_radius": [0.1, 1]},
     }
     frame = run({"name": "units", "problem": "box2", "solvers": [entry]})
-    assert list(frame.message) == [BOTH_PASSED] * 2
+    assert list(frame.message) == ["the step test passed"] * 2
     with pytest.raises(ValueError, match="xtol is for trust_newton"):
         hybrid_newton.solve(problem, xtol=1e-6)
 
@@ -272,13 +282,13 @@ def test_a_start_far_too_large_does_not_leave_its_size(differentiated, derivativ
     assert_allclose(result.x, [3e-12, 1.3, 5e-13], rtol=1e-5)
 
 
-def test_a_peak_that_has_become_a_constant_is_not_determined(differentiated):
+def test_a_peak_that_has_become_a_constant_is_no_success(differentiated):
     data = 2 * np.exp(-((T - 2.4) ** 2) / 0.72)
     arguments = differentiated(
         lambda p: sumsqr(p[0] * exp(-(((DM(T) - p[1]) / p[2]) ** 2)) - data), [0.6, 4e8, 1e11], 2
     )
     result = minimize(**arguments, method=trust_newton)
-    assert "determined" in result.message or result.fun < 1e-20
+    assert not result.success or result.fun < 1e-20
 
 
 def test_an_unused_variable_is_named_among_many():
@@ -288,7 +298,7 @@ def test_an_unused_variable_is_named_among_many():
         jac=lambda x: np.r_[0, 2 * (x[1:] - 3)],
         method=trust_newton,
     )
-    assert "x[0] cannot be determined" in result.message
+    assert result.status == 7 and "x[0] cannot" in result.message
 
 
 NO_SMOOTH_MINIMUM = {
@@ -317,16 +327,8 @@ def test_a_kink_is_not_taken_for_curvature():
     assert not result.success or result.fun < 1e-6
 
 
-@pytest.mark.parametrize("options", [{"maxiter": 25}, {"max_evaluations": 60}], ids=str)
-def test_a_budget_that_suffices_for_the_gradient_test_is_a_success(options):
-    result = minimize(
-        lambda x: np.sum(x**4), [1, 2], jac=lambda x: 4 * x**3, method=trust_newton, options=options
-    )
-    assert result.success and "a limit came" in result.message and abs(result.jac).max() < 1e-4
-
-
 def test_the_gradient_test_leaves_a_saddle_between_equal_variables(differentiated):
     arguments = differentiated(
         lambda x: (sum1(x) - 1) ** 2 + ((x[0] - x[1]) ** 2 - 1) ** 2, [2, 2], 1
     )
-    assert minimize(**arguments, method=trust_newton, tol=1e-6).fun < 1e-10
+    assert minimize(**arguments, method=trust_newton.replace(xtol=0), tol=1e-6).fun < 1e-10

@@ -1,5 +1,6 @@
 """`trust_newton` succeeds at a minimum and nowhere else, however it came there."""
 
+import math
 import pickle
 import warnings
 
@@ -9,6 +10,7 @@ from casadi import DM, exp, sqrt, sumsqr
 from numpy.testing import assert_allclose
 from scipy.integrate import solve_ivp
 from scipy.optimize import OptimizeWarning, least_squares, minimize, rosen, rosen_der
+from scipy.special import expit
 
 from extranewton.runners.bench.everyday import ending, minimum_of
 from extranewton.runners.bench.everyday_problems import everyday_problems
@@ -41,19 +43,19 @@ def test_a_width_that_starts_at_zero_leaves_its_saddle(differentiated, derivativ
 
 @pytest.mark.parametrize("derivatives", [0, 1, 2])
 @pytest.mark.parametrize(
-    ("width", "tol"), [(1e-9, None), (1, None), (1e3, None), (1e-3, 1e-6), (1, 1e-6), (1e3, 1e-6)]
+    ("width", "xtol"), [(1e-9, 1e-6), (1, 1e-6), (1e3, 1e-6), (1e-3, 0), (1, 0), (1e3, 0)]
 )
-def test_a_saddle_at_zero_is_left_whatever_its_width(differentiated, width, derivatives, tol):
+def test_a_saddle_at_zero_is_left_whatever_its_width(differentiated, width, derivatives, xtol):
     arguments = differentiated(
         lambda x: (x[0] - 2) ** 2 + ((x[1] / width) ** 2 - 1) ** 2, [1, 0], derivatives
     )
-    assert minimize(**arguments, method=trust_newton, tol=tol).fun < 1e-5
+    assert minimize(**arguments, method=trust_newton.replace(xtol=xtol), tol=1e-6).fun < 1e-5
 
 
-@pytest.mark.parametrize(("offset", "tol"), [(1e12, None), (1e12, 1e-6), (1e30, 1e-6)])
-def test_a_large_constant_makes_no_success_of_a_saddle(differentiated, offset, tol):
+@pytest.mark.parametrize(("offset", "xtol"), [(1e12, 1e-6), (1e12, 0), (1e30, 0)])
+def test_a_large_constant_makes_no_success_of_a_saddle(differentiated, offset, xtol):
     arguments = differentiated(lambda x: offset + x[0] ** 2 + (x[1] ** 2 - 1) ** 2, [0, 0], 2)
-    result = minimize(**arguments, method=trust_newton, tol=tol)
+    result = minimize(**arguments, method=trust_newton.replace(xtol=xtol), tol=1e-6)
     assert not result.success or abs(result.x[1]) == pytest.approx(1, abs=0.1)
 
 
@@ -86,7 +88,83 @@ def test_a_start_that_is_nearly_zero_gets_a_scale(x0, jac):
 @pytest.mark.parametrize("x0", [[1, 2], [0, -1], *noise(0, (6, 3))], ids=str)
 def test_a_penalty_with_curvature_on_one_side(x0):
     result = minimize(lambda x: np.sum(np.maximum(x, 0) ** 2), x0, method=trust_newton)
-    assert result.success and result.fun < 1e-12
+    assert result.fun < 1e-12 and result.status in (4, 7)  # to the left, x has no effect
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_the_first_step_stays_on_a_narrow_peak(differentiated, derivatives):
+    def peak(p):
+        return p[0] * exp(-((DM(range(400, 701)) - p[1]) ** 2) / 2 / p[2] ** 2)
+
+    data = peak([5, 589, 4]) + 0.1 * noise(0, 301)
+    arguments = differentiated(lambda p: sumsqr(peak(p) - data), [1, 1, 1], derivatives)
+    lost = minimize(**arguments, method=trust_newton)
+    assert (lost.success, lost.status, list(lost.x)) == (False, 7, [1, 1, 1])
+    for centre in range(579, 600):
+        result = minimize(**arguments | {"x0": [6, centre, 5]}, method=trust_newton)
+        assert result.success and abs(result.x) == pytest.approx([5, 589, 4], abs=0.2), centre
+
+
+@pytest.mark.parametrize("jac", [None, lambda x: 2 * (x - [-1, 2])])
+@pytest.mark.parametrize("outside", [lambda: np.inf, lambda: math.sqrt(-1)])
+@pytest.mark.parametrize("normal", [[1, 0], [1, -1]])
+def test_the_edge_of_the_domain_is_a_failure(normal, outside, jac):
+    def objective(x):
+        return outside() if x @ normal < 0 else (x[0] + 1) ** 2 + (x[1] - 2) ** 2
+
+    result = minimize(objective, [1, 0], jac=jac, method=trust_newton)
+    assert (result.success, result.status) == (False, 8)
+    assert result.fun == objective(result.x) < objective(np.array([1, 0]))
+    assert_allclose(result.jac, 2 * (result.x - [-1, 2]), atol=1e-4)
+
+
+def logistic(design, labels, derivatives):
+    signs = np.where(labels, 1, -1)
+    given = {
+        "jac": lambda w: -design.T @ (signs * expit(-signs * (design @ w))),
+        "hess": lambda w: design.T * (expit(design @ w) * expit(-design @ w)) @ design,
+    }
+    return minimize(
+        lambda w: np.sum(np.logaddexp(0, -signs * (design @ w))),
+        np.zeros(design.shape[1]),
+        **dict(list(given.items())[:derivatives]),
+        method=trust_newton,
+    )
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_separable_data_have_no_minimum(derivatives):
+    result = logistic(np.vander(np.arange(1, 11), 2), np.arange(10) >= 5, derivatives)
+    assert (result.success, result.status) == (False, 4)
+
+
+@pytest.mark.parametrize("is_baseline", [False, True])
+@pytest.mark.parametrize(
+    ("n", "derivatives"), [(4, 0), (4, 1), (4, 2), (30, 1), (230, 1), (230, 2)]
+)
+def test_a_group_of_all_ones_has_no_minimum(n, derivatives, is_baseline):
+    rng, rows = np.random.default_rng(n), 20 * n + 100
+    others, group = rng.normal(size=(rows, n - 2)), np.arange(rows) < 8
+    labels = group | (rng.random(rows) < expit(others @ rng.normal(size=n - 2) / n**0.5))
+    result = logistic(np.c_[np.ones(rows), group != is_baseline, others], labels, derivatives)
+    assert (result.success, result.status) == (False, 4) and "x[1]" in result.message
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_a_ratio_whose_terms_run_to_infinity_is_no_success(differentiated, derivatives):
+    """The data curve upwards, so the best that this saturating model can do is a straight line."""
+    t = DM(np.linspace(1, 5, 20))
+    arguments = differentiated(
+        lambda p: sumsqr(p[0] ** 2 * t / (t + p[1] ** 2) - t**1.2), [1, 1], derivatives
+    )
+    assert not minimize(**arguments, method=trust_newton, options={"maxiter": 500}).success
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_an_inflection_is_passed(differentiated, derivatives):
+    arguments = differentiated(lambda x: 1 + (x[0] - 2) ** 3 + (x[0] - 2) ** 4, [3], derivatives)
+    result = minimize(**arguments, method=trust_newton)
+    assert result.success and result.x == pytest.approx(1.25)
 
 
 @pytest.mark.parametrize("has_hessian", [False, True])
@@ -181,12 +259,12 @@ def test_the_benchmark_does_not_count_a_wrong_answer_as_right():
 
 
 @pytest.mark.parametrize("derivatives", [0, 1, 2])
-def test_standard_errors_from_a_singular_hessian_come_with_a_warning(differentiated, derivatives):
+def test_standard_errors_from_a_singular_hessian_are_refused(differentiated, derivatives):
     arguments = differentiated(lambda x: 1 + (x[0] * x[1] - 3) ** 2, [1, 2], derivatives)
     with warnings.catch_warnings(action="error"):  # only those who use them are warned
         result = minimize(**arguments, method=trust_newton)
     with pytest.warns(OptimizeWarning, match="standard errors") as caught:
-        assert result.hess_inv.shape == (2, 2)
+        assert np.isnan(result.hess_inv).all()
     assert caught[0].filename == __file__
     with pytest.warns(OptimizeWarning, match="standard errors"):  # a copy could not warn later
         assert "hess_inv" in pickle.loads(pickle.dumps(minimize(**arguments, method=trust_newton)))
