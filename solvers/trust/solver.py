@@ -30,11 +30,11 @@ class TrustNewton(TrustRegionParameters, NewtonMethod):
     ----------
     xtol : float, optional
         Stop once the Newton step is below this share of each variable, and not by the gradient
-        alone. Under `scipy.optimize.minimize` it is 1e-6, unless `tol` or `gtol` is given.
+        alone. Under `scipy.optimize.minimize` it is 1e-6. 0 switches this test off.
     steps : int, default 15
         The most trust-region steps on one Hessian.
-    initial_radius : float, default 0.6
-        The first radius, as the root mean square of the variables' relative changes.
+    initial_radius : float, default 0.01
+        The length of the first trial step, as a share of the variables' sizes.
     accept_ratio, shrink_ratio, grow_ratio : float, default 1e-4, 0.25 and 0.75
         A step's ratio is φ's decrease over the predicted one. The step is taken if that reaches
         `accept_ratio`. The radius shrinks below `shrink_ratio`, and grows above `grow_ratio`.
