@@ -16,6 +16,10 @@ from .loop.solver import Solver
 
 ApproximateStep = Callable[[Point], Point | ArrayLike]
 """x ↦ x̂, as a `Point` or as coordinates, with φ(x̂) ≤ φ(x)."""
+NO_NEWTON_STEP = (
+    "no Newton step was possible at the end, since the Hessian's smallest eigenvalue is below "
+    "zeta: remove redundant variables, rescale, lower zeta, or try trust_newton"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +42,6 @@ class Algorithm1(NewtonMethod):
 
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
         approximate_step = self.make_approximate_step(driver)
-        rejected = _RejectedHessians(self.zeta)
         while True:
             # Step 1: choose x̂ with φ(x̂) ≤ φ(x), and stop if its gradient is small.
             x_hat = _accept_if_no_higher(x, approximate_step(x), driver)
@@ -54,7 +57,7 @@ class Algorithm1(NewtonMethod):
 
             # Step 3: τ is the largest power of β that meets the Armijo condition.
             step = armijo(x_hat, direction, sigma=sigma, beta=self.beta)
-            driver.advice = rejected.advice(newton is None)
+            driver.advice = NO_NEWTON_STEP if newton is None else ""
 
             # Step 4: x = x̂ + τd. If Step 3 has failed, the solve goes on while Step 1 lowers φ.
             step = step if step.found else replace(step, point=x_hat, length=0.0)
@@ -187,26 +190,3 @@ class NewtonWith(Algorithm1):
 
     def make_approximate_step(self, driver: Driver) -> ApproximateStep:
         return self.approximate_step
-
-
-class _RejectedHessians:
-    """Advice for a solve that fails. Without Newton steps the method is only gradient descent."""
-
-    LONG_RUN = 50
-
-    def __init__(self, zeta: float) -> None:
-        self._in_a_row, self._always = 0, True
-        self._why = (
-            f"since the Hessian's smallest eigenvalue stayed below zeta = {zeta:g}: remove "
-            "redundant variables, rescale, lower zeta, or try trust_newton"
-        )
-
-    def advice(self, is_rejected: bool) -> str:
-        self._in_a_row = self._in_a_row + 1 if is_rejected else 0
-        self._always &= is_rejected
-        if self._always:
-            return f"no Newton step was possible, {self._why}"
-        if self._in_a_row >= self.LONG_RUN:
-            last = f"the last {self._in_a_row} iterations"
-            return f"no Newton step was possible in {last}, {self._why}"
-        return ""

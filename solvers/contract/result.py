@@ -51,6 +51,7 @@ class Status(StrEnum):
 
 
 LIMITS = (Status.ITERATION_LIMIT, Status.EVALUATION_LIMIT, Status.TIME_LIMIT)
+NO_MINIMUM = (Status.UNBOUNDED, Status.PLATEAU, Status.DOMAIN_EDGE)
 
 
 class Stop(BaseException):

@@ -26,6 +26,11 @@ NEAR_ZERO = 1e-6
 """A variable below this share of the largest, the usual `xtol`, may be a zero on that scale."""
 UNEVEN = 100.0
 """A rise this many times the least one costs a mixed difference two digits."""
+MAX_MISMATCH, MAX_SHORTENINGS, SINGLE_PRECISION = 0.02, 6, 1e-5
+"""A step is too long if φ's rise differs by this share from what the gradients show, and by more
+than the error of a float32 sum. The shortenings find a feature of 1e-11 of the variable."""
+MIXED_TRUNCATION = 8.0
+"""A step along two axes at once may have this many times the truncation error of one."""
 NEARBY = 0.01
 """A Hessian is reused within this share of its steps, where it differs by about a millionth."""
 PLAIN_HESSIANS = 2
@@ -172,7 +177,10 @@ class Differences:
                 matrix = fine + (fine - matrix) / (STEP_RATIO**2 - 1)
             self._hessian, moved = (axes, matrix), 0.0
         axes, matrix = self._hessian
-        return matrix, axes.errors[axes.is_resolved].max(initial=0.0) + CURVATURE_STEP * moved
+        error = axes.errors[axes.is_resolved].max(initial=0.0)
+        if self._hessians <= PLAIN_HESSIANS:
+            error = max(error, MIXED_TRUNCATION * min(error, VALUE_ACCURACY))
+        return matrix, error + CURVATURE_STEP * moved
 
     def product_of_values(self, value: Function, x: Vector, vector: Vector) -> Vector:
         """Differences of differences are too noisy to choose steps by, so those are reused."""
@@ -186,7 +194,13 @@ class Differences:
         return product
 
     def product(
-        self, gradient: Function, centre: Vector, x: Vector, vector: Vector, first: float = 0.0
+        self,
+        gradient: Function,
+        centre: Vector,
+        x: Vector,
+        vector: Vector,
+        first: float = 0.0,
+        longest: float = math.inf,
     ) -> Choice:
         """From a supplied gradient. The Hessian times `vector` is the stencil's slope."""
 
@@ -200,14 +214,14 @@ class Differences:
 
         size = _length_within(_sizes(x), vector)
         shortest = STEP_RATIO**2 * EPSILON * size * bool(x[vector != 0].any())
-        longest = _length_within(longest_steps(x), vector)
+        longest = min(longest, _length_within(longest_steps(x), vector))
         # Variables near zero must not make the step so short that a large one loses it to rounding.
         least = DEFAULT_STEP**2 * abs(vector).dot(abs(x)) / (vector.dot(vector) or 1.0)
         search = StepSearch(stencil_at, max(DEFAULT_STEP * size, least, first), shortest, longest)
         return search.best(GRADIENT_ACCURACY, least_noise=0.0)
 
     def hessian_of_gradient(
-        self, gradient: Function, centre: Vector, x: Vector
+        self, value: Function, gradient: Function, centre: Vector, x: Vector
     ) -> tuple[Vector, float]:
         """Also the relative error of its entries, which their asymmetry shows."""
         chosen = [self.product(gradient, centre, x, unit) for unit in np.eye(x.size)]
@@ -217,12 +231,33 @@ class Differences:
         for i in np.flatnonzero((UNEVEN**2 * rises < usual) & (usual < np.inf)).tolist():
             step = chosen[i].stencil.step * math.sqrt(usual / rises[i])
             chosen[i] = self.product(gradient, centre, x, unit_vector(x, i), step)
+        is_suspect = _misses_feature(value, centre, x, dict(enumerate(chosen)))
+        for i in range(x.size) if is_suspect else ():
+            for _ in range(MAX_SHORTENINGS):
+                if not _misses_feature(value, centre, x, {i: chosen[i]}):
+                    break
+                step = chosen[i].stencil.step / STEP_RATIO**2
+                chosen[i] = self.product(gradient, centre, x, unit_vector(x, i), longest=step)
         matrix = np.array([each.stencil.slope for each in chosen])
         errors = np.array([each.error for each in chosen])
         weights = np.where(errors < RESOLVED, abs(matrix.diagonal()) ** -0.5, 0.0)
         asymmetry = (abs(matrix - matrix.T) * weights * weights[:, None]).max()
         noise = errors[(errors > GRADIENT_ACCURACY) & (errors < RESOLVED)].max(initial=0.0)
         return (matrix + matrix.T) / 2, float(max(asymmetry, noise, DEFAULT_STEP**2))
+
+
+def _misses_feature(
+    value: Function, gradient: Vector, x: Vector, columns: dict[int, Choice]
+) -> bool:
+    """Gradients on both sides of a narrow feature can miss it, but a value cannot."""
+    steps, change = np.zeros(x.size), np.zeros(x.size)
+    allowed = SINGLE_PRECISION * abs(value(x))
+    for i, (stencil, noise) in columns.items():
+        steps[i] = stencil.step
+        change += stencil.step * stencil.slope
+        allowed += MAX_MISMATCH * abs(stencil.rise) + noise
+    mismatch = abs(value(x + steps) - value(x) - (gradient + change / 2).dot(steps))
+    return bool(allowed < mismatch < math.inf)
 
 
 def _noise(choice: Choice) -> float:

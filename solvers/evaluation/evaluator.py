@@ -222,11 +222,13 @@ class Point:
         if self.offers_curvature:
             matrix = curvature.densify(self.hessian)
             if isinstance(self.hessian, LinearOperator):
-                require_both_triangles(matrix, self._oracle, self._evaluator.oracle_at)
+                require_both_triangles(matrix, self.x, self._evaluator.oracle_at)
             return matrix
         differences, gradient = self._evaluator.differences, self.gradient
         if self.gradient_errors is None:
-            found = differences.hessian_of_gradient(self._gradient_near, gradient, self.x)
+            found = differences.hessian_of_gradient(
+                self._value_near, self._gradient_near, gradient, self.x
+            )
         else:
             found = differences.hessian(self._value_near, self.value, self.x)
         matrix, self.hessian_error = found

@@ -106,7 +106,7 @@ def as_hessian(raw: Any, n: int) -> Hessian:
 
 
 def require_both_triangles(
-    hessian: Hessian, point: PointOracle, at: Callable[[Vector], PointOracle]
+    hessian: Hessian, x: Vector, at: Callable[[Vector], PointOracle]
 ) -> None:
     """No other asymmetry is refused, since where terms cancel, rounding can make any."""
     if isinstance(hessian, np.ndarray) and (hessian == hessian.T).all():
@@ -116,13 +116,16 @@ def require_both_triangles(
         return
     largest = np.argmax(abs(entries) * (rows != columns))
     i, j, entry = rows[largest], columns[largest], entries[largest]
+
+    def gradient(x: Vector) -> Vector:
+        given = at(x).gradient()
+        if given is None:
+            return Differences().gradient(lambda near: at(near).value(), at(x).value(), x)[0]
+        return given
+
     # Among few variables, rounding can empty a triangle too. So the gradient must show the entry.
     with contextlib.suppress(OutsideDomain):
-        shown = entry
-        if (gradient := point.gradient()) is not None:
-            axis = unit_vector(point.x, j)
-            choice = Differences().product(lambda x: at(x).gradient(), gradient, point.x, axis)
-            shown = choice.stencil.slope[i]
+        shown = Differences().product(gradient, gradient(x), x, unit_vector(x, j)).stencil.slope[i]
         if 0.4 < shown / entry < 2.5:  # loose enough for an approximate Hessian
             found = f"H[{i}, {j}] = {entry:g} but H[{j}, {i}] = 0"
             raise EmptyTriangle(f"the Hessian is not symmetric: {found}; fill both triangles")
@@ -195,7 +198,7 @@ class _UserOracle(PointOracle):
     def hessian(self) -> Hessian:
         hessian = as_hessian(self._problem.hessian(self.x.copy()), self.x.size)
         if not isinstance(hessian, LinearOperator):
-            require_both_triangles(hessian, self, partial(_UserOracle, self._problem, self._has))
+            require_both_triangles(hessian, self.x, partial(_UserOracle, self._problem, self._has))
         return hessian
 
     def hessian_vector(self, vector: Vector) -> Vector:

@@ -61,7 +61,7 @@ class Driver:
             if failed and self._stationary is not None:
                 self._answer, failed = self._stationary, False
                 stop = Stop(Status.CONVERGED, "the gradient test passed at an earlier iterate")
-            message = f"{stop}{self.remark}{self._likely_causes() if failed else ''}"
+            message = f"{stop}{self.remark}{self._likely_causes(stop.status) if failed else ''}"
             return self._result(x0, stop.status, message)
         except Exception as error:
             return self._result(x0, Status.ERROR, f"{type(error).__name__}: {error}", error)
@@ -108,10 +108,11 @@ class Driver:
             raise Stop(verdict.status, verdict.message)
         return verdict
 
-    def _likely_causes(self) -> str:
+    def _likely_causes(self, status: Status) -> str:
         causes = [self.advice] if self.advice else []
-        error = (self._answer.gradient_error or 0) if self._answer else 0
-        if error > self.tolerance / 10 and not (self._answer and self._answer.is_rough):
+        point = self._answer
+        error = (point.gradient_error or 0) if point and not point.is_rough else 0
+        if error > self.tolerance / 10 and status is not Status.UNBOUNDED:
             size = f"by about {error:.1g}" if error < math.inf else "entirely"
             causes.append(
                 f"the gradient comes from differences, which rounding blurs {size}: "
@@ -191,8 +192,8 @@ class Driver:
     def _begin(self, start: Point, make_test: MakeTest) -> None:
         if not np.isfinite(start.x).all():
             raise Stop(Status.NON_FINITE, "x0 is not finite")
-        self._accept_if_finite(start)
         self._start_value = start.value
+        self._accept_if_finite(start)
         self._answer, self.stopping_test = start, make_test(start, self.tolerance)
         if self._max_iterations == 0:
             self._apply_stopping_test(start)

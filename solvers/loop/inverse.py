@@ -17,9 +17,11 @@ from ..contract.result import XTOL, Vector
 from ..evaluation.differences import EPSILON
 
 EQUILIBRATION_ROUNDS = 8
+"""Each halves the spread of the rows' exponents, so these level a spread of 1e100."""
 PRODUCT_ERROR = 1e-8
 """Relative. A product from differences of gradients can be this far off."""
 MAX_RESIDUAL = 1e-4
+"""Relative. It is well below 1/√n, the part of a random vector that is in a null space."""
 
 
 def reliable_inverse(hessian: Hessian, error: float, x: Vector, gradient: Vector) -> Solve | None:

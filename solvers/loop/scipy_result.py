@@ -9,7 +9,7 @@ from scipy.optimize import OptimizeResult, OptimizeWarning
 from scipy.sparse.linalg import LinearOperator
 
 from ..contract.curvature import MAX_DENSE_SIZE, Hessian, Solve, densify
-from ..contract.result import Result, Vector
+from ..contract.result import NO_MINIMUM, Result, Vector
 from ..evaluation.evaluator import Evaluator
 from .inverse import reliable_inverse
 
@@ -17,8 +17,8 @@ LAZY = ("hess", "hess_inv")
 MAX_FORMED_SIZE = 2000
 """Up to this size, `hess_inv` comes from a whole matrix, even if that takes n products."""
 UNRELIABLE = (
-    "the Hessian is singular, indefinite or too imprecise here, so it gives no standard errors, "
-    "and hess_inv is NaN"
+    "x is no minimum, or its Hessian is singular or too imprecise, so there are no standard "
+    "errors, and hess_inv is NaN"
 )
 CHANGED = (
     "the objective or its data have changed since this fit, so its Hessian cannot be computed; "
@@ -45,7 +45,7 @@ class ResultWithHessian(OptimizeResult):  # type: ignore[misc]
             return self[key]
         if (solve := fit.inverse()) is None:
             warnings.warn(UNRELIABLE, OptimizeWarning, stacklevel=3)
-        inverse = _Operator(n, solve or (lambda vector: np.full(n, np.nan)))
+        inverse = _Operator(n, solve or (lambda vector: np.full(n, np.nan)), fit.dense_inverse)
         self[key] = inverse.todense() if n <= MAX_DENSE_SIZE else inverse
         return self[key]
 
@@ -70,7 +70,7 @@ class _Fit:
         self._point = Evaluator(problem).start(result.x.copy())
         self._values = [(x0, result.start_value), (self._point.x, result.f)]
         self._matrix, self._error = result.hessian, result.hessian_error
-        self._gradient = result.gradient.copy()
+        self._gradient, self._status = result.gradient.copy(), result.status
 
     def hessian(self, max_formed_size: int) -> tuple[Hessian, float]:
         """Also its relative error. If only products are known, a larger one is an operator."""
@@ -83,9 +83,17 @@ class _Fit:
                 self._matrix, self._error = point.hessian_matrix, point.hessian_error
         return self._matrix.copy(), self._error
 
-    def inverse(self) -> Solve | None:
+    def inverse(self, max_formed_size: int = MAX_FORMED_SIZE) -> Solve | None:
+        if self._status in NO_MINIMUM:
+            return None
         with np.errstate(all="ignore"):
-            return reliable_inverse(*self.hessian(MAX_FORMED_SIZE), self._point.x, self._gradient)
+            return reliable_inverse(*self.hessian(max_formed_size), self._point.x, self._gradient)
+
+    def dense_inverse(self) -> Vector:
+        """From the whole Hessian, which is far quicker than n solves by products."""
+        n = self._point.x.size
+        solve = self.inverse(n)
+        return _Operator(n, solve).todense() if solve else np.full((n, n), np.nan)
 
     def _product(self, vector: Vector) -> Vector:
         self._require_unchanged()
@@ -103,9 +111,9 @@ class _Fit:
 class _Operator(LinearOperator):  # type: ignore[misc]
     """Symmetric, and with the `todense` of L-BFGS-B's `hess_inv`. NumPy takes it as an array."""
 
-    def __init__(self, n: int, times: Callable[[Vector], Vector]) -> None:
+    def __init__(self, n: int, times: Solve, form: Callable[[], Vector] | None = None) -> None:
         super().__init__(np.float64, (n, n))
-        self._times = times
+        self._times, self._form = times, form
 
     def _matvec(self, vector: Vector) -> Vector:
         with np.errstate(all="ignore"):
@@ -115,7 +123,7 @@ class _Operator(LinearOperator):  # type: ignore[misc]
         return self
 
     def todense(self) -> Vector:
-        return densify(self)
+        return self._form() if self._form else densify(self)
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Vector:
         return self.todense()

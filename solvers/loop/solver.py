@@ -80,6 +80,7 @@ class Solver(Parameters, ABC):
         xtol : float, optional
             For `trust_newton` alone: stop by its step test, which does not depend on units. The
             Newton step must be below this share of each variable. 1e-6 is a good choice.
+            The solve still aims at `tolerance`, but converges even if rounding keeps it from that.
         max_iterations, max_evaluations, time_limit : optional
             Limits on iterations (100,000), on evaluations of all kinds together, and on seconds.
         oracle : {"fast", "dense", "plain"}, default "fast"

@@ -27,7 +27,7 @@ class Verdict(NamedTuple):
 StoppingTest = Callable[[Point, LineSearchResult | None], Verdict]
 """It gets each iteration's point, and the step taken since the last, if that is known."""
 GO_ON = Verdict()
-STALLED = Verdict(None, Status.LINE_SEARCH_FAILED, NO_DESCENT)
+NO_PROGRESS = Verdict(None, Status.LINE_SEARCH_FAILED, NO_DESCENT)
 
 
 def passes_gradient_test(point: Point, tolerance: float) -> bool:
@@ -50,7 +50,7 @@ class Stall:
         self._patience, self.idle = patience, 0
         self._lowest = self._last_norm = math.inf
 
-    def has_come_at(self, x: Point, decrease: float = 0.0) -> bool:
+    def has_stalled_at(self, x: Point, decrease: float = 0.0) -> bool:
         """A method with momentum may rise, so the `decrease` of its line search counts too."""
         self.idle += 1
         is_lower = x.value < self._lowest - x.noise or decrease > ROUNDING * abs(self._lowest)
@@ -69,5 +69,5 @@ class GradientTest:
     def __call__(self, x: Point, step: LineSearchResult | None) -> Verdict:
         verdict = gradient_test(x, self._tolerance)
         # A rival does not show its steps, and judges its own stalls.
-        has_stalled = self._stall.has_come_at(x, step.decrease if step else math.inf)
-        return STALLED if has_stalled and not verdict.status else verdict
+        has_stalled = self._stall.has_stalled_at(x, step.decrease if step else math.inf)
+        return NO_PROGRESS if has_stalled and not verdict.status else verdict

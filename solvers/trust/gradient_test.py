@@ -8,7 +8,7 @@ from scipy.linalg.blas import dnrm2
 from ..contract.result import XTOL, Status
 from ..evaluation.evaluator import Point
 from ..loop.line_search import LineSearchResult
-from ..loop.stopping import GO_ON, STALLED, Stall, Verdict, gradient_test
+from ..loop.stopping import GO_ON, NO_PROGRESS, Stall, Verdict, gradient_test
 from .model_builder import MAX_SIZE_FROM_GRADIENTS, ModelBuilder
 from .models import MatrixModel, least_change
 from .newton_error import newton_error
@@ -30,8 +30,8 @@ class GradientTestWithoutSaddles(HessianTest):
             verdict = self._unless_saddle(x, verdict)
         if verdict.status or verdict.point:
             return verdict
-        if self._stall.has_come_at(x):
-            return STALLED
+        if self._stall.has_stalled_at(x):
+            return NO_PROGRESS
         return Verdict(self._flatter(x)) if self._stall.idle else GO_ON
 
     def _unless_saddle(self, x: Point, success: Verdict) -> Verdict:

@@ -16,7 +16,7 @@ from .models import MatrixModel, Model, probe_vector, scaled
 
 # These eigenvalues are those of the Hessian scaled to a unit diagonal, and so have no units.
 CLEAR_EIGENVALUE = 1e-4
-"""Beyond this, an eigenvalue is no error: a supplied Hessian may be asymmetric by as much."""
+"""Beyond this, an eigenvalue is no error, even of a Hessian computed in float32."""
 LEAST_SHIFT = 1e-9
 """Added to a singular Hessian. Rounding in the gradient then moves x by under xtol, 1e-16/1e-9."""
 NULL_SHARE = 0.01
@@ -45,6 +45,8 @@ class NewtonError(NamedTuple):
     """If the Hessian is singular, whether each variable has a part in its null space."""
     to_least_norm: Vector | None = None
     """And the move within that space to the smallest variables, each weighted by its curvature."""
+    step_for: Solve | None = None
+    """If the Hessian is a matrix, its Newton step for another gradient."""
 
     @property
     def clear_negative(self) -> NegativeCurvature | None:
@@ -81,7 +83,11 @@ def _by_factors(model: MatrixModel, added: Vector) -> NewtonError:
 
     step = -solve(slopes)
     decrease = -float(slopes.dot(step)) / 2
-    return NewtonError(units * step, decrease, negative, undetermined, to_least_norm)
+
+    def step_for(gradient: Vector) -> Vector:
+        return np.asarray(-units * solve(units * gradient * (added == 0)))
+
+    return NewtonError(units * step, decrease, negative, undetermined, to_least_norm, step_for)
 
 
 def _plus_diagonal(matrix: Any, diagonal: Vector) -> Any:

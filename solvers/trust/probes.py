@@ -8,7 +8,7 @@ from ..contract.result import Mask, Vector
 from ..evaluation.differences import LONGEST_STEP, longest_steps, resolution, unit_vector
 from ..evaluation.evaluator import Point
 from ..evaluation.step_search import STEP_RATIO
-from .models import NOISE
+from ..loop.stopping import ROUNDING
 from .newton_error import NegativeCurvature, NewtonError
 from .precision import Precision
 
@@ -21,8 +21,6 @@ MAX_PROBED_VARIABLES = 20
 INWARDS, OUTWARDS = 0.5 ** np.arange(1, 41), 2.0 ** np.arange(1, 5)
 """Factors for a flat variable. Inwards frees a rate up to 1e12 times too large, and outwards NIST's
 Eckerle4. That search is short, since a user's function may be slow or undefined there."""
-SHRUNK = 8.0 ** -np.arange(1, 11)
-"""Shares of a part of x. They undo a run to 1e9 times the size at which φ became level."""
 KINK_SHARE = 1e-3
 """Over this share of the Newton step, a kink changes φ far less than that step would gain."""
 
@@ -41,10 +39,13 @@ def along_negative_curvature(x: Point, negative: NegativeCurvature, noise: float
     return None
 
 
-def along_flat_axes(x: Point, precision: Precision) -> tuple[Point | None, Mask, bool]:
+def along_flat_axes(
+    x: Point, precision: Precision, start_sizes: Vector
+) -> tuple[Point | None, Mask, bool]:
     """A lower point, if one is found; the flat variables in which φ does not rise to both sides;
     and whether the domain ends before it does."""
-    noise, reach, longest = precision.noise, precision.reach, longest_steps(x.x)
+    noise, reach = precision.noise, precision.reach
+    longest = np.maximum(longest_steps(x.x), LONGEST_STEP * start_sizes)
     plateau, is_at_edge = np.zeros(x.x.size, dtype=bool), False
     flat = sorted(np.flatnonzero(precision.flat).tolist(), key=lambda i: -reach[i])
     for i in flat[:MAX_PROBED_VARIABLES]:
@@ -79,26 +80,9 @@ def beyond_newton_step(x: Point, newton: NewtonError, precision: Precision) -> P
     return x.moved(min(length, longest) * newton.step)
 
 
-def runs_to_infinity(x: Point, outwards: Vector, noise: float) -> bool:
-    """Whether φ falls if this part of `x` is doubled; or stays level, yet changes if it shrinks.
-
-    A minimum makes φ rise on both sides, and a symmetry on neither.
-    """
-    level = CLEAR * max(NOISE * abs(x.value), noise)
-    for share in (1 / CLEAR, LONGEST_STEP, 1):  # far away, a user's function may be slow
-        rise = x.moved(share * outwards).value - x.value
-        if not rise <= level:
-            return False
-    if rise < -CLEAR * noise:
-        return True
-    is_exact = ((outwards == 0) | (outwards == x.x)).all()
-    for kept in SHRUNK:
-        # If only the direction of x matters, an error in `outwards` adds a rise of (ε/kept)².
-        explained = 0.0 if is_exact else max(rise, noise) / SHRUNK[0] ** 2
-        rise = abs(x.moved((kept - 1) * outwards).value - x.value)
-        if not rise <= level:
-            return bool(CLEAR * explained < rise < math.inf)
-    return False
+def is_against_edge(x: Point) -> bool:
+    """Whether the domain ends within the last digits of `x`, on the side to which φ falls."""
+    return not math.isfinite(x.moved(-CLEAR * ROUNDING * abs(x.x) * np.sign(x.gradient)).value)
 
 
 def measured_noise(x: Point, newton_step: Vector, negligible: Vector) -> float:
@@ -109,8 +93,8 @@ def measured_noise(x: Point, newton_step: Vector, negligible: Vector) -> float:
     i = int(abs(newton_step * x.gradient).argmax())
     move = min(KINK_SHARE * abs(newton_step[i]), negligible[i]) * unit_vector(x.x, i)
     values = {x.value}
-    for share in np.geomspace(1 / CLEAR, CLEAR / KINK_SHARE, 8):
-        if share <= 1 or len(values) == 1:
+    for share in np.logspace(-2, 15, 18):
+        if share <= 1 or (len(values) == 1 and (share * move <= longest_steps(x.x)).all()):
             values |= {x.moved(sign * share * move).value for sign in (-1, 1)}
     finite = list(filter(math.isfinite, values))
     return STEP_RATIO * max(max(finite) - min(finite), resolution(*finite))

@@ -15,9 +15,9 @@ from .line_search import Accept, quasi_newton_search
 from .models import NOISE
 
 MIN_PAIRS, MAX_PAIRS, MAX_STORED_ENTRIES = 10, 100, 1_000_000
-"""The memory is as many pairs as fit in 16 MB, but at least L-BFGS-B's default."""
+"""The memory is as many pairs as fit in 16 MB, from L-BFGS-B's default of 10 up to 100."""
 PAIRS_PER_VARIABLE = 4
-"""At least, up to 200 variables. With 100 pairs, mixed units took 30 times the calls of BFGS."""
+"""This raises it, up to 200 variables. With 100 pairs, mixed units took 30 times BFGS's calls."""
 MAX_SECANT_CORRECTION = 4.0
 """It bounds a correction that saves 4% to 5% of the gradients on the tuning half."""
 PREFERENCE_FOR_SIZES = 1.0
@@ -106,7 +106,7 @@ class QuasiNewtonSteps:
             step = x.x - previous.x
             self._inverse.update(step, _gradient_change(previous, x, step))
             yield x
-            if self._stall.has_come_at(x):
+            if self._stall.has_stalled_at(x):
                 return
 
 

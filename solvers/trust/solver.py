@@ -30,7 +30,8 @@ class TrustNewton(TrustRegionParameters, NewtonMethod):
     ----------
     xtol : float, optional
         Stop once the Newton step is below this share of each variable, and not by the gradient
-        alone. Under `scipy.optimize.minimize` it is 1e-6. 0 switches this test off.
+        alone. Under `scipy.optimize.minimize` it is 1e-6, and `tol` adds to this test.
+        0 switches it off.
     steps : int, default 15
         The most trust-region steps on one Hessian.
     initial_radius : float, default 0.01

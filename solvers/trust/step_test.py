@@ -4,20 +4,21 @@ import math
 
 import numpy as np
 
-from ..contract.result import TOLERANCE, XTOL, Mask, Status, Vector
+from ..contract.result import TOLERANCE, Mask, Status
 from ..evaluation.evaluator import Point
 from ..loop.line_search import LineSearchResult
-from ..loop.stopping import GO_ON, ROUNDING, STALLED, Stall, Verdict
+from ..loop.stopping import GO_ON, NO_PROGRESS, ROUNDING, Stall, Verdict
+from .infinity import Path
 from .model_builder import ModelBuilder
 from .models import NOISE, slope_error
 from .newton_error import NewtonError, newton_error
-from .precision import FLAT, Precision, precision_at
+from .precision import Precision, precision_at
 from .probes import (
     along_flat_axes,
     along_negative_curvature,
     beyond_newton_step,
+    is_against_edge,
     measured_noise,
-    runs_to_infinity,
 )
 from .stopping import HessianTest
 
@@ -25,10 +26,6 @@ PATIENCE = 2
 """Hessians without progress. One is too few, since the first only corrects the radius."""
 MARGIN = 10.0
 """One digit. A step or an error is clearly above or below a bound if it differs by this factor."""
-START_SHARE = 1e-3
-"""A variable keeps this share of its start as its size. Otherwise x⁴ takes 400 steps."""
-LONG = 0.01
-"""A move of this share of a variable is long. Steps along an exponential tail are 3% or more."""
 FAST_FALL = 100.0
 """Newton steps converge while each lowers the predicted decrease by this factor: a digit of x."""
 MAX_NAMES = 10
@@ -41,20 +38,21 @@ AT_EDGE = Verdict(None, Status.DOMAIN_EDGE, "x is at the edge of the objective's
 class StepTest(HessianTest):
     """Passes where the Newton step is negligible, and φ's values around the point confirm it.
 
-    The solve then goes on to the gradient test, for as long as that gets nearer.
+    The solve then goes on until the gradient test passes too, or the steps stall.
     """
 
     def __init__(self, start: Point, tolerance: float, models: ModelBuilder, xtol: float) -> None:
         super().__init__(start, tolerance, models)
-        self._xtol, self._start_sizes = xtol, np.where(start.x == 0, 1.0, abs(start.x))
-        self._stall = Stall(PATIENCE)
+        self._xtol, self._path = xtol, Path(start.x)
+        self._stall, self._was_short = Stall(PATIENCE), False
         self._least_decrease, self._has_followed_valley = math.inf, False
-        self._last_long_step = np.zeros(start.x.size)
         self._passed = GO_ON  # the last success, while the solve goes on to the gradient test
 
     def __call__(self, x: Point, step: LineSearchResult | None) -> Verdict:
-        if step and (step.length * abs(step.direction) >= LONG * self._sizes(x)).any():
-            self._last_long_step = step.length * step.direction
+        if step:
+            self._path.add(x, step)
+            moves = abs(step.length * step.direction)
+            self._was_short = bool((MARGIN * moves <= self._xtol * self._path.sizes(x)).all())
         return super().__call__(x, step)
 
     def is_likely_to_pass(self, x: Point, step: LineSearchResult | None) -> bool:
@@ -62,20 +60,21 @@ class StepTest(HessianTest):
         # This is not the caller's tolerance, so that a tighter one only adds steps at the end.
         if step is None or (x.gradient_error is None and x.grad_norm > TOLERANCE):
             return False
-        moves = abs(step.length * step.direction)
-        is_short = (MARGIN * moves <= self._xtol * self._sizes(x)).all()
-        return bool(is_short or moves.dot(abs(x.gradient)) <= ROUNDING * abs(x.value))
+        gain = abs(step.length * step.direction).dot(abs(x.gradient))
+        return self._was_short or bool(gain <= ROUNDING * abs(x.value))
 
     def examine(self, x: Point) -> Verdict:
-        has_stalled = self._stall.has_come_at(x)
+        has_stalled = self._stall.has_stalled_at(x)
         model = self.models.at(x)
         precision = precision_at(model, self._xtol)
         if zero := self._with_zeros(x, precision):
             return Verdict(zero)
+        if self._was_short and not precision.is_near and is_against_edge(x):
+            return AT_EDGE
         if not (precision.is_near or has_stalled):
             return GO_ON
 
-        lower, plateau, is_at_edge = along_flat_axes(x, precision)
+        lower, plateau, is_at_edge = along_flat_axes(x, precision, self._path.start_sizes)
         seeks_saddle = x.offers_curvature or _is_symmetric(x)
         newton = newton_error(model, precision.held(plateau), seeks_saddle)
         # The curvature that holds a variable in place may hide a negative one.
@@ -93,16 +92,19 @@ class StepTest(HessianTest):
         if has_stalled and newton.decrease > precision.noise:
             noise = measured_noise(x, newton.step, MARGIN * self._xtol * precision.reach)
             precision = precision._replace(noise=max(noise, precision.noise))
-        is_negligible = _is_negligible(newton, precision, can_improve)
+        is_negligible = _is_negligible(x, newton, precision, can_improve)
         if is_negligible or has_stalled:
-            objection = AT_EDGE if is_at_edge else self._objection(x, precision, newton, plateau)
-            if objection is not GO_ON:
+            verdict = AT_EDGE if is_at_edge else self._check_values(x, precision, newton, plateau)
+            if verdict is not GO_ON:
                 self._passed = GO_ON
-                return objection
+                return verdict
         if is_negligible:
-            self._passed = Verdict(x, Status.CONVERGED, _success_message(newton))
-            can_get_nearer = MARGIN * (x.gradient_error or 0) <= min(self._tolerance, x.grad_norm)
-            if x.grad_norm <= self._tolerance or has_stalled or not can_get_nearer:
+            best = self._passed.point
+            if not best or x.grad_norm < best.grad_norm or x.value < best.value - precision.noise:
+                self._passed = Verdict(x, Status.CONVERGED, _success_message(newton))
+            rounding = np.linalg.norm(precision.curvatures * np.spacing(x.x)) / 2  # that of x
+            least_norm = max(self._tolerance, MARGIN * (x.gradient_error or 0), rounding)
+            if x.grad_norm <= least_norm or has_stalled:
                 return self._passed
 
         # So near a minimum the Newton step is better than φ can tell, and needs no line search.
@@ -112,9 +114,9 @@ class StepTest(HessianTest):
             return Verdict(trial)
         if not has_stalled:
             return GO_ON
-        return self._passed if self._passed.status else STALLED
+        return self._passed if self._passed.status else NO_PROGRESS
 
-    def _objection(
+    def _check_values(
         self, x: Point, precision: Precision, newton: NewtonError, plateau: Mask
     ) -> Verdict:
         """A failure or a better point, if φ's values show that `x` is no minimum."""
@@ -125,8 +127,12 @@ class StepTest(HessianTest):
             return Verdict(beyond)
         if further := self._along_valley(x, precision, newton):
             return Verdict(further)
-        if (outwards := self._run_to_infinity(x, precision, newton)) is not None:
-            names = _names(MARGIN * abs(outwards) > self._sizes(x))
+        is_stuck = plateau.any() and (abs(x.x) <= abs(self._start.x))[plateau].all()
+        outwards = None
+        if not (is_stuck or newton.clear_negative):
+            outwards = self._path.run_to_infinity(self.models.at(x), precision, newton)
+        if outwards is not None:
+            names = _names(MARGIN * abs(outwards) > self._path.sizes(x))
             message = f"the objective falls or stays level towards infinity in {names}"
             return Verdict(None, Status.UNBOUNDED, message)
         if plateau.any():
@@ -134,33 +140,9 @@ class StepTest(HessianTest):
             return Verdict(None, Status.PLATEAU, message)
         return GO_ON
 
-    def _run_to_infinity(
-        self, x: Point, precision: Precision, newton: NewtonError
-    ) -> Vector | None:
-        """Its direction, if `x` is on one. Each likely direction is tried at the length of `x`."""
-        if newton.clear_negative:
-            return None
-        has_grown = START_SHARE * abs(x.x) > self._start_sizes
-        is_weak = precision.flat | (precision.curvatures * x.x * x.x <= XTOL * abs(x.value))
-        directions = [x.x * is_weak, x.x * has_grown, self._last_long_step]
-        if newton.to_least_norm is not None:
-            directions.append(newton.to_least_norm)
-        noise = precision.noise
-        if has_grown.any() and x.value < 0:  # far along a valley, its walls inflate the estimate
-            noise = min(noise, -x.value / FLAT)
-        for direction in directions:
-            shares = direction / np.copysign(self._sizes(x), x.x)
-            largest = shares[abs(shares).argmax()]
-            if abs(largest) >= LONG and runs_to_infinity(x, direction / largest, noise):
-                return np.asarray(direction / largest)
-        return None
-
-    def _sizes(self, x: Point) -> Vector:
-        return np.maximum(abs(x.x), START_SHARE * self._start_sizes)
-
     def _with_zeros(self, x: Point, precision: Precision) -> Point | None:
         """Steps towards the minimum of x⁴ never become short beside x. So zero itself is tried."""
-        zero = x.moved(-x.x * (abs(x.x) <= self._xtol * self._start_sizes))
+        zero = x.moved(-x.x * (abs(x.x) <= self._xtol * self._path.start_sizes))
         return zero if -math.inf < zero.value < x.value - precision.noise else None
 
     def _along_valley(self, x: Point, precision: Precision, newton: NewtonError) -> Point | None:
@@ -185,12 +167,14 @@ def _is_symmetric(x: Point) -> bool:
     return not x.gradient.all() or np.unique(abs(x.x)).size < x.x.size
 
 
-def _is_negligible(newton: NewtonError, precision: Precision, can_improve: bool) -> bool:
+def _is_negligible(x: Point, newton: NewtonError, precision: Precision, can_improve: bool) -> bool:
     """Whether the Newton step is below xtol·|xᵢ|, or would gain less than φ's own error."""
     if newton.clear_negative:
         return False
     is_short = (abs(newton.step) <= precision.allowed_steps).all()
-    if is_short and newton.undetermined is None and newton.decrease <= precision.allowed_decrease:
+    # A singular Hessian may understate the decrease, but an exact fit has none left.
+    is_reliable = newton.undetermined is None or abs(x.value) <= precision.allowed_decrease
+    if is_short and is_reliable and newton.decrease <= precision.allowed_decrease:
         return True
     return newton.decrease <= precision.noise and bool(is_short or not can_improve)
 

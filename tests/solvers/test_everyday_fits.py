@@ -191,13 +191,21 @@ def test_a_hessian_that_is_all_rounding_is_not_refused(newton_solver, seed):
         result = minimize(
             lambda x: mu * logsumexp((a @ x - b) / mu),
             x0,
-            jac=lambda x: softmax((a @ x - b) / mu) @ a,
+            jac=None if seed == 4 else lambda x: softmax((a @ x - b) / mu) @ a,
             hess=hess,
             method=newton_solver,
             options={"maxiter": 20},
         )
         assert result.status in (0, 1)
     assert max(asymmetries) > 0
+
+
+@pytest.mark.parametrize("jac", [None, lambda x: 2 * x])
+def test_a_triangle_that_is_empty_only_by_rounding_is_not_refused(newton_solver, jac):
+    def hess(x):
+        return np.array([[2, 1e-15], [0, 2]])
+
+    assert minimize(lambda x: x @ x, [1, 2], jac=jac, hess=hess, method=newton_solver).success
 
 
 def redundant_logit():

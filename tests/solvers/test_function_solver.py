@@ -5,6 +5,7 @@ import copy
 import multiprocessing
 import os
 from collections import Counter, namedtuple
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from types import SimpleNamespace
@@ -17,6 +18,7 @@ from scipy.optimize import OptimizeResult, minimize, rosen, rosen_der, rosen_hes
 from scipy.sparse.linalg import spsolve
 
 from extranewton.solvers import Status, gradient, trust_newton
+from extranewton.solvers.evaluation.solver_guards import StopGuard
 from extranewton.solvers.peers import PEERS
 from extranewton.solvers.peers.function import FunctionSolver
 
@@ -218,6 +220,17 @@ def test_a_copy_of_our_functions_is_counted_too():
         halving(fun, x0, copy.deepcopy(jac), copy.deepcopy(callback))
 
     assert counts(solve(mine)) == counts(solve(halving))
+
+
+def test_a_pool_of_threads_is_not_taken_to_ignore_the_stop(monkeypatch):
+    def mine(fun, x0):
+        with ThreadPoolExecutor(2) as pool:
+            futures = [pool.submit(fun, x0 + k) for k in range(1, 400)]
+        return [future.result() for future in futures]
+
+    kills = []
+    monkeypatch.setattr(StopGuard, "when_ignored", lambda: kills.append(1))
+    assert solve(mine, max_evaluations=50).status == "evaluation_limit" and not kills
 
 
 def test_a_pickled_point_is_evaluated_only_after_its_solve():

@@ -85,11 +85,17 @@ def test_the_inverse_never_comes_from_changed_data(n, is_joint):
     first, second = (minimize(**given, x0=np.full(n, 3.0), method=trust_newton) for _ in range(2))
     inverse, own = first.hess_inv, weights
     weights = 3 * own
-    for read in (lambda: inverse, lambda: second.hess_inv):
-        try:
+    for read, is_formed in ((lambda: inverse, n <= 2000), (lambda: second.hess_inv, n <= 20)):
+        if is_formed:
             assert_allclose(read() @ own, 1, rtol=1e-6)
-        except RuntimeError as error:
-            assert n > 20 and "have changed" in str(error)
+        else:
+            with pytest.raises(RuntimeError, match="have changed"):
+                read() @ own
+
+
+def test_a_limit_at_the_start_is_not_taken_for_changed_data():
+    result = minimize(rosen, [1.1, 1.2], method=trust_newton, options={"max_evaluations": 3})
+    assert_allclose(result.hess, rosen_hess(result.x), rtol=1e-6)
 
 
 @pytest.mark.parametrize("is_redundant", [False, True])

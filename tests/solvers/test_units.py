@@ -225,8 +225,10 @@ def test_a_large_matrix_shows_its_redundant_variables_too(kind):
     assert result.success and "so x[7] and x[250] may not" in result.message
 
 
-def test_the_default_goes_on_to_the_gradient_test(solve):
-    result = solve(lambda x: 1e14 * (x[0] - 3) ** 4, [1])  # the step test passes at |g| = 3e-1
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_the_default_goes_on_to_the_gradient_test(differentiated, derivatives):
+    arguments = differentiated(lambda x: 1e14 * (x[0] - 3) ** 4, [1], derivatives)
+    result = minimize(**arguments, method=trust_newton, options={"maxiter": 200})
     assert result.success and abs(4e14 * (result.x[0] - 3) ** 3) <= 1.1e-4
 
 

@@ -157,7 +157,78 @@ def test_a_ratio_whose_terms_run_to_infinity_is_no_success(differentiated, deriv
     arguments = differentiated(
         lambda p: sumsqr(p[0] ** 2 * t / (t + p[1] ** 2) - t**1.2), [1, 1], derivatives
     )
-    assert not minimize(**arguments, method=trust_newton, options={"maxiter": 500}).success
+    assert minimize(**arguments, method=trust_newton).status == 4
+
+
+@pytest.mark.parametrize("derivatives", [0, 1, 2])
+def test_data_that_are_separable_but_for_ties_have_no_minimum(derivatives):
+    years, labels = np.r_[0:10, 5, 5, 5] + 1990, np.r_[np.arange(10) >= 5, 0, 0, 1]
+    result = logistic(np.vander(years, 2), labels, derivatives)
+    with pytest.warns(OptimizeWarning, match="no minimum"):
+        assert result.status == 4 and np.isnan(result.hess_inv).all()
+
+
+def test_a_curved_valley_that_falls_for_ever_holds_no_minimum(differentiated):
+    t = DM(np.linspace(-5, 5, 21))
+    arguments = differentiated(lambda p: sumsqr(p[0] * exp(-p[1] * t) + p[2] - t), [-1, 0.3, 1], 2)
+    assert minimize(**arguments, method=trust_newton).status == 4
+
+
+@pytest.mark.parametrize(
+    "objective",
+    [
+        lambda x: np.log(1 + x @ x),
+        lambda x: 1 - np.exp(-x @ x),
+        lambda x: np.sum(np.cosh(x) - 1),
+        lambda x: 1e4 + x @ x,
+    ],
+)
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+def test_a_minimum_at_zero_that_rounding_flattens_is_a_success(objective, unit):
+    result = minimize(lambda x: objective(x / unit), [unit, unit / 2], method=trust_newton)
+    assert result.success and abs(result.x / unit).max() < 1e-5
+
+
+@pytest.mark.parametrize("derivatives", [0, 1])
+@pytest.mark.parametrize("centre", [3e4, 1e7, 1.7e9])
+def test_the_standard_errors_of_a_narrow_peak(differentiated, centre, derivatives):
+    def peak(p):
+        return p[0] / (1 + ((DM(centre + np.linspace(-5, 5, 101)) - p[1]) / p[2]) ** 2)
+
+    data = peak([1, centre, 1]) + 0.02 * noise(0, 101)
+    arguments = differentiated(lambda p: sumsqr(peak(p) - data), [0.8, centre + 0.6, 1.5], 2)
+    exact = arguments.pop("hess")
+    result = minimize(**dict(list(arguments.items())[: 2 + derivatives]), method=trust_newton)
+    assert_allclose(errors_of(result) ** 2, np.diag(np.linalg.inv(exact(result.x))), rtol=0.05)
+
+
+@pytest.mark.filterwarnings("ignore:x is no minimum")
+def test_the_standard_errors_of_an_uncentred_covariate_are_right_or_refused():
+    ratios = []
+    for seed in range(80, 150):
+        rng = np.random.default_rng(seed)
+        covariate = rng.normal(size=200) * 10 ** rng.uniform(-2, 0) + 10 ** rng.uniform(1, 2.5)
+        a, y = np.c_[np.ones(200), covariate], rng.poisson(3, 200)
+        fit = minimize(
+            lambda w, a, y: np.sum(np.exp(a @ w) - y * (a @ w)), [0, 0], (a, y), trust_newton
+        )
+        exact = np.linalg.inv(a.T * np.exp(a @ fit.x) @ a)
+        ratios.append(errors_of(fit)[1] / exact[1, 1] ** 0.5)
+    assert np.isfinite(ratios).sum() > 20 and np.nanmax(abs(np.array(ratios) - 1)) < 0.2
+
+
+@pytest.mark.parametrize("outside", [0, np.nan])
+def test_the_edge_is_found_whatever_the_gradient_is_beyond_it(outside):
+    data = 1000 + np.random.default_rng(0).exponential(size=50)
+
+    def both(p):
+        if p[0] > data.min() or p[1] <= 0:
+            return np.inf, np.full(2, outside)
+        total = np.sum(data - p[0]) / p[1]
+        return 50 * np.log(p[1]) + total, np.array([-50, 50 - total]) / p[1]
+
+    options = {"maxiter": 500}
+    assert minimize(both, [999, 1], jac=True, method=trust_newton, options=options).status == 8
 
 
 @pytest.mark.parametrize("derivatives", [0, 1, 2])
