@@ -31,12 +31,8 @@ MAX_MISMATCH, MAX_SHORTENINGS, SINGLE_PRECISION = 0.02, 6, 1e-5
 than the error of a float32 sum. The shortenings find a feature of 1e-11 of the variable."""
 MIXED_TRUNCATION = 8.0
 """A step along two axes at once may have this many times the truncation error of one."""
-NEARBY = 0.01
-"""A Hessian is reused within this share of its steps, where it differs by about a millionth."""
 PLAIN_HESSIANS = 2
 """A solve that needs more is ill-conditioned, as NIST's Bennett5 is. The rest are extrapolated."""
-CHEAP_SIZE = 5
-"""Up to this size a Hessian takes no more values than a gradient, and so is never reused."""
 LEAST_SIZE = 1e-150
 """A smaller variable is taken for zero, since the square of its step would underflow."""
 
@@ -105,7 +101,6 @@ class Differences:
         self.is_rough, self._hessians = False, 0
         self.axes: Axes | None = None
         """At the last point whose gradient was central."""
-        self._hessian: tuple[Axes, Vector] | None = None
 
     def gradient(self, value: Function, centre: float, x: Vector) -> tuple[Vector, Vector]:
         """Also the error of each entry."""
@@ -165,22 +160,15 @@ class Differences:
     def hessian(self, value: Function, centre: float, x: Vector) -> tuple[Vector, float]:
         """By second differences. Also the relative error of its entries."""
         axes = self._search_axes(value, centre, x)
-        moved = math.inf
-        if self._hessian is not None and x.size > CHEAP_SIZE:
-            moved = float((abs(x - self._hessian[0].x) / self._hessian[0].steps).max())
-        if self._hessian is None or moved > NEARBY:
-            matrix, self._hessians = _second_differences(value, axes), self._hessians + 1
-            if self._hessians > PLAIN_HESSIANS and (axes.errors <= VALUE_ACCURACY).all():
-                steps = (abs(x) + axes.steps / STEP_RATIO) - abs(x)
-                rises = np.array([value(x + s) + value(x - s) - 2 * centre for s in np.diag(steps)])
-                fine = _second_differences(value, axes._replace(steps=steps, rises=rises))
-                matrix = fine + (fine - matrix) / (STEP_RATIO**2 - 1)
-            self._hessian, moved = (axes, matrix), 0.0
-        axes, matrix = self._hessian
+        matrix = _second_differences(value, axes)
         error = axes.errors[axes.is_resolved].max(initial=0.0)
-        if self._hessians <= PLAIN_HESSIANS:
-            error = max(error, MIXED_TRUNCATION * min(error, VALUE_ACCURACY))
-        return matrix, error + CURVATURE_STEP * moved
+        self._hessians += 1
+        if self._hessians <= PLAIN_HESSIANS or (axes.errors > VALUE_ACCURACY).any():
+            return matrix, max(error, MIXED_TRUNCATION * min(error, VALUE_ACCURACY))
+        steps = (abs(x) + axes.steps / STEP_RATIO) - abs(x)
+        rises = np.array([value(x + s) + value(x - s) - 2 * centre for s in np.diag(steps)])
+        fine = _second_differences(value, axes._replace(steps=steps, rises=rises))
+        return fine + (fine - matrix) / (STEP_RATIO**2 - 1), error
 
     def product_of_values(self, value: Function, x: Vector, vector: Vector) -> Vector:
         """Differences of differences are too noisy to choose steps by, so those are reused."""

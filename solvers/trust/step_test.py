@@ -31,7 +31,6 @@ FAST_FALL = 100.0
 MAX_NAMES = 10
 """Of variables in a message, which then fits on two lines."""
 
-
 AT_EDGE = Verdict(None, Status.DOMAIN_EDGE, "x is at the edge of the objective's domain")
 
 
@@ -45,7 +44,8 @@ class StepTest(HessianTest):
         super().__init__(start, tolerance, models)
         self._xtol, self._path = xtol, Path(start.x)
         self._stall, self._was_short = Stall(PATIENCE), False
-        self._least_decrease, self._has_followed_valley = math.inf, False
+        self._least_decrease = math.inf
+        self._has_followed_valley = self._has_gone_beyond = False
         self._passed = GO_ON  # the last success, while the solve goes on to the gradient test
 
     def __call__(self, x: Point, step: LineSearchResult | None) -> Verdict:
@@ -123,7 +123,9 @@ class StepTest(HessianTest):
         beyond = beyond_newton_step(x, newton, precision)
         if not math.isfinite(beyond.value):
             return AT_EDGE
-        if beyond.value < x.value - MARGIN * max(precision.noise, newton.decrease):
+        is_lower = beyond.value < x.value - MARGIN * max(precision.noise, newton.decrease)
+        if is_lower and not self._has_gone_beyond:  # a second time, it may be a run to infinity
+            self._has_gone_beyond = True
             return Verdict(beyond)
         if further := self._along_valley(x, precision, newton):
             return Verdict(further)
@@ -138,7 +140,7 @@ class StepTest(HessianTest):
         if plateau.any():
             message = f"a plateau: {_names(plateau)} cannot change the objective beyond rounding"
             return Verdict(None, Status.PLATEAU, message)
-        return GO_ON
+        return Verdict(beyond) if is_lower else GO_ON
 
     def _with_zeros(self, x: Point, precision: Precision) -> Point | None:
         """Steps towards the minimum of x⁴ never become short beside x. So zero itself is tried."""
