@@ -22,8 +22,8 @@ LONG = 0.01
 START_SHARE = 1e-3
 """A variable keeps this share of its start as its size. Otherwise x⁴ takes 400 steps."""
 INWARD_RATIO = 8.0
-KEPT_SHARES = (0.9, *INWARD_RATIO ** -np.arange(1, 11))
-"""Of the part of x that has run. They undo a run to 1e9 times the size at which φ became level."""
+KEPT_SHARES = (0.9, *INWARD_RATIO ** -np.arange(1, 40))
+"""Of the part of x that has run. They are tried down to 1e-9, or to the start's size."""
 MAX_CORRECTIONS = 8
 """Towards a valley's floor. With 3, an exponential fitted to a straight line was a success."""
 
@@ -54,16 +54,17 @@ class Path:
             directions.append(newton.to_least_norm)
         if has_grown.any() and x.value < 0:  # far along a valley, its walls inflate the estimate
             noise = min(noise, -x.value / FLAT)
+        least_kept = min(1e-9, (self.start_sizes / self.sizes(x)).min())
         for direction in directions:
             shares = direction / np.copysign(self.sizes(x), x.x)
             if abs(largest := shares[abs(shares).argmax()]) < LONG:
                 continue
             outwards: Vector = direction / largest
-            if _is_run(x, outwards, noise):
+            if _is_run(x, outwards, noise, least_kept):
                 return outwards
             if floor := _valley_floor(model, precision, newton, LONGEST_STEP * outwards):
                 has_fallen = floor.value < x.value - CLEAR * noise
-                if has_fallen or _is_run(x, (floor.x - x.x) / LONGEST_STEP, noise):
+                if has_fallen or _is_run(x, (floor.x - x.x) / LONGEST_STEP, noise, least_kept):
                     return outwards
         return None
 
@@ -90,7 +91,7 @@ def _valley_floor(
     return point
 
 
-def _is_run(x: Point, outwards: Vector, noise: float) -> bool:
+def _is_run(x: Point, outwards: Vector, noise: float, least_kept: float) -> bool:
     level = CLEAR * max(NOISE * abs(x.value), noise)
     for share in (1 / CLEAR, LONGEST_STEP, 1):  # far away, a user's function may be slow
         change = x.moved(share * outwards).value - x.value
@@ -99,10 +100,10 @@ def _is_run(x: Point, outwards: Vector, noise: float) -> bool:
     if change < -CLEAR * noise:
         return True
     is_exact = ((outwards == 0) | (outwards == x.x)).all()
-    for kept in KEPT_SHARES:
+    for kept in (share for share in KEPT_SHARES if INWARD_RATIO * share > least_kept):
         # If only the direction of x matters, an error in `outwards` adds a rise of (ε/kept)².
         explained = 0.0 if is_exact else max(change, noise) * INWARD_RATIO**2
-        inward = abs(x.moved((kept - 1) * outwards).value - x.value)
+        inward = abs(x.at((x.x - outwards) + kept * outwards).value - x.value)
         if not inward <= level:
             return bool(CLEAR * explained < inward < math.inf)
         change = max(change, inward)

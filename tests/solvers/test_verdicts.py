@@ -3,6 +3,7 @@
 import math
 import pickle
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,6 +16,11 @@ from scipy.special import expit
 from extranewton.runners.bench.everyday import ending, minimum_of
 from extranewton.runners.bench.everyday_problems import everyday_problems
 from extranewton.solvers import trust_newton
+from extranewton.solvers.evaluation.evaluator import Evaluator
+from extranewton.solvers.trust.infinity import Path
+from extranewton.solvers.trust.model_builder import ModelBuilder
+from extranewton.solvers.trust.newton_error import newton_error
+from extranewton.solvers.trust.precision import precision_at
 
 
 def noise(seed, size):
@@ -166,6 +172,17 @@ def test_data_that_are_separable_but_for_ties_have_no_minimum(derivatives):
     result = logistic(np.vander(years, 2), labels, derivatives)
     with pytest.warns(OptimizeWarning, match="no minimum"):
         assert result.status == 4 and np.isnan(result.hess_inv).all()
+
+
+def test_a_run_of_many_orders_of_magnitude_is_not_taken_for_a_symmetry():
+    def ratio(x):
+        return 1 + (x[0] / x[1] - 2) ** 2 + 1 / x[1] ** 2
+
+    far = Evaluator(SimpleNamespace(value=ratio)).start(np.array([2e18, 1e18]))
+    with np.errstate(all="ignore"):
+        model, path = ModelBuilder(far, 0.01).at(far), Path(np.ones(2))
+        direction = path.run_to_infinity(model, precision_at(model, 1e-6), newton_error(model))
+    assert_allclose(direction, far.x)
 
 
 def test_a_curved_valley_that_falls_for_ever_holds_no_minimum(differentiated):
