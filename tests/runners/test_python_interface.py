@@ -11,6 +11,7 @@ from jupyter_client.manager import start_new_kernel
 
 from extranewton.problems import make_problem
 from extranewton.runners import InputError, load, run
+from extranewton.runners.user_code import loading
 
 STUDY = {
     "problems": [
@@ -73,6 +74,8 @@ def test_bad_input_raises(here, config, options, message):
 
 @pytest.mark.slow
 def test_a_session_sees_edits_and_is_left_as_it_was(here):
+    with loading.session():  # its end clears whatever an earlier test has left loaded
+        pass
     before = list(sys.path), sys.dont_write_bytecode
     here.write("bowl.py", "from helper import Bowl")
     for depth in (1, 2):

@@ -39,6 +39,9 @@ def test_the_saddle_check_cannot_undo_convergence(workspace, monkeypatch, hessia
             def value(self, x):
                 return x @ x
 
+            def gradient(self, x):
+                return 2 * x
+
             def hessian(self, x):
                 {hessian}
                 return [[2.0]]
