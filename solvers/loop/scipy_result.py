@@ -41,11 +41,13 @@ class ResultWithHessian(OptimizeResult):  # type: ignore[misc]
             raise KeyError(key)
         fit, n = self.__dict__["fit"], self.x.size
         if key == "hess":
-            self[key] = fit.hessian(MAX_DENSE_SIZE)[0]
+            hessian = fit.hessian(MAX_DENSE_SIZE)
+            self[key] = hessian if isinstance(hessian, LinearOperator) else hessian.copy()
             return self[key]
         if (solve := fit.inverse()) is None:
             warnings.warn(UNRELIABLE, OptimizeWarning, stacklevel=3)
-        inverse = _Operator(n, solve or (lambda vector: np.full(n, np.nan)), fit.dense_inverse)
+        form = fit.dense_inverse if n > MAX_FORMED_SIZE else None
+        inverse = _Operator(n, solve or (lambda vector: np.full(n, np.nan)), form)
         self[key] = inverse.todense() if n <= MAX_DENSE_SIZE else inverse
         return self[key]
 
@@ -72,22 +74,23 @@ class _Fit:
         self._matrix, self._error = result.hessian, result.hessian_error
         self._gradient, self._status = result.gradient.copy(), result.status
 
-    def hessian(self, max_formed_size: int) -> tuple[Hessian, float]:
-        """Also its relative error. If only products are known, a larger one is an operator."""
+    def hessian(self, max_formed_size: int) -> Hessian:
+        """If only products are known, a larger one is an operator."""
         point = self._point
         if self._matrix is None:
             self._require_unchanged()
             with np.errstate(all="ignore"):
                 if point.x.size > max_formed_size and isinstance(point.hessian, LinearOperator):
-                    return _Operator(point.x.size, self._product), 0.0
+                    return _Operator(point.x.size, self._product)
                 self._matrix, self._error = point.hessian_matrix, point.hessian_error
-        return self._matrix.copy(), self._error
+        return self._matrix
 
     def inverse(self, max_formed_size: int = MAX_FORMED_SIZE) -> Solve | None:
         if self._status in NO_MINIMUM:
             return None
+        hessian = self.hessian(max_formed_size)
         with np.errstate(all="ignore"):
-            return reliable_inverse(*self.hessian(max_formed_size), self._point.x, self._gradient)
+            return reliable_inverse(hessian, self._error, self._point.x, self._gradient)
 
     def dense_inverse(self) -> Vector:
         """From the whole Hessian, which is far quicker than n solves by products."""

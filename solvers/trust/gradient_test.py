@@ -8,8 +8,8 @@ from scipy.linalg.blas import dnrm2
 from ..contract.result import XTOL, Status
 from ..evaluation.evaluator import Point
 from ..loop.line_search import LineSearchResult
-from ..loop.stopping import GO_ON, NO_PROGRESS, Stall, Verdict, gradient_test
-from .model_builder import MAX_SIZE_FROM_GRADIENTS, ModelBuilder
+from ..loop.stopping import GO_ON, NO_PROGRESS, Verdict, gradient_test
+from .model_builder import MAX_SIZE_FROM_GRADIENTS
 from .models import MatrixModel, least_change
 from .newton_error import newton_error
 from .probes import along_negative_curvature
@@ -17,10 +17,6 @@ from .stopping import HessianTest
 
 
 class GradientTestWithoutSaddles(HessianTest):
-    def __init__(self, start: Point, tolerance: float, models: ModelBuilder) -> None:
-        super().__init__(start, tolerance, models)
-        self._stall = Stall()
-
     def is_likely_to_pass(self, x: Point, step: LineSearchResult | None) -> bool:
         return x.grad_norm <= self._tolerance
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..contract.result import TOLERANCE, Mask, Status
 from ..evaluation.evaluator import Point
 from ..loop.line_search import LineSearchResult
-from ..loop.stopping import GO_ON, NO_PROGRESS, ROUNDING, Stall, Verdict
+from ..loop.stopping import GO_ON, NO_PROGRESS, ROUNDING, Verdict
 from .infinity import Path
 from .model_builder import ModelBuilder
 from .models import NOISE, slope_error
@@ -22,8 +22,6 @@ from .probes import (
 )
 from .stopping import HessianTest
 
-PATIENCE = 2
-"""Hessians without progress. One is too few, since the first only corrects the radius."""
 MARGIN = 10.0
 """One digit. A step or an error is clearly above or below a bound if it differs by this factor."""
 FAST_FALL = 100.0
@@ -40,10 +38,12 @@ class StepTest(HessianTest):
     The solve then goes on until the gradient test passes too, or the steps stall.
     """
 
+    patience = 2  # one is too few, since the first Hessian only corrects the radius
+
     def __init__(self, start: Point, tolerance: float, models: ModelBuilder, xtol: float) -> None:
         super().__init__(start, tolerance, models)
         self._xtol, self._path = xtol, Path(start.x)
-        self._stall, self._was_short = Stall(PATIENCE), False
+        self._was_short = False
         self._least_decrease = math.inf
         self._has_followed_valley = self._has_gone_beyond = False
         self._passed = GO_ON  # the last success, while the solve goes on to the gradient test
@@ -99,12 +99,8 @@ class StepTest(HessianTest):
                 self._passed = GO_ON
                 return verdict
         if is_negligible:
-            best = self._passed.point
-            if not best or x.grad_norm < best.grad_norm or x.value < best.value - precision.noise:
-                self._passed = Verdict(x, Status.CONVERGED, _success_message(newton))
-            rounding = np.linalg.norm(precision.curvatures * np.spacing(x.x)) / 2  # that of x
-            least_norm = max(self._tolerance, MARGIN * (x.gradient_error or 0), rounding)
-            if x.grad_norm <= least_norm or has_stalled:
+            self._remember_success(x, precision, newton)
+            if has_stalled or self._has_least_gradient(x, precision):
                 return self._passed
 
         # So near a minimum the Newton step is better than φ can tell, and needs no line search.
@@ -115,6 +111,16 @@ class StepTest(HessianTest):
         if not has_stalled:
             return GO_ON
         return self._passed if self._passed.status else NO_PROGRESS
+
+    def _remember_success(self, x: Point, precision: Precision, newton: NewtonError) -> None:
+        best = self._passed.point
+        if not best or x.grad_norm < best.grad_norm or x.value < best.value - precision.noise:
+            self._passed = Verdict(x, Status.CONVERGED, _success_message(newton))
+
+    def _has_least_gradient(self, x: Point, precision: Precision) -> bool:
+        """Within the tolerance, or as small as its own error and the rounding of x allow."""
+        rounding = np.linalg.norm(precision.curvatures * np.spacing(x.x)) / 2
+        return bool(x.grad_norm <= max(self._tolerance, MARGIN * (x.gradient_error or 0), rounding))
 
     def _check_values(
         self, x: Point, precision: Precision, newton: NewtonError, plateau: Mask
