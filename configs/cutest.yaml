@@ -23,6 +23,7 @@ solvers:
   - ipopt
   - galahad:tru
   - galahad:arc
+  - {name: "galahad:arc", sweep: {minimum_weight: [1e-8]}}  # its own cap, which helps it here
   - scipy:trust-exact
   - scipy:trust-krylov
   - scipy:trust-ncg

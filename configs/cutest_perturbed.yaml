@@ -24,6 +24,7 @@ solvers:
   - ipopt
   - galahad:tru
   - {name: "galahad:arc", params: {norm: -1}}
+  - {name: "galahad:arc", params: {norm: -1}, sweep: {minimum_weight: [1e-8]}}  # its own cap
   - scipy:trust-exact
   - scipy:trust-krylov
   - scipy:trust-ncg

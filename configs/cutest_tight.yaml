@@ -22,8 +22,9 @@ solvers:
   - hybrid_newton
   - trust_newton
   - ipopt
-  - galahad:tru
+  - {name: "galahad:tru", params: {norm: 1}}
   - galahad:arc
+  - {name: "galahad:arc", sweep: {minimum_weight: [1e-8]}}  # its own cap, which helps it here
   - scipy:trust-exact
   - scipy:trust-krylov
   - scipy:trust-ncg

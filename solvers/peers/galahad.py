@@ -16,7 +16,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..contract.curvature import MAX_DENSE_SIZE
-from ..contract.parameters import boolean, integer, optional, parameter
+from ..contract.parameters import POSITIVE, boolean, integer, optional, parameter
 from ..contract.result import Vector
 from . import galahad_state
 from .base import NO_LIMIT, Attempt, Peer, PeerFailure
@@ -79,7 +79,7 @@ class Galahad(Peer):
         is_dense = n <= MAX_DENSE_SIZE or entries > n * n / 8
         direct = is_dense if self.subproblem_direct is None else self.subproblem_direct
         norm = (self.direct_norm if direct else -1) if self.norm is None else self.norm
-        options: dict[str, Any] = OWN_TESTS_OFF | QUIET
+        options: dict[str, Any] = OWN_TESTS_OFF | QUIET | self.parameters
         options |= {"subproblem_direct": direct, "norm": norm}
         if direct:  # LAPACK's, since the wheel's one sparse factorisation is slow at these sizes
             lapack = {"definite_linear_solver": "potr ", "symmetric_linear_solver": "sytr "}
@@ -138,6 +138,7 @@ class Tru(Galahad):
 
     title = "GALAHAD TRU"
     package, subproblem, direct_norm = "tru", "trs", -1
+    maximum_radius: float = parameter(1e20, POSITIVE)  # GALAHAD's 1e8 is too short for some
 
     def first_step(self, defaults: dict[str, Any], attempt: Attempt) -> dict[str, float]:
         return {"initial_radius": defaults["initial_radius"] * attempt.first_step}
@@ -149,6 +150,7 @@ class Arc(Galahad):
 
     title = "GALAHAD ARC"
     package, subproblem, direct_norm = "arc", "rqs", 1
+    minimum_weight: float = parameter(1e-20, POSITIVE)  # GALAHAD's 1e-8 keeps some steps too short
 
     def first_step(self, defaults: dict[str, Any], attempt: Attempt) -> dict[str, float]:
         return {"initial_weight": defaults["initial_weight"] / attempt.first_step**2}

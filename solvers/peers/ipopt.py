@@ -13,11 +13,16 @@ from .base import NO_LIMIT, Attempt, NotFinite, Peer
 from .native import DeferredException, HessianPattern, solve_on_fixed_pattern
 
 OWN_TESTS_OFF = {"tol": 1e-300, "acceptable_iter": 0, "max_iter": NO_LIMIT}
+LIFTED_CAPS = {  # on the iterates, on the Hessian's shift, and on the scale of the L-BFGS matrix
+    "diverging_iterates_tol": 1e300,
+    "max_hessian_perturbation": 1e100,
+    "limited_memory_init_val_max": 1e20,
+    "limited_memory_init_val_min": 1e-20,
+}
 QUIET = {"print_level": 0, "sb": "yes", "option_file_name": ""}  # nor may a stray ipopt.opt count
 LIMITED_MEMORY = {
     "hessian_approximation": "limited-memory",
     "limited_memory_aug_solver": "extended",  # a third of the default's time
-    "diverging_iterates_tol": 1e300,
 }
 NO_EXTRAS = {
     "print_time": False,
@@ -60,7 +65,7 @@ class _Ipopt(Peer):
             "grad_f": callback(gradient, [vector, nothing], [scalar, vector]),
             "iteration_callback": callback(after_iteration, reports, [scalar], failure=1.0),
         }
-        own = OWN_TESTS_OFF | QUIET | self.parameters
+        own = OWN_TESTS_OFF | LIFTED_CAPS | QUIET | self.parameters
         if pattern is None:
             own |= LIMITED_MEMORY
             own["limited_memory_init_val"] = 1 / attempt.first_step

@@ -7,6 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import scipy
+from packaging.version import Version
+
 from ..contract.names import ParameterError
 from ..contract.parameters import FRACTION, POSITIVE, boolean, integer, number, optional, parameter
 from ..contract.result import Vector
@@ -137,6 +140,12 @@ class TrustExact(_TrustRegion):
 
     method, curvature, matrices = "trust-exact", "hess", 8
     subproblem_maxiter: int | None = parameter(None, optional(integer(1)))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.subproblem_maxiter and Version(scipy.__version__).release < (1, 17):
+            message = f"subproblem_maxiter needs SciPy 1.17 or later, not {scipy.__version__}"
+            raise ParameterError("subproblem_maxiter", message)
 
 
 @dataclass(frozen=True)

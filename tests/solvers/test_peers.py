@@ -101,6 +101,25 @@ def test_the_radius_may_grow_past_a_thousand(name):
     assert PEERS[name].solve(make_problem("s2mpj", name="BROWNBS"), max_iterations=200).converged
 
 
+@pytest.mark.parametrize("name", ["galahad:tru", "galahad:arc", "ipopt", "scipy:trust-exact"])
+def test_no_cap_on_the_step_keeps_it_from_a_distant_minimum(name):
+    scale = 1e6
+    problem = SimpleNamespace(
+        x0=[0.0],
+        value=lambda x: (x[0] / scale - scale) ** 2,
+        gradient=lambda x: 2 * (x / scale - scale) / scale,
+        hessian=lambda x: np.array([[2 / scale**2]]),
+    )
+    solver = PEERS[name].replace(**{"norm": -1} if "galahad" in name else {})
+    assert solver.solve(problem, max_iterations=100).converged
+
+
+def test_an_option_that_this_scipy_would_ignore_is_refused(monkeypatch):
+    monkeypatch.setattr("scipy.__version__", "1.15.3")
+    with pytest.raises(ValueError, match=r"needs SciPy 1\.17"):
+        PEERS["scipy:trust-exact"].replace(subproblem_maxiter=5)
+
+
 @pytest.mark.parametrize("name", ["ipopt", "galahad:tru", "galahad:arc"])
 def test_a_sparse_pattern_that_grows(name):
     problem = SimpleNamespace(
