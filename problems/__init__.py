@@ -51,6 +51,7 @@ def make_problem(
     -------
     Problem
         With a start ``x0``, and the methods ``value(x)``, ``gradient(x)`` and ``hessian(x)``.
+        ``f_star`` is the minimum value, or None if that is not known.
 
     References
     ----------

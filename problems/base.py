@@ -19,10 +19,14 @@ Draws = TypeVar("Draws")
 
 
 class Problem(StructuredProblem):
-    """One instance: a start `x0`, and φ with its derivatives."""
+    """One instance: a start `x0`, φ with its derivatives, and φ's minimum `f_star` if known."""
 
-    def __init__(self, x0: Vector, at: Callable[[Vector], PointOracle]) -> None:
-        self.x0 = x0
+    f_star: float | None = None
+
+    def __init__(
+        self, x0: Vector, at: Callable[[Vector], PointOracle], f_star: float | None = None
+    ) -> None:
+        self.x0, self.f_star = x0, f_star
         self._at = at
 
     def at(self, x: ArrayLike) -> PointOracle:
@@ -48,6 +52,8 @@ class Family(Parameters, ABC):
     _returns = "Problem\n    With ``x0``, ``value(x)``, ``gradient(x)`` and ``hessian(x)``."
     title: ClassVar[str] = ""
     """For tables and figures, in place of the name."""
+    f_star: ClassVar[float | None] = None
+    """The minimum value of every instance, if it is known."""
     smallest_size: ClassVar[int | None] = None
     """None for a problem of one fixed size."""
     selection_parameters: ClassVar[tuple[str, ...]] = ()

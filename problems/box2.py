@@ -37,6 +37,7 @@ class Box2(Family):
     """
 
     title = "Box"
+    f_star = 0.0
     form: str = parameter("fixed", one_of("fixed", "printed", "s2mpj"))
 
     @property
@@ -46,7 +47,7 @@ class Box2(Family):
     def build(self, n: int, seed: int) -> Problem:
         t = 0.1 * np.arange(1, 3 if self.form == "printed" else 11, dtype=np.float64)
         data = np.exp(-t) - np.exp(-10 * t)
-        return Problem(np.array([0.0, 10.0, 1.0][:n]), partial(_Oracle, t, data))
+        return Problem(np.array([0.0, 10.0, 1.0][:n]), partial(_Oracle, t, data), self.f_star)
 
 
 class _Oracle(PointOracle):

@@ -43,6 +43,7 @@ class BroydenBanded(Family):
     """
 
     title = "Broyden banded"
+    f_star = 0.0
     form: str = parameter("textbook", one_of("textbook", "s2mpj"))
 
     smallest_size = 1
@@ -67,7 +68,7 @@ class BroydenBanded(Family):
             square, cube = np.where(swapped, cube, square), np.where(swapped, square, cube)
         constant = float(self.form == "textbook")
         terms = _Terms(rows.clip(0, n - 1), constant, linear, square, cube)
-        return Problem(np.ones(n), partial(_Oracle, terms))
+        return Problem(np.ones(n), partial(_Oracle, terms), self.f_star)
 
 
 @dataclass(frozen=True)

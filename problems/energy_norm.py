@@ -44,6 +44,7 @@ class EnergyNorm(Family):
     """
 
     title = "Energy norm"
+    f_star = 0.0
     mu: float = parameter(1e-4, number(0, low_allowed=True))
     hessian: str = parameter("exact", one_of("exact", "inferred"))
 
@@ -60,7 +61,7 @@ class EnergyNorm(Family):
         eigenvalues = np.linspace(1, 100, n)
         root = eigenvectors * np.sqrt(eigenvalues)
         matrix = _Matrix(root @ root.T, eigenvalues, eigenvectors)
-        return Problem(x0, partial(_Oracle, self, matrix))
+        return Problem(x0, partial(_Oracle, self, matrix), self.f_star)
 
 
 def _draw(stream: MatlabStream, n: int) -> tuple[Vector, Vector]:

@@ -30,9 +30,10 @@ class Quasiconvex1D(Family):
 
     title = "x² + 3 sin²x"
     default_size = 1
+    f_star = 0.0
 
     def build(self, n: int, seed: int) -> Problem:
-        return Problem(np.array([6.0]), _Oracle)
+        return Problem(np.array([6.0]), _Oracle, self.f_star)
 
 
 class _Oracle(PointOracle):

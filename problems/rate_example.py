@@ -71,6 +71,7 @@ class RateExample(Family):
     64.0
     """
 
+    f_star = 0.0
     form: str = parameter("exp", one_of(*FORMS))
     power: int = parameter(4, integer(2, 20))
 
@@ -89,7 +90,7 @@ class RateExample(Family):
             "ring": partial(_ring, (1, 1)),
             "ellipse": partial(_ring, (1, 4)),
         }
-        return Problem(np.array([0.3, 0.2][:n]), partial(_Oracle, forms[self.form]))
+        return Problem(np.array([0.3, 0.2][:n]), partial(_Oracle, forms[self.form]), self.f_star)
 
 
 class _Oracle(PointOracle):

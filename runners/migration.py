@@ -28,6 +28,7 @@ _ADDED_COLUMNS = {
     5: {"shortcuts": ""},
     6: {"least_budget": "", "diagnostics": ""},
     7: {"measured_at": ""},
+    8: {"f_star": "", "gap_tolerance": ""},
 }
 """By the format of `runs.csv` that added them, with the cell that an earlier row stands for."""
 _DROPPED_FROM_RECORDS = ("behaviour", "inputs", "replaces_outdated", "turns")

@@ -77,7 +77,7 @@ def _note(scores: Scores, reference: str, rows: list[Row]) -> str:
     among = "any of these solvers" if rows[0].lowest_f is None else "any solver, shown or not,"
     medians = " A median is of the last value, over the problems solved."
     return with_caveats(
-        f"Solved means that the gradient test passed.{repeated * is_repeated} Lowest means also "
+        f"Solved means that this test passed.{repeated * is_repeated} Lowest means also "
         "that f is within 1e-3 (or 1e-6) times max(1, |f|) of the lowest value to which "
         f"{among} converged. Costs are relative: geometric means of the ratio to "
         f"{solver_title(reference)}, on the problems that both solve; there a Hessian-vector "

@@ -143,4 +143,4 @@ def _rules(runs: pd.DataFrame) -> str:
     def only(column: str) -> Any:
         return runs[column].iloc[0] if column in runs and runs[column].nunique() == 1 else None
 
-    return f", {limits(only('tolerance'), only('budget'))}" if only("tolerance") else ""
+    return f", {limits(only('tolerance'), only('budget'), only('gap_tolerance'))}" if only("tolerance") else ""

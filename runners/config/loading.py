@@ -1,20 +1,22 @@
 """Checks everything that a config names, before any run starts."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...solvers.contract.names import canonical, unknown_name
+from ...solvers.contract.result import NEEDS_F_STAR
 from .. import terminal
 from ..errors import InputError
 from ..files import file_name, read_text
 from ..user_code.component import Component
 from ..user_code.objects import PREFIX
+from ..user_code.solvers import NEEDS_DATA, check_solver
 from . import bundled, sweeps
 from .components import SOLVERS, identify, solver_of
 from .document import Document
-from .plan import Experiment
+from .plan import Experiment, SizedProblem
 from .presentation import with_math
 from .problem_entries import sized_problems
 from .python_document import PythonDocument
@@ -50,7 +52,7 @@ def load_bundled(paths: list[Path]) -> list[Experiment]:
 def load(source: Path | Mapping[str, Any]) -> Experiment:
     document = YamlDocument(source) if isinstance(source, Path) else PythonDocument(source)
     experiment = without_solvers(document)
-    solvers = labelled_solvers(document, experiment.config.solvers)
+    solvers = labelled_solvers(document, experiment.config.solvers, experiment.problems)
     if (reference := experiment.config.reference) is not None and reference not in solvers:
         raise document.error(("reference",), unknown_name("label", reference, solvers))
     return replace(experiment, solvers=solvers)
@@ -70,6 +72,10 @@ def without_solvers(document: Document) -> Experiment:
     problems = sized_problems(document, config)
     # Only now is it known how many problems a selection from a collection holds.
     _limit_runs(document, config, sum(problem.section.start_count for problem in problems))
+    for sized in problems if config.gap_tolerance else ():
+        if not sized.may_offer("f_star"):
+            message = f"{NEEDS_F_STAR}; {sized.problem.name} has none, so add that key to its entry"
+            raise document.error(("gap_tolerance",), message)
     return Experiment(name, path, config, problems, {})
 
 
@@ -84,7 +90,9 @@ def _limit_runs(document: Document, config: Config, cases: int) -> None:
         raise document.error(largest, f"{count} runs are more than the limit of {MAX_RUNS:,}")
 
 
-def labelled_solvers(document: Document, sections: list[SolverSection]) -> dict[str, Component]:
+def labelled_solvers(
+    document: Document, sections: list[SolverSection], problems: Sequence[SizedProblem] = ()
+) -> dict[str, Component]:
     by_label: dict[str, Component] = {}
     users = (each for each in sections if canonical(each.name) not in map(canonical, SOLVERS))
     unlabelled = [each for each in users if not (each.label or each.math_label)]
@@ -100,13 +108,23 @@ def labelled_solvers(document: Document, sections: list[SolverSection]) -> dict[
         for swept in combinations:
             with document.errors_at("solvers", i, "params", swept=swept):
                 solver = replace(named.with_params(section.params | swept), restart=section.restart)
-                parameters = solver_of(solver).parameters
+                solver = _checked_solver(solver, problems)
             if (label := sweeps.label(base, swept)) in by_label:
                 message = f"duplicate label {label!r}; give each solver a label of its own"
                 raise document.error(("solvers", i, "label"), message)
             label = with_math(label, base, section.math_label)
-            by_label[label] = solver if solver.folder else replace(solver, params=parameters)
+            by_label[label] = solver
     return by_label
+
+
+def _checked_solver(solver: Component, problems: Sequence[SizedProblem]) -> Component:
+    """A built-in one gets its defaults filled in."""
+    if not solver.folder:
+        return replace(solver, params=solver_of(solver).parameters)
+    for name in check_solver(solver):
+        if not (problems and all(problem.may_offer(name) for problem in problems)):
+            raise ValueError(NEEDS_DATA.format(name))
+    return solver
 
 
 def _default_label(section: SolverSection, unlabelled: list[SolverSection]) -> str:

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ...problems import FAMILIES
 from ...problems.base import DEFAULT_SEED
 from ..files import digest
 from ..user_code import data_files
@@ -60,6 +61,8 @@ class Run:
     """If set, `start` numbers a random point around x0."""
     occurrence: int = 0
     """How many earlier entries of the config have the same instance and start."""
+    f_star: float | None = None
+    """The config's, which comes before the problem's own."""
     oracle: str = "fast"
     threads: int = 1
     history: bool = False
@@ -99,6 +102,13 @@ class SizedProblem:
     variant: str
     section: ProblemSection
 
+    def may_offer(self, name: str) -> bool:
+        """Whether it may have this attribute. Of a user's class, only a run can tell."""
+        if self.problem.folder and self.problem.derivatives is None:
+            return True
+        own = None if self.problem.folder else FAMILIES[self.problem.name].f_star
+        return name == "f_star" and (own is not None or self.section.f_star is not None)
+
     @property
     def starts(self) -> list[dict[str, Any]]:
         """Each as the fields of a `Run`."""
@@ -133,6 +143,7 @@ class Experiment:
                 perturbation=perturbation,
                 solver=solver,
                 settings=settings,
+                f_star=sized.section.f_star,
                 oracle=config.oracle,
                 **start,
             )
@@ -187,6 +198,8 @@ def _filled(section: Named, components: list[Component], with_defaults: bool) ->
     optional = ["sweep", "label", "math_label", "restart", "starts", "objective", "autodiff"]
     optional += ["stateless", *DERIVATIVES]
     unused = {key for key in optional if not getattr(section, key, None)}
+    if getattr(section, "f_star", None) is None:
+        unused.add("f_star")
     # Not through pydantic, which would turn a data file into plain text.
     filled = section.model_dump(exclude=unused) | {"params": section.params}
     if filled.pop("name"):

@@ -1,5 +1,6 @@
 """The keys of a config, with their defaults and ranges."""
 
+import math
 import re
 from typing import Annotated, Any, Self, TypeVar
 
@@ -134,6 +135,7 @@ class ProblemSection(Named, frozen=True):
     autodiff: Annotated[str | None, _named_one_of("jax")] = None
     sizes: Annotated[list[Size] | None, Listed] = None
     x0: Annotated[Start | None, numeric(start)] = None
+    f_star: Annotated[float | None, numeric(number(-math.inf))] = None
     starts: Annotated[RandomStarts | list[Start] | None, BeforeValidator(_starts)] = None
 
     @classmethod
@@ -142,7 +144,7 @@ class ProblemSection(Named, frozen=True):
             if unknown_key.name in (ours, *others):
                 key = "objective" if ours == "value" else ours
                 return f"unknown key {unknown_key.name!r}; here it is called {key!r}"
-        if unknown_key.name in ("hessians", "rescale"):
+        if unknown_key.name in ("hessians", "rescale", "gap_tolerance"):
             return f"{unknown_key.name} applies to every problem, so it goes at the top level"
         return super()._explain(unknown_key)
 
@@ -195,6 +197,7 @@ class Settings(Section, frozen=True):
     """The keys that every run of a config shares. Unless marked, a change redoes stored runs."""
 
     tolerance: Annotated[float, numeric(POSITIVE)] = TOLERANCE
+    gap_tolerance: Annotated[float | None, numeric(POSITIVE)] = None
     repeats: Annotated[int, numeric(integer(1, 1_000_000))] = 1
     max_iterations: Annotated[int, numeric(integer(1))] = MAX_ITERATIONS
     max_evaluations: Annotated[int | None, numeric(integer(1))] = None

@@ -75,6 +75,7 @@ def _solve_turn(run: Run, report: Report) -> Row:
         status=result.status.value,
         frames=frames,
         n=result.x.size,
+        f_star=solved.f_star,
         shortcuts=result.shortcuts,
         least_budget=result.least_budget if _is_early(result) else None,
         diagnostics={diagnostic_column(k): value for k, value in result.diagnostics.items()},

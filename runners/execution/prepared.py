@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from scipy import sparse
 
 from ...problems.from_functions import jax_float64
 from ...problems.transformations import Observed, Rescaled, WithoutHessian
@@ -14,13 +15,13 @@ from ...solvers import Result, Solver
 from ...solvers.contract.oracle import StructuredProblem
 from ...solvers.contract.result import Vector
 from ...solvers.evaluation.evaluator import Evaluator, Point, as_structured
-from ...solvers.evaluation.user_functions import as_start
+from ...solvers.evaluation.user_functions import as_start, known_minimum
 from ..config import Run, family_of, solver_of
 from ..config.schema import RandomStarts
 from ..records import SolveTime, identity
 from ..user_code.component import Component
 from ..user_code.isolation import Loaded, isolated
-from ..user_code.solvers import as_solver
+from ..user_code.solvers import NEEDS_DATA, as_solver, unset_parameters
 from .replies import Evaluating, NotSolving, Report
 from .stopwatch import timed
 
@@ -36,6 +37,7 @@ class PreparedRun:
         self.run, self.problem, self._solver = run, problem, solver
         form = problem.for_oracle(run.oracle) if isinstance(problem, StructuredProblem) else None
         self.remark = form.remark if form else ""
+        self.f_star = _f_star(run, problem)
         self.x0 = transformed_start(run, problem)
         self._budget = _budget(run, form.terms if form else None)
 
@@ -47,8 +49,9 @@ class PreparedRun:
     def solve(self, x0: Vector, report: Report, **options: Any) -> tuple[Result, SolveTime]:
         """With the run's own limits, except for those in `options`."""
         run, settings = self.run, self.run.settings
-        limits = settings.model_dump(include={"tolerance", "max_iterations", "time_limit"})
-        options = limits | {"max_evaluations": self._budget, "oracle": run.oracle} | options
+        names = {"tolerance", "gap_tolerance", "max_iterations", "time_limit"}
+        own = {"max_evaluations": self._budget, "oracle": run.oracle, "f_star": self.f_star}
+        options = settings.model_dump(include=names) | own | options
         problem = transformed(run, self.problem, x0.size)
         if settings.stall_limit:
             problem = Observed(as_structured(problem), lambda x: report(Evaluating()))
@@ -81,7 +84,9 @@ def prepare(run: Run, report: Report, series: object = None) -> Iterator[Prepare
             key = _key(run.solver, (run.solver.fingerprint, run.solver.folder, run.seed), series)
             load = run.solver.user_object
             loaded.append(_kept_or_new(run.solver.name, key, lambda: Loaded(load, run.seed)))
-            solver = as_solver(run.solver, loaded[-1].target, run.seed)
+            unset = unset_parameters(run.solver, loaded[-1].target)
+            data = {name: _data_for_solver(run, problem, name) for name in unset}
+            solver = as_solver(run.solver, loaded[-1].target, run.seed, data)
         else:
             solver = solver_of(run.solver)
         # Kept code must not put back its own copy of a module that the other imports anew.
@@ -90,6 +95,22 @@ def prepare(run: Run, report: Report, series: object = None) -> Iterator[Prepare
         for each in reversed(loaded):  # which leaves the generators as the problem left them
             each.restore(except_files=files)
         yield PreparedRun(run, problem, solver)
+
+
+def _f_star(run: Run, problem: Any) -> float | None:
+    return known_minimum(problem) if run.f_star is None else run.f_star
+
+
+def _data_for_solver(run: Run, problem: Any, name: str) -> Any:
+    """The problem's attribute. An array is copied, so that the solver cannot change the problem."""
+    value = _f_star(run, problem) if name == "f_star" else getattr(problem, name, None)
+    if value is None:
+        raise ValueError(NEEDS_DATA.format(name))
+    if callable(value):
+        raise ValueError(f"the problem's {name} is a function, whose calls we could not count")
+    if run.settings.rescale and name != "f_star":
+        raise ValueError(f"under rescale, the problem's {name} would be in the wrong units")
+    return value.copy() if isinstance(value, np.ndarray) or sparse.issparse(value) else value
 
 
 def _key(code: Component, if_stateless: object, series: object) -> object:

@@ -11,7 +11,7 @@ from ...solvers.contract.result import COUNTERS
 from ...solvers.evaluation.evaluator import as_structured
 from ...solvers.evaluation.user_functions import UserProblem, misnamed_methods
 from ..config import Run
-from ..records import RESULT, SolveTime, identity
+from ..records import RESULT, SolveTime, identity, is_below
 from . import call_order
 from .prepared import PreparedRun, prepare, transformed
 from .replies import NotSolving, Report, Solving
@@ -35,6 +35,7 @@ class Solved(NamedTuple):
     seconds: SolveTime
     remark: str
     warnings: list[str]
+    f_star: float | None
 
 
 def solve(run: Run, report: Report, is_warm: bool) -> Solved:
@@ -92,12 +93,29 @@ def _solve_once(
             options["history"] = "full" if x0.size <= MAX_PLOTTED_SIZE else True
         report(NotSolving() if compiles else Solving(x0.size))
         result, seconds = prepared.solve(x0, report, **options)
-        advice = ""
+        warnings = _doubts(prepared, result)
         if not isinstance(prepared.problem, StructuredProblem):
             report(NotSolving())
             _require_independent_functions(prepared, result, is_warm_up)
-            advice = misnamed_methods(prepared.problem)
-        return Solved(result, seconds, prepared.remark, [advice])
+            warnings.append(misnamed_methods(prepared.problem))
+        return Solved(result, seconds, prepared.remark, warnings, prepared.f_star)
+
+
+def _doubts(prepared: PreparedRun, result: Result) -> list[str]:
+    """Reasons why a result may not mean what it seems to."""
+    run, f_star, doubts = prepared.run, prepared.f_star, []
+    # In a large collection a few problems are known to start at a solution.
+    is_from_collection = run.problem_name != run.problem.name
+    if result.start_passes and result.iterations == 1 and not is_from_collection:
+        doubts.append(
+            f"the start of {run.problem_name} already passes the stopping test, so its runs "
+            "measure nothing; lower the tolerance, or change the start or the objective's units"
+        )
+    if f_star is None and getattr(prepared.problem, "f_star", None) is not None:
+        doubts.append(f"the f_star of {run.problem_name} is ignored, since it is no finite number")
+    if f_star is not None and is_below(result.f + (run.settings.gap_tolerance or 0), f_star):
+        doubts.append(f"a run ends below the f_star of {run.problem_name}, so that is too high")
+    return doubts
 
 
 def _require_independent_functions(prepared: PreparedRun, result: Result, is_warm_up: bool) -> None:

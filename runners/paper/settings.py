@@ -32,6 +32,8 @@ def changed_settings(row: Row, kind: str = "table") -> list[str]:
         return []
     given = {"seed": row.seed, "tolerance": row.tolerance} | parse_params(row.problem_params)
     changes = _differences(given, SHARED | FAMILIES[row.problem].parameters | PROBLEM_PARAMS[table])
+    if row.gap_tolerance:
+        changes.append(f"gap_tolerance={row.gap_tolerance:g}")
     if row.start:
         changes.append("other starting points")
     if row.solver not in PAPER_SOLVERS:

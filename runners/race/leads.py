@@ -6,7 +6,7 @@ from ...solvers.peers import PEERS
 from ..analysis.pairwise import comparisons, ratio_text
 from ..records import Row, grouped
 from ..tables.layout import Lines, Table, Value
-from ..tables.notes import limits, with_caveats
+from ..tables.notes import limits_of, with_caveats
 from ..tables.titles import solver_title
 from .ours import OUR_TRACKS, OURS, halves
 
@@ -25,7 +25,7 @@ def leads_table(rows: list[Row]) -> Table | None:
     lines: Lines = []
     for name, own in grouped(rows, "experiment").items():
         if name in OUR_TRACKS and any(row.solver == OURS for row in own):
-            rules = limits(own[0].tolerance, own[0].presentation.budget)
+            rules = limits_of(own[0])
             lines += [[OUR_TRACKS[name].title, *line, rules] for line in _lines(own)]
     columns = ["track", "problems", "trust Newton solves", "best rival solves", "wins", "losses"]
     columns += ["p", "verdict", "reference", *COSTS, "rules"]

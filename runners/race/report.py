@@ -15,7 +15,7 @@ from ..records import Row, grouped
 from ..report.collection import Collection
 from ..report.page import ExperimentView, PageSection, render, write_page
 from ..report.pictures import FigureFolder, drawn
-from ..tables.notes import limits
+from ..tables.notes import limits_of
 from .leads import leads_table
 from .ours import FEATURED, as_ours, halves, pairwise_tables
 from .outputs import TEMPLATES
@@ -43,7 +43,7 @@ def on_its_own_page(race: PageSection, results: Path, page: Path, figures: Path)
         "race_paragraph.html",
         TEMPLATES,
         link=quote(page.name),
-        rules=rows and limits(rows[0].tolerance, rows[0].presentation.budget),
+        rules=rows and limits_of(rows[0]),
         parts={part: _counts(own) for part, own in halves(rows).items()} if rows else {},
     )
     return replace(race, html=html)

@@ -37,6 +37,8 @@ def definition(run: Run) -> str:
         instance += [run.start, run.random_starts.spread, run.random_starts.relative]
     if run.occurrence:  # each entry of a config has a row of its own
         instance.append({"occurrence": run.occurrence})
+    if run.f_star is not None:
+        instance.append({"f_star": run.f_star})
     first = ("tolerance", "max_iterations", "time_limit", "repeats")
     second = ("max_evaluations", "max_work", "check_saddles")
     changed = run.settings.affecting_results()

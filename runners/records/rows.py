@@ -19,7 +19,7 @@ from . import identity
 from .identity import Code, Identity
 from .params import format_params
 
-FORMAT = 7
+FORMAT = 8
 """Of `runs.csv` and of the records."""
 MAX_NAME_LENGTH = 60
 INSTANCE = ("problem", "variant", "n", "seed", "start", "perturbation")
@@ -99,6 +99,9 @@ class Row:
     """If set, it had passed the test unnoticed, and so might converge on as small a budget."""
     measured_at: str = ""
     """In UTC and ISO 8601, so that the later of two is the larger text."""
+    f_star: float | None = None
+    gap_tolerance: float | None = None
+    """If it is set, `tolerance` was not used."""
     diagnostics: dict[str, float] = field(default_factory=dict)
     """The last value of each number that the solver passed to its callback. Each is a column."""
     format: int = FORMAT
@@ -217,6 +220,10 @@ class Row:
         return None if self.nhev is None else self.nhev + (self.nhvp or 0)
 
     @property
+    def gap(self) -> float | None:
+        return None if self.f is None or self.f_star is None else self.f - self.f_star
+
+    @property
     def instance(self) -> tuple[str, str, int | None, int, int, int]:
         """The columns in `INSTANCE`."""
         return self.problem, self.variant, self.n, self.seed, self.start, self.perturbation
@@ -255,6 +262,11 @@ def is_same_value(old: float | None, new: float | None) -> bool:
     return old == new or not abs((old or 0) - (new or 0)) > 1e-9 * (1 + abs(old or 0))
 
 
+def is_below(f: float, minimum: float) -> bool:
+    """By more than rounding could explain."""
+    return f < minimum - 1e-12 * max(1, abs(minimum))
+
+
 def not_repeatable(rows: list[Row]) -> str:
     return (
         f"{len(rows)} histories are left out, since a second solve gave other counts, as for "
@@ -281,6 +293,7 @@ def make_row(run: Run, message: str, **measured: Any) -> Row:
         oracle=run.oracle,
         threads=run.threads,
         tolerance=run.settings.tolerance,
+        gap_tolerance=run.settings.gap_tolerance,
         method=run.solver.name,
         problem_params=storable(format_params(run.problem.params | changes)),
         solver_params=storable(format_params(run.solver.params)),

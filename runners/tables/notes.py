@@ -33,12 +33,19 @@ def rules_of(rows: list[Row]) -> str:
     """Which problems, and what counts as solving one."""
     count, shown = len(grouped(rows, "problem", "variant", "n")), rows[0].presentation
     problems = shown.problems.replace("problems", "problem", 1) if count == 1 else shown.problems
-    return f"On {count} {problems}, {limits(rows[0].tolerance, shown.budget)}."
+    return f"On {count} {problems}, {limits_of(rows[0])}."
 
 
-def limits(tolerance: float, budget: int | None) -> str:
-    norm = np.format_float_scientific(tolerance, trim="-", exp_digits=1)
-    return f"to a gradient norm of {norm}" + (f", within {budget:,} evaluations" if budget else "")
+def limits_of(row: Row) -> str:
+    return limits(row.tolerance, row.presentation.budget, row.gap_tolerance)
+
+
+def limits(tolerance: float, budget: int | None, gap_tolerance: float | None) -> str:
+    number = np.format_float_scientific(gap_tolerance or tolerance, trim="-", exp_digits=1)
+    test = f"to a gradient norm of {number}"
+    if gap_tolerance:
+        test = f"to a value at most {number} above the minimum"
+    return f"{test}, within {budget:,} evaluations" if budget else test
 
 
 def timing_note(rows: list[Row]) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .names import ParameterError
 from .parameters import Parameters, integer, number, optional, parameter
 
 TOLERANCE = 1e-4
@@ -18,6 +19,7 @@ Mask = NDArray[np.bool_]
 
 COUNTERS = ("nfev", "njev", "nhev", "nhvp")
 """The counts of values, gradients, Hessians and Hessian-vector products."""
+NEEDS_F_STAR = "gap_tolerance needs the problem's minimum value, as a number called f_star"
 
 
 def identical(first: Vector, second: Vector) -> bool:
@@ -31,6 +33,13 @@ class Limits(Parameters):
     max_iterations: int = parameter(MAX_ITERATIONS, integer(0))
     time_limit: float | None = parameter(None, optional(number(0)))
     max_evaluations: int | None = parameter(None, optional(integer(1)))
+    gap_tolerance: float | None = parameter(None, optional(number(0)))
+    f_star: float | None = parameter(None, optional(number(-math.inf)))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.gap_tolerance and self.f_star is None:
+            raise ParameterError("gap_tolerance", NEEDS_F_STAR)
 
 
 class Status(StrEnum):
@@ -77,8 +86,12 @@ class IterationRecord:
     x: Vector | None = None
     direction: Vector | None = None
     next_x: Vector | None = None
+    nfev: int = 0
+    njev: int = 0
+    nhev: int = 0
+    nhvp: int = 0
     evaluations: int = 0
-    """Values, gradients, Hessians and products so far."""
+    """The values, gradients, Hessians and products so far, and their sum."""
     diagnostics: dict[str, float] = field(default_factory=dict)
     """The numbers that a user's function passed to its callback with this point."""
 
@@ -123,6 +136,7 @@ class Result:
     hessian: Any = field(default=None, repr=False, compare=False)
     # The rest are internal.
     start_value: float = field(default=math.nan, repr=False)
+    start_passes: bool = field(default=False, repr=False)
     hessian_error: float = field(default=0.0, repr=False)
     shortcuts: str = field(default="", repr=False)
     iterations_known: bool = field(default=True, repr=False)

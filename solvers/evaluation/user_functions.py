@@ -66,6 +66,15 @@ def as_start(x0: Any) -> Vector:
     return start
 
 
+def known_minimum(problem: Any) -> float | None:
+    """Its attribute `f_star`, if that is a finite number."""
+    try:
+        f_star = float(problem.f_star)
+    except (AttributeError, TypeError, ValueError):
+        return None
+    return f_star if math.isfinite(f_star) else None
+
+
 def as_scalar(raw: Any) -> float:
     if isinstance(raw, float):
         return float(raw)

@@ -10,7 +10,7 @@ import numpy as np
 from ..contract.result import IterationRecord, Limits, Result, Status, Stop, Vector
 from ..evaluation.evaluator import Evaluator, Point
 from .line_search import LineSearchResult
-from .stopping import NO_DESCENT, StoppingTest, Verdict, passes_gradient_test
+from .stopping import NO_DESCENT, GapTest, StoppingTest, Verdict, passes_gradient_test
 from .unbounded import UnboundedTest
 
 History = bool | Literal["full"]
@@ -24,13 +24,15 @@ class Driver:
     """Counts, records and stops one solve. `Solver` has an example.
 
     A method calls `test` once per iteration and `take` for each step, until one of them ends the
-    solve by raising. `tolerance` is that of the gradient test.
+    solve by raising. `tolerance` is that of the gradient test, or 0 under the gap test.
     """
 
     def __init__(
         self, evaluator: Evaluator, limits: Limits, history: History, callback: Callback | None
     ) -> None:
-        self.tolerance = limits.tolerance
+        self.tolerance, self._gap_test = limits.tolerance, None
+        if limits.gap_tolerance and limits.f_star is not None:
+            self.tolerance, self._gap_test = 0.0, GapTest(limits.f_star, limits.gap_tolerance)
         self.remark = ""  # a method may add to the result's message
         self.advice = ""  # and to a failure's
         self.iterations_known = True
@@ -40,12 +42,12 @@ class Driver:
         self._history: list[IterationRecord] | None = [] if history else None
         self._keeps_vectors = history == "full"
         self._iterations = self._newton_steps = 0
-        self._start_value = math.nan
+        self._start_value, self._start_passes = math.nan, False
         self._answer: Point | None = None  # the lowest point tested, until the solve ends
         self._accepted: Point | None = None  # the lowest point that the method has moved to
         self._step: LineSearchResult | None = None  # the one taken since the last test
         self._latest: Point | None = None  # the iterate that it reached, unless that was tested
-        self._stationary: Point | None = None  # one that would have passed the gradient test
+        self._stationary: Point | None = None  # one that would have passed the test
         self._latest_budget = 0  # the least budget that can pay for the gradient at `_latest`
         self._least_budget: int | None = None  # the same for the first `_stationary`
         self._diagnostics: dict[str, float] = {}
@@ -60,7 +62,8 @@ class Driver:
             failed = stop.status not in (Status.CONVERGED, Status.STOPPED)
             if failed and self._stationary is not None:
                 self._answer, failed = self._stationary, False
-                stop = Stop(Status.CONVERGED, "the gradient test passed at an earlier iterate")
+                test = "gap" if self._gap_test else "gradient"
+                stop = Stop(Status.CONVERGED, f"the {test} test passed at an earlier iterate")
             message = f"{stop}{self.remark}{self._likely_causes(stop.status) if failed else ''}"
             return self._result(x0, stop.status, message)
         except Exception as error:
@@ -86,9 +89,14 @@ class Driver:
         Stopping there would change the paper's counts, so it is returned only after a failure.
         """
         latest = self._latest
-        if latest and latest.has_gradient and passes_gradient_test(latest, self.tolerance):
+        if latest and latest.has_gradient and self._passes(latest):
             self._stationary = latest
             self._least_budget = self._least_budget or self._latest_budget
+
+    def _passes(self, point: Point) -> bool:
+        if self._gap_test:
+            return self._gap_test.passes(point)
+        return passes_gradient_test(point, self.tolerance)
 
     def accept(self, point: Point) -> None:
         """Note a point that the method has moved to, in case a limit comes before it is tested."""
@@ -104,7 +112,10 @@ class Driver:
     def stop_if_final(self, verdict: Verdict) -> Verdict:
         """If it has a status, end the solve at its point, or else at the lowest point tested."""
         if verdict.status:
-            self._answer = verdict.point or self._answer
+            self._answer = point = verdict.point or self._answer
+            misses_gap = self._gap_test and point and not self._gap_test.passes(point)
+            if verdict.status is Status.CONVERGED and misses_gap:
+                raise Stop(Status.STALLED, "x is a stationary point")
             raise Stop(verdict.status, verdict.message)
         return verdict
 
@@ -117,6 +128,11 @@ class Driver:
             causes.append(
                 f"the gradient comes from differences, which rounding blurs {size}: "
                 "supply it, compute the objective more precisely, or raise the tolerance"
+            )
+        if self._gap_test and point and status in (Status.LINE_SEARCH_FAILED, Status.STALLED):
+            causes.append(
+                f"f is still {point.value - self._gap_test.f_star:.3g} above f_star, so x may be "
+                "another local minimum, or f_star or gap_tolerance may be too low"
             )
         if (raised := self.evaluator.domain_error) is not None:
             causes.append(f"trial points raised {type(raised).__name__}: {raised}")
@@ -145,6 +161,7 @@ class Driver:
             elapsed = time.perf_counter() - self.evaluator.started
             x = point.x if self._keeps_vectors else None
             record = IterationRecord(point.value, point.grad_norm, elapsed, x=x)
+            vars(record).update(self.evaluator.counts)
             record.evaluations, record.diagnostics = self.evaluator.spent, self._next_diagnostics
             self._next_diagnostics = {}
             self._history.append(record)
@@ -194,6 +211,7 @@ class Driver:
             raise Stop(Status.NON_FINITE, "x0 is not finite")
         self._start_value = start.value
         self._accept_if_finite(start)
+        self._start_passes = self._passes(start)
         self._answer, self.stopping_test = start, make_test(start, self.tolerance)
         if self._max_iterations == 0:
             self._apply_stopping_test(start)
@@ -212,6 +230,8 @@ class Driver:
         raise Stop(Status.NON_FINITE, f"{what} {where}")
 
     def _apply_stopping_test(self, point: Point) -> Verdict:
+        if self._gap_test and self._gap_test.passes(point):
+            self.stop_if_final(Verdict(point, Status.CONVERGED, "the gap test passed"))
         verdict = self.stop_if_final(self.stopping_test(point, self._step))
         self._step = None
         if self._iterations >= self._max_iterations:
@@ -239,6 +259,7 @@ class Driver:
             exception=exception,
             hessian=point.known_hessian if point else None,
             start_value=self._start_value,
+            start_passes=self._start_passes,
             hessian_error=point.hessian_error if point else 0.0,
             shortcuts=" ".join(sorted(self.evaluator.shortcuts)),
             iterations_known=self.iterations_known,

@@ -12,7 +12,7 @@ from ..contract.names import ParameterError
 from ..contract.parameters import Parameters, checked, one_of
 from ..contract.result import MAX_ITERATIONS, TOLERANCE, Limits, Result
 from ..evaluation.evaluator import ORACLES, Evaluator, Point
-from ..evaluation.user_functions import as_start
+from ..evaluation.user_functions import as_start, known_minimum
 from .driver import Callback, Driver, History
 from .stopping import GradientTest, StoppingTest
 
@@ -59,6 +59,8 @@ class Solver(Parameters, ABC):
         *,
         tolerance: float = TOLERANCE,
         xtol: float | None = None,
+        gap_tolerance: float | None = None,
+        f_star: float | None = None,
         max_iterations: int = MAX_ITERATIONS,
         max_evaluations: int | None = None,
         time_limit: float | None = None,
@@ -81,6 +83,10 @@ class Solver(Parameters, ABC):
             For `trust_newton` alone: stop by its step test, which does not depend on units. The
             Newton step must be below this share of each variable. 1e-6 is a good choice.
             The solve still aims at `tolerance`, but converges even if rounding keeps it from that.
+        gap_tolerance : float, optional
+            Stop once φ is at most this above its minimum value, in place of any other test.
+        f_star : float, optional
+            That minimum value; ``problem.f_star`` by default.
         max_iterations, max_evaluations, time_limit : optional
             Limits on iterations (100,000), on evaluations of all kinds together, and on seconds.
         oracle : {"fast", "dense", "plain"}, default "fast"
@@ -110,6 +116,8 @@ class Solver(Parameters, ABC):
             max_iterations=sys.maxsize if max_iterations == math.inf else max_iterations,
             max_evaluations=None if max_evaluations == math.inf else max_evaluations,
             time_limit=None if time_limit == math.inf else time_limit,
+            gap_tolerance=gap_tolerance,
+            f_star=known_minimum(problem) if gap_tolerance and f_star is None else f_star,
         )
         oracle = checked("oracle", oracle, one_of(*ORACLES))
         driver = Driver(Evaluator(problem, oracle, limits), limits, history, callback)

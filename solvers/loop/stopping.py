@@ -1,4 +1,4 @@
-"""What a stopping test is, the gradient test that the paper uses, and the test for a stall."""
+"""What a stopping test is, the paper's gradient test, the gap test, and the test for a stall."""
 
 import math
 from collections.abc import Callable
@@ -41,6 +41,16 @@ def gradient_test(point: Point, tolerance: float) -> Verdict:
         return Verdict(point, Status.CONVERGED, "the gradient test passed")
     reason = "the gradient is too uncertain to pass the test"
     return Verdict(point, Status.LINE_SEARCH_FAILED, reason)
+
+
+class GapTest(NamedTuple):
+    """Passes where φ is within the tolerance of its known minimum value."""
+
+    f_star: float
+    tolerance: float
+
+    def passes(self, point: Point) -> bool:
+        return point.value - self.f_star <= self.tolerance
 
 
 class Stall:

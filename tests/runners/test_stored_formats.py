@@ -49,7 +49,7 @@ def test_a_format_1_folder_opens_whole(workspace, stored):
     before = csv.DictReader((FORMAT_1 / "runs.csv").read_text("utf-8").splitlines())
     for old, new in zip(before, csv.DictReader(rows.dump(stored).splitlines()), strict=True):
         assert new == old | migration.columns_added_after(1) | {
-            "format": "7",
+            "format": "8",
             "net_time_s": old["time_s"],
             "record": old["definition"],
             "measuring_code": "code62cc732f",
@@ -234,7 +234,7 @@ def test_a_format_3_folder_opens_whole(tmp_path):
     assert [x.size for x in extranewton.load(tmp_path)["x"]] == [3, 3]
 
 
-@pytest.mark.parametrize("number", [4, 5, 6, 7])
+@pytest.mark.parametrize("number", [4, 5, 6, 7, 8])
 def test_a_later_formats_folder_opens_whole(tmp_path, number):
     shutil.copytree(FORMAT_1.with_name(f"format_{number}"), tmp_path, dirs_exist_ok=True)
     frame = extranewton.load(tmp_path)

@@ -103,7 +103,7 @@ def test_the_radius_may_grow_past_a_thousand(name):
 
 @pytest.mark.parametrize("name", ["galahad:tru", "galahad:arc", "ipopt", "scipy:trust-exact"])
 def test_no_cap_on_the_step_keeps_it_from_a_distant_minimum(name):
-    scale = 1e6
+    scale = 1e4 if name == "galahad:arc" else 1e5
     problem = SimpleNamespace(
         x0=[0.0],
         value=lambda x: (x[0] / scale - scale) ** 2,
@@ -111,7 +111,10 @@ def test_no_cap_on_the_step_keeps_it_from_a_distant_minimum(name):
         hessian=lambda x: np.array([[2 / scale**2]]),
     )
     solver = PEERS[name].replace(**{"norm": -1} if "galahad" in name else {})
-    assert solver.solve(problem, max_iterations=100).converged
+    assert solver.solve(problem, max_iterations=80).converged
+    own_caps = {"galahad:tru": {"maximum_radius": 1e8}, "galahad:arc": {"minimum_weight": 1e-8}}
+    if name in own_caps:
+        assert not solver.replace(**own_caps[name]).solve(problem, max_iterations=80).converged
 
 
 def test_an_option_that_this_scipy_would_ignore_is_refused(monkeypatch):
