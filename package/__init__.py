@@ -2,7 +2,8 @@
 
 `solvers` holds the methods, and `make_problem` builds a test problem from `problems`. `run` runs a
 config of solvers and problems, and `load` reads the stored results. `race` sets your own solver
-against IPOPT, GALAHAD, SciPy and ours on the CUTEst problems. `profile` plots any of these runs.
+against IPOPT, GALAHAD, SciPy and ours on the CUTEst problems. `profile` and `convergence` plot
+these runs.
 
 Examples
 --------
@@ -19,18 +20,20 @@ if TYPE_CHECKING:  # at run time each is imported on first use, so that `--help`
     from . import problems, solvers
     from .problems import make_problem
     from .runners import load, run
-    from .runners.commands.profile import profile
+    from .runners.commands.plotting import convergence, profile
     from .runners.race.python import race
 
     __version__: str
 
-__all__ = ["__version__", "load", "make_problem", "problems", "profile", "race", "run", "solvers"]
+__all__ = ["__version__", "convergence", "load", "make_problem", "problems", "profile", "race"]
+__all__ += ["run", "solvers"]
 
 _DEFINED_IN = {
     "make_problem": ".problems",
     "load": ".runners",
     "run": ".runners",
-    "profile": ".runners.commands.profile",
+    "convergence": ".runners.commands.plotting",
+    "profile": ".runners.commands.plotting",
     "race": ".runners.race.python",
 }
 

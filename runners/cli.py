@@ -242,7 +242,7 @@ def report(
     if of_paper and of_race:
         race_page = page.with_stem(f"{page.stem}_race")
         of_race = race.on_its_own_page(of_race, results, race_page, saved.path)
-    write_page(page, collection, saved, list(filter(None, [of_paper, of_race])), study().references)
+    write_page(page, collection, saved, list(filter(None, [of_paper, of_race])))
     if page.parent == results and not only:
         paper.write_index(collection)
     print(page)

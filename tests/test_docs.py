@@ -18,6 +18,7 @@ FUNCTIONS = [
     extranewton.load,
     extranewton.race,
     extranewton.profile,
+    extranewton.convergence,
     solvers.armijo,
     solvers.NewtonWith,
 ]

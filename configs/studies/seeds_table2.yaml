@@ -1,6 +1,8 @@
 # Table 2 on other random instances.
 fixed_kernels: true
 seeds: 1..30
+columns: [iterations]
+reference: hybrid_newton
 problem:
   name: energy_norm
   params: {hessian: inferred}

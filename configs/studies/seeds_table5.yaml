@@ -1,6 +1,8 @@
 # Table 5 on other random instances.
 fixed_kernels: true
 seeds: 1..30
+columns: [iterations]
+reference: hybrid_newton
 problem:
   name: student_t
   params: {noise_dof: 0.25}

@@ -6,7 +6,7 @@ from typing import Any
 from ...solvers.contract.result import COUNTERS
 from ..records import Row, current_rows, environment
 from ..records.rows import is_same_value
-from .summaries import Pair
+from .seeds import Pair
 
 EVERYTHING = ("iterations", *COUNTERS, "f")
 

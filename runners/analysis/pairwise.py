@@ -90,9 +90,9 @@ def costs_table(name: str, found: list[Comparison], rows: list[Row]) -> Table:
 def losses(rows: list[Row], solver: str) -> list[tuple[Row, int]]:
     """Where it fails and another does not, or ends too high; each with how many do better."""
     scores, found = Scores(rows), []
-    others = [scores.median_runs(other) for other in scores.runs if other != solver]
+    others = [scores.typical_runs(other) for other in scores.runs if other != solver]
     at_lowest = scores.at_lowest(solver)
-    for problem, row in scores.median_runs(solver).items():
+    for problem, row in scores.typical_runs(solver).items():
         solving = [own[problem] for own in others if problem in own and own[problem].converged]
         if problem not in at_lowest and (row.converged or solving):
             found.append((row, sum(is_above(row, other.cost("f")) for other in solving)))

@@ -17,11 +17,6 @@ def problem_of(row: Row) -> Problem:
     return row.problem, row.variant, row.n
 
 
-def median_run(runs: list[Row], measure: str = "evaluations") -> Row:
-    """Failures rank last, so it converged exactly if more than half of the runs did."""
-    return sorted(runs, key=lambda row: row.cost(measure))[len(runs) // 2]
-
-
 def is_above(row: Row, value: float, level: float = LOWEST_LEVELS["1e-3"]) -> bool:
     """A run that did not converge is above every value."""
     return row.cost("f") > value + level * max(1, abs(value))
@@ -54,11 +49,15 @@ class Scores:
 
         return self._mostly(solver, reaches)
 
-    def median_runs(self, solver: str) -> dict[Problem, Row]:
-        return {problem: median_run(own) for problem, own in self.runs[solver].items()}
+    def typical_runs(self, solver: str) -> dict[Problem, Row]:
+        """One for each problem. It converged exactly if more than half of its runs did."""
+        return {
+            problem: sorted(own, key=lambda row: row.cost("evaluations"))[len(own) // 2]
+            for problem, own in self.runs[solver].items()
+        }
 
-    def log_ratios(self, solver: str, rival: str, *measures: str) -> list[float]:
-        """Of the sum of these measures, one for each problem that both solve.
+    def log_ratios(self, solver: str, rival: str, measure: str) -> list[float]:
+        """One for each problem that both solve.
 
         If either solver never has that cost, there are no ratios.
         """
@@ -67,10 +66,10 @@ class Scores:
         for problem in (problem for problem in self.runs[solver] if problem in both):
             theirs = {row.instance: row for row in self.runs[rival][problem] if row.converged}
             pairs = [
-                [sum(each.shown(m) or 0 for m in measures) for each in (row, other)]
+                [row.shown(measure) or 0, other.shown(measure) or 0]
                 for row in self.runs[solver][problem]
                 if row.converged and (other := theirs.get(row.instance))
-                if all(row.is_known(m) and other.is_known(m) for m in measures)
+                if row.is_known(measure) and other.is_known(measure)
             ]
             by_problem.append(pairs)
         if not all(any(pair[i] for own in by_problem for pair in own) for i in (0, 1)):
@@ -79,9 +78,9 @@ class Scores:
         logs = ([math.log((a or least) / (b or least)) for a, b in own] for own in by_problem)
         return [statistics.fmean(own) for own in logs if own]
 
-    def ratio(self, solver: str, rival: str, *measures: str) -> float | None:
+    def ratio(self, solver: str, rival: str, measure: str) -> float | None:
         """The geometric mean on the problems that both solve."""
-        logs = self.log_ratios(solver, rival, *measures)
+        logs = self.log_ratios(solver, rival, measure)
         return math.exp(statistics.fmean(logs)) if logs else None
 
 

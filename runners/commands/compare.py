@@ -4,7 +4,7 @@ import statistics
 from pathlib import Path
 
 from ..analysis.changes import EVERYTHING, changes, environment_changes, match
-from ..analysis.summaries import Pair
+from ..analysis.seeds import Pair
 from ..records import ResultsFolder
 from ..tables.formats import aligned
 from ..tables.notes import doubts_about_times

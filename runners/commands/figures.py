@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from .. import terminal
@@ -33,13 +34,15 @@ def figures(
 
     def every_figure() -> Iterator[CaptionedFigure]:
         for name, own in by_experiment.items():
-            yield from catalogue.overview_figures(own, study.references, kinds, even_one_size=True)
+            yield from catalogue.overview_figures(own, kinds)
             if "convergence" in kinds:
                 traced = catalogue.traced_runs([run for run in runs if run.experiment == name])
+                terminal.note(f"{name}: recording each iteration, apart from the timed runs")
                 histories = _agreeing(complete(traced, options, results), own)
                 yield from catalogue.convergence_figures(histories)
 
-    save_all(every_figure(), out)
+    if not save_all(every_figure(), out):
+        terminal.warn("nothing is drawn, since no run has what these plots need")
     for name in by_experiment if varies(ResultsFolder(results).read().rows, "experiment") else ():
         command = shlex.join(["extranewton", "report", str(results), "--only", name])
         terminal.note(f"for a page about it alone: {command}")
@@ -52,7 +55,7 @@ def _agreeing(traced: list[Row], shown: list[Row]) -> list[Row]:
     agreeing, differing = [], []
     for row in traced:
         if row.has_same_result(by_identity.get(row.identity, row)):
-            agreeing.append(row)
+            agreeing.append(replace(row, presentation=shown[0].presentation))
         else:
             differing.append(row)
     if differing:

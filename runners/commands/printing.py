@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from .. import terminal
-from ..analysis.standings import References
 from ..analysis.summaries import summarise
-from ..records import ERROR_STATUSES, Row, grouped, varies
+from ..records import ERROR_STATUSES, Row, grouped
 from ..tables.formats import as_text
 from ..tables.layout import Table, long_form, results_table, shortened
 
@@ -16,7 +15,6 @@ MAX_COLUMNS, MAX_LINES = 8, 100
 class Study:
     """This base class adds nothing. Unless a method says otherwise, `rows` are one experiment's."""
 
-    references = References()
     files: tuple[str, ...] = ()
     """The CSV files that `write_files` writes, without their suffix."""
 
@@ -26,8 +24,8 @@ class Study:
     def terminal_table(self, rows: list[Row]) -> Table:
         return self.table(rows)
 
-    def summary(self, rows: list[Row]) -> Table | None:
-        return summarise(rows, self.references)
+    def summaries(self, rows: list[Row]) -> list[Table]:
+        return summarise(rows)
 
     def write_files(self, folder: Path, rows: list[Row]) -> None:
         """Called after each update of a results folder, with all its current rows."""
@@ -39,8 +37,8 @@ class Study:
 
 def print_table(rows: list[Row], study: Study) -> None:
     """A wide sweep is printed with a line per run, and a long table is cut. The files hold all."""
-    is_narrow = len(grouped(rows, "solver")) <= MAX_COLUMNS or varies(rows, "problem")
-    table = (study.summary(rows) or study.terminal_table(rows)) if is_narrow else long_form(rows)
+    is_wide = len(grouped(rows, "solver")) > MAX_COLUMNS
+    table, *_ = study.summaries(rows) or [(long_form if is_wide else study.terminal_table)(rows)]
     print(as_text(shortened(table, MAX_LINES)), flush=True)
 
 

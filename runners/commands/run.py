@@ -17,6 +17,7 @@ from ..execution.batch import Options, by_experiment, plan
 from ..records import Contents, ResultsFolder, Row, current_rows, grouped
 from ..tables.formats import write_table
 from .name_clashes import warn_of_name_clash
+from .own_numbers import require_reported
 from .printing import Study, print_remarks, print_table, report_failures
 
 
@@ -53,6 +54,9 @@ def run_and_store(
                 print_table(rows, study)
             finished += batch
             shown += rows
+    for rows in grouped(shown, "experiment").values():
+        if all(row.is_measurement for row in rows):  # otherwise the errors are the news
+            require_reported(rows[0].presentation, rows)
     return finished, sorted(shown, key=lambda row: row.experiment)
 
 
@@ -74,7 +78,7 @@ def store(experiments: list[Experiment], finished: list[Row], out: Path, study: 
         everything = current_rows(stored.rows)
         shown = [row for row in everything if row.experiment in names]
         for rows in grouped(shown, "experiment").values():
-            for table in filter(None, (study.table(rows), study.summary(rows))):
+            for table in (study.table(rows), *study.summaries(rows)):
                 write_table(out, table)
         study.write_files(out, everything)
     measured = {row.identity for row in shown if row.is_measurement}

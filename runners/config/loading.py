@@ -17,7 +17,7 @@ from . import bundled, sweeps
 from .components import SOLVERS, identify, solver_of
 from .document import Document
 from .plan import Experiment, SizedProblem
-from .presentation import with_math
+from .presentation import COLUMNS, COSTS, with_math
 from .problem_entries import sized_problems
 from .python_document import PythonDocument
 from .schema import RESERVED_NAMES, Config, SolverSection, validate
@@ -55,6 +55,10 @@ def load(source: Path | Mapping[str, Any]) -> Experiment:
     solvers = labelled_solvers(document, experiment.config.solvers, experiment.problems)
     if (reference := experiment.config.reference) is not None and reference not in solvers:
         raise document.error(("reference",), unknown_name("label", reference, solvers))
+    if not any(solver.folder for solver in solvers.values()):  # so there are no other numbers
+        for key, valid in (("columns", COLUMNS), ("cost", COSTS)):
+            if unknown := [k for k in getattr(experiment.config, key) or () if k not in valid]:
+                raise document.error((key,), f"{key}: {unknown_name('value', unknown[0], valid)}")
     return replace(experiment, solvers=solvers)
 
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 COSTS = ("values", "gradients", "hessians", "evaluations", "iterations", "time")
-SUMMARY_COLUMNS = ("solved", "lowest", "saddles", *COSTS)
-COLUMNS = (*SUMMARY_COLUMNS, "f", "grad_norm")
+TALLIES = ("solved", "lowest", "saddles")
+SUMMARY_COLUMNS = (*TALLIES, *COSTS)
+FINAL_VALUES = ("f", "gap", "grad_norm")
+COLUMNS = (*SUMMARY_COLUMNS, *FINAL_VALUES)
 
 _MATH = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$")
 
@@ -89,6 +91,7 @@ class Presentation:
             config.get("reference"),
             tuple(config.get("cost") or ()),
             tuple((entry["label"], entry.get("math_label")) for entry in entries),
+            compared=tuple(config.get("cost") or ()),
             budget=config.get("max_evaluations"),
         )
 

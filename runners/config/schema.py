@@ -24,7 +24,7 @@ from ...solvers.evaluation.user_functions import OTHER_NAMES
 from . import sweeps, values
 from .document import Document, Location
 from .presentation import COLUMNS, COSTS, check_math
-from .values import MAX_RUNS, choices, numeric, short_text, start, start_spread, text_line
+from .values import MAX_RUNS, measures, numeric, short_text, start, start_spread, text_line
 
 FORMAT = 1
 MAX_SIZE = 10**12
@@ -225,10 +225,10 @@ class Config(Settings, frozen=True):
     seed: Seed = DEFAULT_SEED
     seeds: Annotated[list[Seed] | None, Listed, BeforeValidator(values.seed_range)] = None
     perturbations: Annotated[int, numeric(integer(0, MAX_RUNS))] = 0
-    columns: Annotated[list[str] | None, choices(COLUMNS)] = None
+    columns: Annotated[list[str] | None, measures(COLUMNS)] = None
     oracle: Annotated[str, _named_one_of(*ORACLES)] = "fast"
     reference: ShortText = None
-    cost: Annotated[list[str] | None, choices(COSTS)] = None
+    cost: Annotated[list[str] | None, measures(COSTS)] = None
     problem: ProblemSection | None = None
     problems: Annotated[list[ProblemSection] | None, Listed] = None
     solvers: Annotated[list[SolverSection], Listed]

@@ -7,9 +7,10 @@ from typing import Any
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from ...solvers.contract.names import match_keys
+from ...solvers.contract.names import canonical, match_keys
 from ...solvers.contract.parameters import POSITIVE, Check, as_number, checked, number, one_of
 from ..files import UNSAFE_IN_FILE_NAME
+from .presentation import COLUMNS
 
 MAX_RUNS = 20_000
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
@@ -40,20 +41,31 @@ def distinct_list(value: Any, info: ValidationInfo) -> list[Any]:
     return values
 
 
-def choices(valid: tuple[str, ...]) -> BeforeValidator:
-    def validate(value: Any, info: ValidationInfo) -> list[str]:
-        return chosen(str(info.field_name), value, valid)
+def measures(valid: tuple[str, ...]) -> BeforeValidator:
+    return BeforeValidator(lambda value, info: measure_names(str(info.field_name), value, valid))
 
-    return BeforeValidator(validate)
+
+def measure_names(option: str, given: Any, valid: tuple[str, ...]) -> list[str]:
+    """Ours in their proper spelling. Any other may be a number that a solver passes to callback."""
+    ours = {canonical(name): name for name in COLUMNS}
+    names = [ours.get(canonical(item), item) for item in _items(option, given)]
+    if wrong := [name for name in names if name in COLUMNS and name not in valid]:
+        raise ValueError(f"{option} cannot be {wrong[0]}; choose from {', '.join(valid)}")
+    return list(dict.fromkeys(names))
 
 
 def chosen(name: str, given: Any, valid: Sequence[str]) -> list[str]:
-    """Some of `valid`, from a list or from text with commas."""
+    """Some of `valid`."""
+    return list(dict.fromkeys(checked(name, item, one_of(*valid)) for item in _items(name, given)))
+
+
+def _items(name: str, given: Any) -> list[str]:
+    """From a list, or from text with commas."""
     items = given.split(",") if isinstance(given, str) else given
     items = items if isinstance(items, list | tuple) else [items]
     if not items:
         raise ValueError(f"{name} is empty")
-    return list(dict.fromkeys(checked(name, str(item).strip(), one_of(*valid)) for item in items))
+    return [str(item).strip() for item in items]
 
 
 def seed_range(value: Any) -> Any:

@@ -103,7 +103,7 @@ def _f_star(run: Run, problem: Any) -> float | None:
 
 def _data_for_solver(run: Run, problem: Any, name: str) -> Any:
     """The problem's attribute. An array is copied, so that the solver cannot change the problem."""
-    value = _f_star(run, problem) if name == "f_star" else getattr(problem, name, None)
+    value: Any = _f_star(run, problem) if name == "f_star" else getattr(problem, name, None)
     if value is None:
         raise ValueError(NEEDS_DATA.format(name))
     if callable(value):

@@ -1,14 +1,16 @@
 """Which figures an experiment gets, going by what varies in it, and what each file is called."""
 
 import itertools
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
-from ..analysis.standings import References
 from ..config import SOLVERS, Run
 from ..records import Row, grouped, varies
-from ..tables.titles import case_title, problem_titles, short_names, solver_title
+from ..records.frame import as_frame
+from ..tables.layout import chosen_costs
+from ..tables.titles import case_titles, short_names, solver_title
 from . import convergence, profiles, sizes, style, sweeps
+from .curves import has_gap
 from .drawing import CaptionedFigure
 from .sweeps import axes_of
 
@@ -18,7 +20,7 @@ MAX_HEAT_MAPS = 6
 
 
 def traced_runs(runs: list[Run]) -> list[Run]:
-    """Those of one experiment whose convergence is drawn: the first start of each instance.
+    """Those of one experiment whose convergence is drawn.
 
     They are runs of their own, so that recording never touches a table's time.
     """
@@ -27,21 +29,20 @@ def traced_runs(runs: list[Run]) -> list[Run]:
     one_each = list({method: label for label, method in reversed(labels.items())}.values())
     others = [label for label in labels if label not in one_each]
     drawn = {*one_each, *style.evenly(others, max(0, style.MAX_SOLVERS - len(one_each)))}
-    firsts: dict[object, Run] = {}
-    for run in runs:
-        if run.variant in variants and run.label in drawn:
-            firsts.setdefault((run.problem_name, run.variant, run.n, run.label), run)
-    return [replace(run, history=True) for run in firsts.values()]
+    chosen = (run for run in runs if run.variant in variants and run.label in drawn)
+    return [replace(run, history=True) for run in chosen if not run.perturbation]
 
 
 def convergence_figures(rows: list[Row]) -> Iterator[CaptionedFigure]:
-    titles, stems = problem_titles(rows), _stems(rows)
-    solved = (row for row in rows if row.iterations)
-    for (_, _, n), own in grouped(solved, "problem", "variant", "n").items():
-        title = f"{style.literal(case_title(own[0], titles))}, $N$ = {n}"
-        figure = convergence.convergence(own, title, in_full=True)
-        caption = convergence.caption(own, convergence.BEST_VALUE)
-        yield CaptionedFigure(f"{stems[own[0].case]}_convergence_n{n}", figure, caption, own)
+    """Of the gap if the minimum is known, and otherwise of the gradient's norm."""
+    titles, stems = case_titles(rows), _stems(rows)
+    traced = (row for row in rows if row.iterations and row.history)
+    for (case, n), own in grouped(traced, "case", "n").items():
+        is_known = all(row.f_star is not None for row in own) and has_gap(as_frame(own, True))
+        costs = chosen_costs(rows) or ["iterations", "time"]
+        figure = convergence.figure_of(own, costs, ["gap" if is_known else "grad_norm"])
+        caption = f"{titles[case]}, N = {n}. {convergence.caption(own)}"
+        yield CaptionedFigure(f"{stems[case]}_convergence_n{n}", figure, caption, own)
 
 
 def _stems(rows: list[Row]) -> dict[str, str]:
@@ -55,35 +56,29 @@ def _stems(rows: list[Row]) -> dict[str, str]:
     return stems
 
 
-def overview_figures(
-    rows: list[Row],
-    references: References,
-    kinds: Collection[str] = KINDS,
-    *,
-    even_one_size: bool = False,
-) -> Iterator[CaptionedFigure]:
+def overview_figures(rows: list[Row], kinds: Collection[str] = KINDS) -> Iterator[CaptionedFigure]:
     """The plots of one experiment that need no history."""
+    style.styles(row.solver for row in rows)  # now, so that they do not depend on the kinds chosen
     if "sweeps" in kinds:
         yield from sweep_figures(rows)
     if "profiles" in kinds and varies(rows, "problem", "variant", "seed", "start"):
         yield from profile_figures(rows)
     if "scaling" in kinds:
-        yield from size_figures(rows, references, even_one_size=even_one_size)
+        yield from size_figures(rows)
 
 
 def size_figures(
-    rows: list[Row], references: References, *, even_one_size: bool = False
+    rows: list[Row], published_count: Callable[[Row], int | None] = lambda row: None
 ) -> Iterator[CaptionedFigure]:
-    name, titles, stems = rows[0].experiment, problem_titles(rows), _stems(rows)
+    name, titles, stems = rows[0].experiment, case_titles(rows), _stems(rows)
     only_rounding = varies(rows, "perturbation") and not varies(rows, "case", "seed", "start")
     if only_rounding:
-        figure = sizes.spread(rows, references)
+        figure = sizes.spread(rows, published_count)
         yield CaptionedFigure(f"{name}_spread", figure, sizes.SPREAD_CAPTION)
         return
-    shows_one_size = even_one_size and not varies(rows, "case")
-    cases = [own for own in grouped(rows, "case").values() if shows_one_size or varies(own, "n")]
+    cases = [own for own in grouped(rows, "case").values() if varies(own, "n")]
     for own in style.evenly(cases, MAX_VARIANTS):
-        figure = sizes.scaling(own, case_title(own[0], titles))
+        figure = sizes.scaling(own, titles[own[0].case])
         yield CaptionedFigure(f"{stems[own[0].case]}_scaling", figure, sizes.SCALING_CAPTION)
 
 
@@ -95,7 +90,7 @@ def profile_figures(rows: list[Row]) -> Iterator[CaptionedFigure]:
 
 def sweep_figures(rows: list[Row]) -> Iterator[CaptionedFigure]:
     name, axes = rows[0].experiment, axes_of(rows)
-    titles, methods = problem_titles(rows), short_names(row.method for row in rows)
+    titles, methods = case_titles(rows), short_names(row.method for row in rows)
     for axis, swept in axes.items():
         caption = sweeps.line_caption(axis, swept, rows)
         figure = sweeps.against(axis, swept, rows, titles)

@@ -1,116 +1,107 @@
-"""The gradient norm and the objective, against iterations, evaluations and time."""
+"""Convergence plots: the gap, the gradient's norm or another number, against any cost."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from ..records import Row
-from ..tables.notes import time_label
-from . import style
+from ..analysis.medians import RANGE
+from ..records import Row, varies
+from ..records.frame import as_frame
+from . import frames, style
+from .curves import curves
 
 TOLERANCE_LINE: dict[str, Any] = {"color": style.GREY, "linestyle": "-", "linewidth": 0.6}
-QUANTITIES = {
-    "grad_norm": r"$\Vert\nabla\varphi\Vert_2$",
-    "f": r"$\varphi - \varphi_\mathrm{best}$",
-}
-MAX_DIAGNOSTICS = 4
+Y_LABELS = {"gap": r"$f - f^*$", "f": "$f$", "grad_norm": r"$\Vert\nabla f\Vert_2$"}
+BEST_GAP = r"$f - f_\mathrm{best}$"
 LOG_RANGE = 100
-"""A solver's own number gets a log scale if it varies by more than this factor."""
-CAPTION = "Each curve follows the point at which an iteration tests the gradient."
-NO_CALLBACK = (
-    "A solver that never calls callback has no curve, and no known iterations: marks show "
-    "only where it started and ended."
-)
-BEST_VALUE = "φ_best is the lowest value that any of these runs reached."
+"""A positive number gets a logarithmic axis if it varies by more than this factor."""
+LOG_COSTS = 10
+"""So does the cost, if one curve is this many times as long as another."""
 
 
-def caption(rows: list[Row], *further: str) -> str:
-    unknown = NO_CALLBACK * any(not row.iterations_known for row in rows)
-    return " ".join(filter(None, [CAPTION, *further, unknown]))
+def draw(axes: Axes, runs: pd.DataFrame, x: str, y: str, styles: style.Styles) -> list[str]:
+    """Returns the solvers that have a curve."""
+    found, titles = curves(runs, x, y), style.titles(styles)
+    is_best = y == "gap" and frames.column(runs, "f_star").isna().any()
+    y_label = BEST_GAP if is_best else Y_LABELS.get(y, style.literal(y))
+    axes.set(xlabel=style.cost_label(x, []), ylabel=y_label)
+    if not found:
+        return []
+
+    heights = np.concatenate([curve.y for curve in found.values()])
+    if y in ("gap", "grad_norm") or 0 < LOG_RANGE * heights.min() < heights.max():
+        axes.set_yscale("log")
+    ends = [curve.x[-1] for curve in found.values()]
+    is_log = min(curve.x[0] for curve in found.values()) > 0 and max(ends) > LOG_COSTS * min(ends)
+    if is_log:
+        axes.set_xscale("log")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=x != "time", steps=[1, 2, 5, 10]))
+
+    without_callback = set(runs.solver[~frames.has_iterations(runs)])
+    for solver in (solver for solver in styles if solver in found):
+        curve, size = found[solver], found[solver].x.size
+        marks = (np.geomspace if is_log else np.linspace)(curve.x[0], curve.x[-1], 4)
+        marked = np.searchsorted(curve.x, marks[1:]).clip(max=size - 1).tolist()
+        line: dict[str, Any] = styles[solver] | {"markevery": marked, "markersize": 4}
+        # A long curve may oscillate at every iteration, so it is thin, and lies under short ones.
+        line |= {"zorder": 2 + 1 / size, "linewidth": 0.85 if size > 200 else 1.2}
+        if solver in without_callback:
+            line |= {"linestyle": "none", "markevery": None}
+        elif (curve.low < curve.high).any():
+            axes.fill_between(curve.x, curve.low, curve.high, color=line["color"], alpha=0.15, lw=0)
+        axes.plot(curve.x, curve.y, label=titles[solver], **line)
+    return list(found)
 
 
-def convergence(
-    rows: list[Row], title: str, *, in_full: bool = False, has_times: bool = True
+def figure_of(
+    rows: list[Row],
+    costs: Sequence[str],
+    quantities: Sequence[str],
+    extra_keys: Sequence[Any] = (),
+    **line_style: Any,
 ) -> Figure:
-    """The gradient norm against iterations and time.
-
-    `in_full` adds evaluations, the value, and the numbers that a solver passed to its callback.
-    """
-    numbers = list(dict.fromkeys(name for row in rows for name in row.diagnostics))
-    quantities = ["grad_norm", "f", *numbers[:MAX_DIAGNOSTICS]] if in_full else ["grad_norm"]
-    costs = ["iteration", *["evaluations"] * in_full, *["time_s"] * has_times]
-    shape = len(costs), len(quantities), 1.8 + 1.3 * len(quantities)
+    """A column of panels for each cost, and a row for each quantity. One column is half as wide."""
+    runs, width = as_frame(rows, history=True), style.WIDTH / (2 if len(costs) == 1 else 1)
+    shape = len(costs), len(quantities), 1.2 + 1.4 * len(quantities), width
     figure, panels = style.new_figure(*shape, sharey="row", sharex="col", squeeze=False)
-    drawn = {row.solver: row for row in rows if (row.history or {}).get("f")}
-    series = {label: _series(row) for label, row in drawn.items()}
-    styles, tolerance = style.styles(series), rows[0].tolerance
-    for label in (label for label in series if not drawn[label].iterations_known):
-        styles[label]["linestyle"] = "none"
-    best = min((own["f"].min() for own in series.values()), default=0.0)
-    for own in series.values():
-        own["f"] = own["f"] - best
-    names = {cost: cost for cost in costs}
-    names["time_s"] = time_label("time (s)", rows)
-
-    for quantity, line in zip(quantities, panels, strict=True):
-        curves = {label: own[quantity] for label, own in series.items() if quantity in own}
-        values = np.concatenate([[], *curves.values()])
-        lowest = values[values > 0].min(initial=np.inf)
-        if quantity in QUANTITIES:  # where exactly zero is drawn
-            floor = min(lowest, tolerance) / 10
-            curves = {label: np.maximum(y, floor) for label, y in curves.items()}
-        is_wide = (values > LOG_RANGE * lowest).any() and not (values <= 0).any()
+    styles = {solver: own | line_style for solver, own in frames.styles_of(runs).items()}
+    tested, tolerance = "grad_norm", rows[0].tolerance
+    if rows[0].gap_tolerance:
+        tested, tolerance = "gap", rows[0].gap_tolerance
+    drawn = set()
+    # From the bottom, so that the first quantity, which every solver has, sets the shared axis.
+    for quantity, line in reversed(list(zip(quantities, panels, strict=True))):
         for cost, axes in zip(costs, line, strict=True):
-            for label, y in curves.items():
-                x, newton = series[label][cost], series[label]["newton"]
-                if drawn[label].iterations_known:
-                    known = ~np.isnan(y)  # a number need not be passed in every iteration
-                    _draw(axes, x[known], y[known], newton[known], styles[label], in_full)
-                elif cost != "iteration":
-                    axes.plot(x, y, **styles[label], zorder=4)
-            axes.set_xscale("log")
-            axes.xaxis.set_minor_formatter(NullFormatter())
-            if quantity == "grad_norm":
+            drawn.update(draw(axes, runs, cost, quantity, styles))
+            if quantity == tested:
                 axes.axhline(tolerance, **TOLERANCE_LINE)
-                left, right = axes.get_xlim()
-                axes.set_xlim(left, max(right, 11 * left))  # so that it has a tick
-            axes.set_yscale("log" if quantity in QUANTITIES or is_wide else "linear")
-            axes.set_xlabel(names[cost] if quantity == quantities[-1] else "")
+            axes.set_xlabel(style.cost_label(cost, rows))
+            axes.xaxis.set_minor_formatter(NullFormatter())
+            axes.label_outer()
             axes.grid()
-        line[0].set_ylabel(QUANTITIES.get(quantity, quantity))
-    figure.suptitle(title, fontsize=10)
-    extra = [(style.legend_key(**TOLERANCE_LINE), f"tolerance {tolerance:g}")]
-    if not in_full:
-        for label in (label for label in series if drawn[label].iterations_known):
-            styles[label]["marker"] = None
-        extra.append((style.legend_key(marker="o", markersize=3.5), "after a Newton step"))
-    style.legend_below(figure, styles, extra)
+    keys = [(style.legend_key(**TOLERANCE_LINE), f"tolerance {tolerance:g}")]
+    styles = {solver: own for solver, own in styles.items() if solver in drawn}
+    style.legend_below(figure, styles, [*(keys if tested in quantities else []), *extra_keys])
     return figure
 
 
-def _series(row: Row) -> dict[str, Any]:
-    """`newton` says whether the iteration before took a Newton step."""
-    history = row.history or {}
-    names = [*QUANTITIES, "evaluations", "time_s", *row.diagnostics.keys() & history.keys()]
-    series = {name: np.array(history[name], dtype=float) for name in names}
-    newton = np.array([False, *history["newton"][:-1]])
-    return series | {"iteration": 1 + np.arange(newton.size), "newton": newton}
-
-
-def _draw(
-    axes: Axes, x: Any, y: Any, newton: Any, line_style: dict[str, Any], in_full: bool
-) -> None:
-    """A long curve may oscillate at every iteration, so it is thin, and lies under short ones."""
-    if not x.size:
-        return
-    layer = {"zorder": 2 + 1 / x.size, "linewidth": 0.85 if x.size > 200 else 1.2}
-    if in_full:  # among many solvers, a marker is needed to tell which is which
-        marked = np.unique(np.geomspace(1, x.size, 4).round().astype(int) - 1)[-3:]
-        axes.plot(x, y, **line_style | layer, markevery=marked.tolist(), markersize=4)
-        return
-    unmarked: dict[str, Any] = line_style | layer | {"marker": None}
-    axes.plot(x, y, **unmarked)
-    axes.plot(x[newton], y[newton], "o", color=line_style["color"], markersize=3.5, zorder=4)
+def caption(rows: list[Row]) -> str:
+    sentences = ["Each curve follows the points that the iterations test."]
+    if varies(rows, "seed", "start"):
+        count = len({row.instance for row in rows})
+        sentences.append(
+            f"It is the median of {count} runs, in a band from the {RANGE}. A run that has ended "
+            "keeps its last value, and the curve stops once more than half have ended."
+        )
+    if not all(row.iterations_known for row in rows):
+        sentences.append(
+            "A solver that never calls callback has no curve, and no known iterations: marks show "
+            "only where it started and ended."
+        )
+    return " ".join(sentences)

@@ -4,8 +4,6 @@ A data profile's budget is not divided by n + 1 as theirs is, since here a gradi
 """
 
 import textwrap
-from collections.abc import Callable
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -14,13 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, PercentFormatter
 
-from ..analysis.scores import in_place_of_zero, problem_of
+from ..analysis.medians import median
+from ..analysis.scores import in_place_of_zero
 from ..config import SOLVERS
-from ..records import Row, grouped, measure_of, varies
-from ..tables.layout import format_cell
+from ..errors import InputError
+from ..records import INSTANCE, Row, grouped, varies
+from ..records.frame import as_frame
+from ..tables.layout import chosen_costs
 from ..tables.notes import rules_of, time_label
-from ..tables.titles import solver_title
-from . import style
+from . import frames, style
 
 DEFAULT_PANELS = ("evaluations", "time")
 MIN_OTHERS = 3
@@ -33,32 +33,30 @@ CAPTIONS = {
 }
 
 
-def _case(rows: list[Row]) -> Callable[[Row], object]:
+def cases_of(runs: pd.DataFrame) -> tuple[pd.Series, str]:
     """Among several problems each counts once. For a single one, each seed and start counts."""
-    return problem_of if varies(rows, "problem") else attrgetter("instance")
+    if runs.problem.nunique() > 1:
+        return frames.numbered(runs, ("problem", "variant", "n", "track")), "problems"
+    return frames.numbered(runs, (*INSTANCE, "track")), "cases"
 
 
-def costs(rows: list[Row], measure: str) -> pd.DataFrame:
-    """The `cost_table` of these rows. A solver that does not report this cost has no column."""
-    case, reports = _case(rows), all if measure == "iterations" else any
-    lines = [(str(case(row)), str(row.solver), row.cost(measure)) for row in rows]
-    table = cost_table(pd.DataFrame(lines, columns=["case", "solver", "cost"]))
-    by_solver = grouped(rows, "solver").items()
-    return table[[str(k) for k, own in by_solver if reports(r.is_known(measure) for r in own)]]
-
-
-def cost_table(runs: pd.DataFrame) -> pd.DataFrame:
+def cost_table(runs: pd.DataFrame, cost: str) -> pd.DataFrame:
     """One line per case and one column per solver, infinite where it failed or did not run.
 
-    `runs` has the columns `case`, `solver` and `cost`. Of several runs on a case, the higher
-    median counts, which is finite exactly if more than half of them converged.
+    Several runs on a case give their median. A solver that never reports this cost has no column.
     """
-    ranked = runs.sort_values("cost")
-    by_cell = ranked.groupby(["case", "solver"]).cost
-    medians = ranked[by_cell.cumcount() == by_cell.transform("size") // 2]
-    table = medians.pivot(index="case", columns="solver", values="cost")
-    table = table.reindex(index=runs.case.unique(), columns=runs.solver.unique())
-    return table.fillna(np.inf).replace(0, in_place_of_zero(runs.cost))
+    values, is_solved = frames.column(runs, cost), runs.status == "converged"
+    if cost == "iterations":
+        values = values.where(frames.has_iterations(runs))
+    if (values[is_solved] < 0).any():
+        raise InputError(f"{cost} cannot be a cost, since it is sometimes negative")
+    reporting = set(runs.solver[values.notna()])
+    # A run that began at the solution had no step to report.
+    values = values.mask(values.isna() & (frames.column(runs, "iterations") == 1), 0)
+    values = values.where(is_solved).fillna(np.inf)
+    medians = values.groupby([cases_of(runs)[0], runs.solver]).agg(median)
+    table = medians.unstack()[[solver for solver in runs.solver.unique() if solver in reporting]]
+    return table.fillna(np.inf).replace(0, in_place_of_zero(values))
 
 
 def performance_ratios(table: pd.DataFrame) -> pd.DataFrame:
@@ -66,38 +64,34 @@ def performance_ratios(table: pd.DataFrame) -> pd.DataFrame:
     return table.div(table.min(axis=1), axis=0).fillna(np.inf)
 
 
-def ranked_solvers(rows: list[Row]) -> list[str]:
+def _best_first(runs: pd.DataFrame) -> list[str]:
     """The solvers, by cases solved and then by evaluations."""
-    table = costs(rows, "evaluations")
+    table = cost_table(runs, "evaluations").reindex(columns=runs.solver.unique())
 
     def standing(solver: str) -> tuple[int, float]:
         solved = table[solver][np.isfinite(table[solver])]
         return -len(solved), float(np.log1p(solved).sum())
 
-    return sorted(grouped(rows, "solver"), key=standing)
+    return sorted(table, key=standing)
 
 
-def _featured(rows: list[Row]) -> set[str]:
-    """The user's own, and those that a study is about."""
-    users = {row.solver for row in rows if row.method not in SOLVERS}
-    return users | set(rows[0].presentation.featured)
-
-
-def _shown(rows: list[Row]) -> list[Row]:
-    """The rows of the featured solvers, and of as many of the best others as there is room for."""
-    ranked, featured = ranked_solvers(rows), _featured(rows) | {rows[0].presentation.reference}
+def _shown(runs: pd.DataFrame, featured: set[str | None]) -> pd.DataFrame:
+    """The runs of the featured solvers, and of as many of the best others as there is room for."""
+    ranked = _best_first(runs)
     others = [solver for solver in ranked if solver not in featured]
     room = max(style.MAX_SOLVERS - (len(ranked) - len(others)), MIN_OTHERS)
-    left_out = set(others[room:])
-    return [row for row in rows if row.solver not in left_out]
+    return runs[~runs.solver.isin(others[room:])]
 
 
-def profiles(all_rows: list[Row], kind: str) -> Figure:
-    rows, measures = _shown(all_rows), all_rows[0].presentation.cost or DEFAULT_PANELS
+def profiles(rows: list[Row], kind: str) -> Figure:
+    """The user's own solvers are featured, as are those that a study is about."""
+    shown, measures = rows[0].presentation, chosen_costs(rows) or DEFAULT_PANELS
+    featured = {row.solver for row in rows if row.method not in SOLVERS} | set(shown.featured)
+    runs = _shown(as_frame(rows, history=False), {*featured, shown.reference})
     columns = min(len(measures), 2)
     lines = -(-len(measures) // columns)
     figure, panels = style.new_figure(columns, lines, 0.6 + 2.9 * lines, sharey=True, squeeze=False)
-    styles, featured = style.styles(grouped(rows, "solver")), _featured(rows)
+    styles = frames.styles_of(runs)
     for solver, own in styles.items():
         is_bold = solver in featured and len(featured) <= len(styles) / 2
         own |= {"linewidth": 2.2 if is_bold else 1.0, "zorder": 4 if is_bold else 3}
@@ -105,30 +99,31 @@ def profiles(all_rows: list[Row], kind: str) -> Figure:
         styles[next(iter(featured))]["linestyle"] = "-"
     drawn: set[str] = set()
     for axes, cost in zip(panels.flat, measures, strict=False):
-        table = costs(rows, measure_of(cost))
-        draw_profile(axes, table, kind, styles, "problems" if varies(rows, "problem") else "cases")
+        table = cost_table(runs, cost)
+        draw_profile(axes, table, kind, styles, cases_of(runs)[1])
         drawn.update(table)
         axes.set_xlabel(axis_label(cost, kind, rows))
     for axes in panels.flat[len(measures) :]:
         axes.remove()
     for axes in panels[:, 1:].flat:
         axes.set_ylabel("")
-    total = len(grouped(all_rows, "solver"))
+    total = len(grouped(rows, "solver"))
     title = f"{kind.capitalize()} profiles"
     remark = f", with {len(drawn)} of {total} solvers" if len(drawn) < total else ""
-    if varies(rows, "problem") or rows[0].presentation.budget:
+    if varies(rows, "problem") or shown.budget:
         figure.suptitle(f"{title}{remark}\n{textwrap.fill(rules_of(rows), 125)}", fontsize=9)
     else:
-        figure.suptitle(f"{title} on {len(grouped(rows, _case(rows)))} cases{remark}", fontsize=10)
+        figure.suptitle(f"{title} on {len(table)} cases{remark}", fontsize=10)
     style.legend_below(figure, {solver: own for solver, own in styles.items() if solver in drawn})
     return figure
 
 
 def axis_label(cost: str, kind: str, rows: list[Row]) -> str:
-    label = "time (s)" if cost == "time" and kind == "data" else style.literal(format_cell(cost))
-    if kind == "performance":
-        label += f", as a multiple of the {'least' if cost == 'time' else 'fewest'}"
-    return time_label(label, rows) if cost == "time" else label
+    if kind != "performance":
+        return style.cost_label(cost, rows)
+    if cost == "time":
+        return time_label("time, as a multiple of the least", rows)
+    return f"{style.cost_label(cost, rows)}, as a multiple of the fewest"
 
 
 def draw_profile(
@@ -146,15 +141,14 @@ def _draw(axes: Axes, table: Any, styles: style.Styles) -> None:
     """Each solver's markers stand at places of their own, so that tied curves all show."""
     finite = table.to_numpy()[np.isfinite(table.to_numpy())]
     left, right = (finite.min(), finite.max()) if finite.size else (1, 1)
-    right = 1.2 * max(right, 2 * left)
+    right, titles = 1.2 * max(right, 2 * left), style.titles(styles)
     for rank, (solver, line_style) in enumerate(styles.items()):
         costs = np.sort(table[solver].to_numpy())
         marks = left * (right / left) ** ((np.arange(3) + (rank + 0.5) / len(styles)) / 3)
         edges = np.sort([left, *costs[np.isfinite(costs)], *marks, right])
         shares = np.searchsorted(costs, edges, side="right") / costs.size
         marked = np.searchsorted(edges, marks).tolist()
-        label = style.literal(solver_title(solver))
-        axes.step(edges, shares, where="post", label=label, **line_style, markevery=marked)
+        axes.step(edges, shares, where="post", label=titles[solver], **line_style, markevery=marked)
     axes.set(xscale="log", xlim=(left / (right / left) ** 0.03, right), ylim=(-0.02, 1.02))
     if right < 30 * left and left == 1:
         axes.xaxis.set_major_formatter(LogFormatter())

@@ -11,14 +11,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..config import SOLVERS
-from ..tables.titles import solver_title
+from ..records import Row
+from ..tables.layout import format_cell
+from ..tables.notes import time_label
+from ..tables.titles import solver_titles
 
 Item = TypeVar("Item")
 Styles = dict[str, dict[str, Any]]
 
 WIDTH = 7.0  # inches: a journal's text width
 GREY = "#555555"
-LEGEND_ROW = 0.2
+LEGEND_ROW, LETTERS_PER_INCH = 0.2, 18
 RC_PARAMS: Any = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
     "mathtext.fontset": "stix",
@@ -65,18 +68,42 @@ PALETTE: list[tuple[str, Any, str]] = [
 ]
 
 
-def styles(solvers: Iterable[str]) -> Styles:
-    """Keyword arguments for `plot`, by label.
+_last_places: dict[str, int] = {}
+"""In the palette, of each label that is not built in. Plots in one session then agree."""
 
-    A built-in solver has the palette's entry at its place in the registry, so it looks the same in
-    every figure. Other labels take the entries that are left.
+
+def styles(solvers: Iterable[str]) -> Styles:
+    """Keyword arguments for `plot`, by label. No two are alike.
+
+    A built-in solver has the palette's entry at its place in the registry. Another label keeps the
+    entry that it had last, unless that is taken, and otherwise gets the first that is free.
     """
     labels = list(dict.fromkeys(solvers))
-    fixed = {name: entry for name, entry in zip(SOLVERS, PALETTE, strict=False) if name in labels}
-    spare = itertools.cycle([entry for entry in PALETTE if entry not in fixed.values()] or PALETTE)
-    keys = ("color", "linestyle", "marker")
-    entries = {label: fixed.get(label) or next(spare) for label in labels}
-    return {label: dict(zip(keys, entry, strict=True)) for label, entry in entries.items()}
+    places = {name: place for place, name in enumerate(SOLVERS) if name in labels}
+    taken = set(places.values())
+    for label in labels:
+        if label in _last_places and _last_places[label] not in taken:
+            places[label] = _last_places[label]
+            taken.add(places[label])
+    free = (place for place in itertools.count() if place not in taken)
+    for label in (label for label in labels if label not in places):
+        places[label] = _last_places[str(label)] = next(free)
+    return {label: _entry(places[label]) for label in labels}
+
+
+def _entry(place: int) -> dict[str, Any]:
+    """Past the palette's end its colours come round again, with other dashes and markers."""
+    size = len(PALETTE)
+    turn = place // size
+    return {
+        "color": PALETTE[place % size][0],
+        "linestyle": PALETTE[(place + turn + turn // size) % size][1],
+        "marker": PALETTE[(place + turn) % size][2],
+    }
+
+
+def titles(solvers: Iterable[str]) -> dict[str, str]:
+    return {label: literal(title) for label, title in solver_titles(solvers).items()}
 
 
 def evenly(items: Sequence[Item], most: int) -> list[Item]:
@@ -92,11 +119,16 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def cost_label(cost: str, rows: list[Row]) -> str:
+    """For an axis. That of time warns if these rows' times may not compare."""
+    return time_label("time (s)", rows) if cost == "time" else literal(format_cell(cost))
+
+
 def new_figure(
-    columns: int = 1, rows: int = 1, height: float = 3.0, **shared: Any
+    columns: int = 1, rows: int = 1, height: float = 3.0, width: float = WIDTH, **shared: Any
 ) -> tuple[Figure, Any]:
     matplotlib.rcParams.update(RC_PARAMS)  # not on import, which would restyle a user's own plots
-    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **shared)
 
 
@@ -110,8 +142,11 @@ def legend_below(
     figure: Figure, solvers: Styles, extra: Sequence[tuple[Artist, str]] = (), columns: int = 4
 ) -> None:
     """Outside the axes, where it can cover no data. The figure grows to make room."""
-    entries = [(legend_key(**own), literal(solver_title(k))) for k, own in solvers.items()]
+    entries = [(legend_key(**solvers[label]), title) for label, title in titles(solvers).items()]
+    if not (entries or extra):
+        return
     handles, labels = zip(*entries, *extra, strict=True)
-    columns = min(columns, max(1, 125 // (max(map(len, labels)) + 9)))
+    room = round(LETTERS_PER_INCH * figure.get_figwidth())
+    columns = min(columns, max(1, room // (max(map(len, labels)) + 9)))
     figure.legend(handles, labels, loc="outside lower center", ncols=columns)
     figure.set_figheight(figure.get_figheight() + LEGEND_ROW * -(-len(labels) // columns))

@@ -12,9 +12,9 @@ from matplotlib.ticker import LogFormatter
 
 from ...problems import FAMILIES
 from ...solvers.contract.names import canonical
-from ..analysis.summaries import quantiles
-from ..records import Row, grouped, parse_params, varies
-from ..tables.titles import case_title
+from ..analysis.medians import median_cost
+from ..records import Row, grouped, measure_of, parse_params, varies
+from ..tables.layout import chosen_costs
 from . import style
 
 MAX_PANELS = 6
@@ -83,7 +83,7 @@ def _panels(
     """One for each problem and size, and a remark if some are left out."""
 
     def title(row: Row) -> str:
-        text = case_title(row, titles)
+        text = titles[row.case]
         for axis in axes:
             text = axis.without(text) if axis.owner == "problem" else text
         return f"{style.literal(text.rstrip(','))}, $N$ = {row.n}"
@@ -95,7 +95,7 @@ def _panels(
 
 
 def _median(rows: list[Row], cost: str) -> float:
-    (median,) = quantiles(rows, 0.5, measure=cost)
+    median = median_cost(rows, measure_of(cost))
     return median if np.isfinite(median) else np.nan
 
 
@@ -127,11 +127,11 @@ def against(axis: Axis, swept: list[Row], rows: list[Row], titles: dict[str, str
 
     values, are_numbers = _values(axis, swept)
     place = {value: value if are_numbers else i for i, value in enumerate(values)}
-    height = 0.7 + 1.9 * len(panels)
-    figure, grid = style.new_figure(2, len(panels), height, sharex=True, squeeze=False)
+    height, costs = 0.7 + 1.9 * len(panels), chosen_costs(rows) or COSTS
+    figure, grid = style.new_figure(len(costs), len(panels), height, sharex=True, squeeze=False)
     for (title, own), pair in zip(panels.items(), grid, strict=True):
         curves = grouped(own, lambda row: names[row.solver])
-        for cost, axes in zip(COSTS, pair, strict=True):
+        for cost, axes in zip(costs, pair, strict=True):
             for name in filter(curves.__contains__, styles):
                 points = grouped((row for row in curves[name] if id(row) in along), axis.of)
                 if points:
@@ -141,7 +141,7 @@ def against(axis: Axis, swept: list[Row], rows: list[Row], titles: dict[str, str
                     axes.plot(places, medians, **styles[name], markevery=spacing)
                 elif np.isfinite(level := _median(curves[name], cost)):
                     axes.axhline(level, **styles[name], markevery=[1], clip_on=False)
-            axes.set(title=title, ylabel=cost)
+            axes.set(title=title, ylabel=style.cost_label(cost, rows))
             _cost_scale(axes)
     for axes in grid[-1]:
         axes.set_xlabel(style.literal(axis.name) + remark)
@@ -186,7 +186,7 @@ def heat_map(
         for (i, j), count in np.ndenumerate(grid) if max(grid.shape) <= 8 else ():
             if np.isfinite(count):
                 color = "white" if norm(count) > 0.5 else "black"
-                axes.text(j, i, f"{count:.0f}", ha="center", va="center", color=color)
+                axes.text(j, i, f"{count:g}", ha="center", va="center", color=color)
         for ruler, axis, values in ((axes.xaxis, first, xs), (axes.yaxis, second, ys)):
             ticks = style.evenly(range(len(values)), 6)
             ruler.set_ticks(ticks, [_tick(values[i]) for i in ticks])

@@ -76,6 +76,12 @@ def published_for(row: Row, kind: str = "table") -> Published | None:
     return published().get((table, row.n, row.solver))
 
 
+def published_count(row: Row) -> int | None:
+    """For a run of a study of rounding."""
+    paper = published_for(row, "rounding")
+    return paper.iterations if paper else None
+
+
 @dataclass(frozen=True)
 class Comparison:
     table: int

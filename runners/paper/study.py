@@ -4,18 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from ..analysis.summaries import quantiles, spread_groups
 from ..commands.printing import Study
 from ..files import write_atomically
-from ..race.tracks import REFERENCES
 from ..records import Row, varies
 from ..tables.layout import Table, Value, count_or_status, results_table, transposed_table
 from . import comparison
 from .experiments import (
-    EXTRAGRADIENT,
-    HYBRID,
     hessian_note,
-    kind_of,
     paper_table,
 )
 from .settings import settings_note
@@ -23,13 +18,7 @@ from .settings import settings_note
 TRANSPOSED_TABLES = (1, 3, 4)
 
 
-def _published_count(row: Row) -> int | None:
-    paper = comparison.published_for(row, "rounding")
-    return paper.iterations if paper else None
-
-
 class PaperStudy(Study):
-    references = replace(REFERENCES, pair=(EXTRAGRADIENT, HYBRID), published_count=_published_count)
     files = ("comparison",)
 
     def table(self, rows: list[Row], count: Callable[[Row], Value] = count_or_status) -> Table:
@@ -46,19 +35,12 @@ class PaperStudy(Study):
         note = "The paper's count is in square brackets where ours is another."
         return self.table(rows, count).with_note(note * has_brackets)
 
-    def summary(self, rows: list[Row]) -> Table | None:
-        if (table := super().summary(rows)) is None:
-            return None
-        table = _with_notes(table, rows)
-        is_spread = kind_of(rows[0].experiment) == "rounding" and not varies(rows, "seed", "start")
-        if not is_spread:
-            return table
-        pairs = zip(table.lines, spread_groups(rows).values(), strict=True)
-        lines = [[*line, *_beside_paper(runs)] for line, runs in pairs]
-        return replace(table, keys=[*table.keys, "paper", "paper in range", "cell"], lines=lines)
+    def summaries(self, rows: list[Row]) -> list[Table]:
+        return [_with_notes(table, rows) for table in super().summaries(rows)]
 
     def write_files(self, folder: Path, rows: list[Row]) -> None:
-        write_atomically(folder / "comparison.csv", comparison.dump(comparison.compare(rows)))
+        if comparisons := comparison.compare(rows):
+            write_atomically(folder / "comparison.csv", comparison.dump(comparisons))
 
     def remarks(self, rows: list[Row]) -> list[str]:
         comparisons = comparison.compare(rows)
@@ -69,17 +51,9 @@ class PaperStudy(Study):
 
 
 def _with_notes(table: Table, rows: list[Row]) -> Table:
-    """Changed settings show in LaTeX too, where the rest of a note is only a comment."""
-    changes = settings_note(rows)
-    table = replace(table, footnote=f"{table.footnote} {changes}".strip())
-    return table.with_note(changes).with_note(hessian_note(rows))
-
-
-def _beside_paper(runs: list[Row]) -> list[Value]:
-    if (paper := comparison.published_for(runs[0], "rounding")) is None:
-        return [None] * 3
-    least, most = quantiles(runs, 0, 1)
-    return [paper.iterations, "yes" if least <= paper.iterations <= most else "no", paper.agreement]
+    """They show in LaTeX too, where the rest of a note is only a comment."""
+    notes = f"{settings_note(rows)} {hessian_note(rows)}".strip()
+    return replace(table, footnote=f"{table.footnote} {notes}".strip()).with_note(notes)
 
 
 STUDY = PaperStudy()

@@ -1,12 +1,12 @@
 """The tables that sum up our studies: of the line search's σ, of rounding, and of other seeds."""
 
 from dataclasses import dataclass
-from statistics import median
 from typing import NamedTuple
 
+from ..analysis.medians import median
 from ..analysis.scores import is_higher
+from ..analysis.seeds import Pair, pairs_of, win_tie_loss
 from ..analysis.significance import SignTest
-from ..analysis.summaries import Pair, pairs_of, win_tie_loss
 from ..records import Row, grouped
 from ..tables.layout import Lines, Table, Value
 from ..tables.titles import solver_title
@@ -127,8 +127,8 @@ def seed_scores(rows: list[Row]) -> list[SeedScore]:
     scores = []
     for own in grouped((row for row in rows if paper_table(row, "seeds")), "problem", "n").values():
         pairs = pairs_of(own, EXTRAGRADIENT, HYBRID)
-        counts = [(a.cost("iterations"), b.cost("iterations")) for a, b in pairs]
-        test = SignTest(sum(a < b for a, b in counts), sum(a > b for a, b in counts))
+        wins, _, losses = win_tie_loss(pairs)
+        test = SignTest(wins, losses)
         scores.append(SeedScore(paper_table(own[0], "seeds"), own[0].n, len(pairs), test))
     return scores
 
@@ -157,13 +157,13 @@ def leads_table(rows: list[Row]) -> Table | None:
 def _measured(pairs: list[Pair]) -> dict[str, Value]:
     level = [(a, b) for a, b in pairs if not (is_higher(a, b) or is_higher(b, a))]
     ratios = {
-        f"lead in {name}": median(max(b.cost(k), 1) / max(a.cost(k), 1) for a, b in pairs)
+        f"lead in {name}": float(median([max(b.cost(k), 1) / max(a.cost(k), 1) for a, b in pairs]))
         for name, k in MEASURES.items()
     }
     return {
         "instances": len(pairs),
-        "fewer : as many : more iterations": win_tie_loss(pairs),
-        "the same, where both end at one value": win_tie_loss(level),
+        "fewer : as many : more iterations": "{} : {} : {}".format(*win_tie_loss(pairs)),
+        "the same, where both end at one value": "{} : {} : {}".format(*win_tie_loss(level)),
         "ends at a lower minimum": sum(is_higher(b, a) for a, b in pairs),
         "ends at a higher minimum": sum(is_higher(a, b) for a, b in pairs),
         "more iterations, but a lower minimum": sum(

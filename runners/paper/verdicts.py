@@ -1,11 +1,11 @@
 """Judges each claim on run records: as inferred, as printed, and across seeds."""
 
 import math
-import statistics
 from collections import Counter
 from dataclasses import dataclass, replace
 
 from ...problems.base import DEFAULT_SEED
+from ..analysis.medians import median
 from ..records import Row, grouped
 from ..tables.notes import doubts_about_times
 from ..tables.titles import joined
@@ -118,8 +118,8 @@ def judge(claim: Claim, rows: list[Row]) -> Judgement:
     decided = [case for case in cases if not (case.is_tie or case.is_too_noisy)]
     exceptions = [case for case in decided if not case.is_met]
     met = len(decided) - len(exceptions)
-    median = statistics.median(case.ratio for case in cases)
-    ratio_text = f"{median:.3g}" if math.isfinite(median) else "infinite, as a rival failed"
+    ratio = median([case.ratio for case in cases])
+    ratio_text = f"{ratio:.3g}" if math.isfinite(ratio) else "infinite, as a rival failed"
 
     if len(cases) == 1:
         details = [f"Ratio {ratio_text}{_interval_text(cases[0])}."]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..analysis.scores import Scores, is_above
-from ..config import COSTS
+from ..config.presentation import TALLIES
 from ..records import Row, grouped, measure_of
 from ..tables.latex import as_longtable
-from ..tables.layout import Lines, Place, Table, lowest
+from ..tables.layout import Lines, Place, Table, is_cost, lowest
 from ..tables.titles import short_names, solver_title
 
 RUN_COLUMNS = (
@@ -37,7 +37,7 @@ def runs_table(name: str, rows: list[Row]) -> Table:
 def appendix(name: str, all_rows: list[Row], solvers: Sequence[str]) -> Table:
     shown, best_f = all_rows[0].presentation, Scores(all_rows).lowest
     titles = short_names(row.problem for row in all_rows)
-    asked = (column for column in shown.columns if column not in ("solved", "lowest", "saddles"))
+    asked = (column for column in shown.columns if column not in TALLIES)
     columns = list(dict.fromkeys(["iterations", *asked]))
     keys = ["problem", "n", "solver", "result", "f", "gradient norm"]
     lines: Lines = []
@@ -46,7 +46,7 @@ def appendix(name: str, all_rows: list[Row], solvers: Sequence[str]) -> Table:
     for own in grouped(rows, "problem").values():
         for k, column in enumerate(columns, len(keys)):
             costs = {(i, k): _cost(row, column) for i, row in enumerate(own, len(lines))}
-            best |= lowest(costs) if column in (*COSTS, *shown.cost) else set()
+            best |= lowest(costs) if is_cost(column, rows) else set()
         for row in own:
             result = _result(row, best_f[row.instance], "saddles" in shown.columns)
             line = [titles[row.problem], row.n, solver_title(row.solver), result]

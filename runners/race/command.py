@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from .. import terminal
-from ..analysis.standings import standings
 from ..commands.printing import report_errors
 from ..commands.run import run_and_store
 from ..config import bundled, load_bundled
@@ -11,15 +10,14 @@ from ..execution.batch import Options, plan
 from ..figures import catalogue
 from ..figures.drawing import save_all
 from ..records import grouped
-from ..tables.formats import as_text, write_table
+from ..tables.formats import write_table
 from . import iterations
 from .leads import leads_table
-from .ours import OUR_TRACKS, RaceStudy, as_ours, pairwise_tables
+from .ours import OUR_TRACKS, RaceStudy, as_ours
 from .outputs import Outputs
 from .request import Request
 from .run import run_race
 from .setup import set_up
-from .tracks import REFERENCES
 
 
 def cutest(out: Path, figures: Path, options: Options) -> int:
@@ -27,11 +25,10 @@ def cutest(out: Path, figures: Path, options: Options) -> int:
     runs = plan(experiments, options)
     # Runs on one problem stand together across the tracks, so that it is built once.
     runs = [run for own in grouped(runs, lambda r: (r.problem_name, r.n)).values() for run in own]
-    finished, rows = run_and_store(experiments, runs, out, options, RaceStudy(), reuse_rows=True)
+    finished, rows = run_and_store(
+        experiments, runs, out, options, RaceStudy(), prints_tables=True, reuse_rows=True
+    )
     for own in map(as_ours, grouped(rows, "experiment").values()):
-        print(as_text(standings(own, REFERENCES)))
-        for table in pairwise_tables(own):
-            write_table(out, table)
         save_all(catalogue.profile_figures(own), figures)
     if leads := leads_table(rows):
         write_table(out, leads)

@@ -15,9 +15,11 @@ from ..commands.printing import report_errors
 from ..config import require_installed
 from ..execution.batch import Options, complete, plan
 from ..figures import convergence, style
+from ..figures.curves import has_gap
 from ..figures.drawing import CaptionedFigure, save_all
 from ..files import write_atomically
 from ..records import ResultsFolder, Row, to_csv
+from ..records.frame import as_frame, history_frame
 from ..tables.formats import aligned
 from ..tables.layout import format_cell
 from ..tables.notes import rules_of
@@ -27,6 +29,7 @@ from .summary import WIDTH
 from .verdicts import title
 
 COLUMNS = ("evaluations", "f", "grad_norm")
+MAX_NUMBERS = 4
 FIRST, LAST, MAX_LINES = 5, 3, 14
 
 
@@ -66,9 +69,8 @@ def history(race: Race) -> pd.DataFrame:
 
 
 def _frame(row: Row) -> pd.DataFrame:
-    own = row.history or {name: [] for name in COLUMNS}
-    frame = pd.DataFrame({name: own[name] for name in (*COLUMNS, *row.diagnostics) if name in own})
-    return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="iteration"))
+    frame = history_frame(row.history or {})
+    return frame.reindex(columns=[*COLUMNS, *(name for name in row.diagnostics if name in frame)])
 
 
 def publish(race: Race) -> tuple[Path, int]:
@@ -78,10 +80,13 @@ def publish(race: Race) -> tuple[Path, int]:
     rules, frame = rules_of(race.rows), history(race)
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     write_atomically(out / f"{name}.csv", to_csv([list(frame.columns), *cells]))
-    figure = convergence.convergence(
-        race.finished, style.literal(rules), in_full=True, has_times=False
-    )
-    caption = convergence.caption(race.rows, convergence.BEST_VALUE)
+    traced = [replace(row, history=row.history or {}) for row in race.finished]
+    numbers = list(frame.columns.drop(["solver", "iteration", *COLUMNS]))[:MAX_NUMBERS]
+    height = "gap" if has_gap(as_frame(traced, history=True)) else "f"
+    quantities = ["grad_norm", height, *numbers]
+    figure = convergence.figure_of(traced, ["iterations", "evaluations"], quantities)
+    figure.suptitle(style.literal(rules), fontsize=10)
+    caption = convergence.caption(race.rows)
     (plot,) = save_all([CaptionedFigure(name, figure, caption)], out, quiet=True)
 
     print(textwrap.fill(rules, WIDTH), _side_by_side(race), sep="\n")

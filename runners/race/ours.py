@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from ..analysis.pairwise import comparisons, costs_table, wins_table
+from ..analysis.pairwise import comparisons
+from ..analysis.summaries import over_problems
 from ..commands.printing import Study
 from ..config import Label
 from ..records import Row
 from ..tables.layout import Table
-from .tracks import BY_CONFIG, LARGE_GRADIENT, REFERENCES
+from .tracks import BY_CONFIG, LARGE_GRADIENT
 
 OURS = "trust_newton"
 LABELS = {name: Label.of(name, remark="(ours)") for name in (OURS, "secant_newton")}
@@ -29,16 +30,7 @@ def halves(rows: list[Row]) -> dict[str, list[Row]]:
     return {name: own for name, own in parts.items() if own}
 
 
-def pairwise_tables(rows: list[Row]) -> list[Table]:
-    name, found = rows[0].experiment, comparisons(rows, [OURS])
-    if not found:
-        return []
-    wins = wins_table(f"{name}_wins.summary", found, rows)
-    return [wins, costs_table(f"{name}_costs.summary", found, rows)]
-
-
 class RaceStudy(Study):
-    references = REFERENCES
-
-    def summary(self, rows: list[Row]) -> Table | None:
-        return super().summary(as_ours(rows))
+    def summaries(self, rows: list[Row]) -> list[Table]:
+        rows = as_ours(rows)
+        return over_problems(rows, comparisons(rows, [OURS]))

@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from .. import terminal
-from ..analysis.pairwise import comparisons, costs_table, losses_table, wins_table
-from ..analysis.standings import standings
+from ..analysis.pairwise import comparisons, losses_table
+from ..analysis.summaries import over_problems
 from ..commands.printing import report_errors
 from ..figures import catalogue
 from ..figures.drawing import save_all
@@ -19,18 +19,19 @@ from . import verdicts
 from .appendix import appendix, appendix_latex, runs_table
 from .run import Race
 from .summary import summary
-from .tracks import REFERENCES
 
 TEMPLATES = Path(__file__).parent / "templates"
+KINDS = ("standings", "wins", "costs")
 
 
 class Outputs:
     def __init__(self, race: Race) -> None:
         self._race, name, rows = race, race.setup.track.name, race.rows
         self.comparisons = comparisons(rows, race.setup.entrants)
-        self.standings = replace(standings(rows, REFERENCES), name=f"{name}_standings")
-        self.wins = wins_table(f"{name}_wins", self.comparisons, rows)
-        self.costs = costs_table(f"{name}_costs", self.comparisons, rows)
+        self.standings, self.wins, self.costs = (
+            replace(table, name=f"{name}_{kind}")
+            for table, kind in zip(over_problems(rows, self.comparisons), KINDS, strict=True)
+        )
         self.losses = losses_table(f"{name}_losses", rows, race.setup.entrants)
         self.runs = runs_table(f"{name}_runs", rows)
         self.page = race.setup.request.out / f"{name}.html"
@@ -47,9 +48,7 @@ class Outputs:
     def _write_tables(self, folder: Path) -> None:
         setup = self._race.setup
         for table in (self.standings, self.wins, self.costs, self.losses):
-            write_table(
-                folder, replace(table, footnote=table.note), as_data=self._with_rules(table)
-            )
+            write_table(folder, replace(table, footnote=table.note, data=self._with_rules(table)))
         named = setup.rivals if setup.request.rivals else [str(setup.presentation.reference)]
         long = appendix(f"{setup.track.name}_appendix", self._race.rows, [*setup.entrants, *named])
         write_atomically(folder / f"{long.name}.tex", appendix_latex(long))

@@ -9,7 +9,6 @@ from urllib.parse import quote
 
 from ...solvers.peers import PEERS
 from ..analysis.scores import Scores
-from ..analysis.standings import standings
 from ..figures import catalogue
 from ..records import Row, grouped
 from ..report.collection import Collection
@@ -17,9 +16,9 @@ from ..report.page import ExperimentView, PageSection, render, write_page
 from ..report.pictures import FigureFolder, drawn
 from ..tables.notes import limits_of
 from .leads import leads_table
-from .ours import FEATURED, as_ours, halves, pairwise_tables
+from .ours import FEATURED, RaceStudy, as_ours, halves
 from .outputs import TEMPLATES
-from .tracks import BY_CONFIG, LARGE_GRADIENT, REFERENCES
+from .tracks import BY_CONFIG, LARGE_GRADIENT
 
 
 def section(collection: Collection) -> PageSection | None:
@@ -37,7 +36,7 @@ def section(collection: Collection) -> PageSection | None:
 def on_its_own_page(race: PageSection, results: Path, page: Path, figures: Path) -> PageSection:
     """Writes that page, and returns one paragraph that leads to it."""
     collection = Collection(results, race.experiments)
-    write_page(page, collection, FigureFolder(figures), [race], REFERENCES)
+    write_page(page, collection, FigureFolder(figures), [race])
     rows = next((each.rows for each in race.experiments if each.name == "cutest"), [])
     html = render(
         "race_paragraph.html",
@@ -63,5 +62,5 @@ def _counts(rows: list[Row]) -> dict[str, Any]:
 def _view(rows: list[Row]) -> ExperimentView:
     track, problems = BY_CONFIG[rows[0].experiment], len(grouped(rows, "problem"))
     title = f"{track.title[0].upper()}{track.title[1:]}, {problems} problems"
-    tables = [standings(rows, REFERENCES), *pairwise_tables(rows)]
+    tables = RaceStudy().summaries(rows)
     return ExperimentView(title, "", tables, drawn(islice(catalogue.profile_figures(rows), 1)))

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .. import terminal
+from ..commands.own_numbers import require_reported
 from ..config import Run, require_installed
 from ..errors import InputError
 from ..execution.batch import Options, complete, plan
 from ..execution.local import perform_locally
 from ..records import ResultsFolder, Row, grouped, identity, versions
 from . import stored
-from .columns import require_reported
 from .setup import Setup
 
 TRIAL_PROBLEMS = 3
@@ -57,7 +57,7 @@ def run_race(setup: Setup, options: Options) -> Race:
     with folder.updated([experiment], finished, command):
         pass
     # From this command's own runs, since the folder keeps an old measurement in place of an error.
-    require_reported(setup.presentation, finished, [])
+    require_reported(setup.presentation, finished)
     return Race(setup, as_shown(setup, finished + settled), finished, command)
 
 

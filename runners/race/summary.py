@@ -38,12 +38,14 @@ def _table(race: Race, standings: Table, comparisons: list[Comparison], room: in
     own = {solver_title(label): label for label in race.setup.entrants}
     reference = solver_title(str(race.setup.presentation.reference))
     header, lines = list(map(format_cell, standings.keys)), standings.cells
+    titles = [str(line[0]) for line in standings.lines]
     if len(own) > 1:
         header = [*header, "ahead:level:behind"]
-        lines = [[*line, _tally(own.get(line[0]), comparisons)] for line in lines]
-    kept = sorted(lines, key=lambda line: (line[0] != reference, line[0] not in own))[:room]
+        tallies = (_tally(own.get(title), comparisons) for title in titles)
+        lines = [[*line, tally] for line, tally in zip(lines, tallies, strict=True)]
+    kept = sorted(titles, key=lambda title: (title != reference, title not in own))[:room]
     more = f"\n({len(lines) - room} more solvers are in the saved standings.)" * (len(lines) > room)
-    lines = [header, *(line for line in lines if line in kept)]
+    lines = [header, *(line for line, title in zip(lines, titles, strict=True) if title in kept)]
     if len(aligned(lines).partition("\n")[0]) > WIDTH and DISPENSABLE in header:
         k = header.index(DISPENSABLE)
         lines = [line[:k] + line[k + 1 :] for line in lines]

@@ -3,11 +3,9 @@
 from dataclasses import dataclass, replace
 
 from ...problems import s2mpj
-from ..analysis.standings import References
 from ..config import Experiment, bundled, without_solvers
 from ..config.yaml_document import YamlDocument
 
-REFERENCES = References(costs="ipopt", hessians="scipy:trust-exact")
 NEVER_SOLVED = ("DIAMON", "DMN")
 """How the names of eight slow problems begin. Only our own race on the standard track has them."""
 

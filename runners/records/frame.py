@@ -13,6 +13,7 @@ from .rows import Row, not_repeatable
 from .runs_csv import COLUMNS
 from .store import Store
 
+LABELS = "extranewton_labels"
 _DTYPES: dict[Any, str] = {
     int: "int64",
     int | None: "Int64",
@@ -56,17 +57,20 @@ def as_frame(rows: list[Row], history: bool) -> pd.DataFrame:
             columns[f"{owner}.{name}"] = _typed([own.get(name) for own in params])
     columns["x"] = _objects([row.x for row in rows])
     if history:
-        columns["history"] = _objects(list(map(_history_frame, rows)))
+        columns["history"] = _objects(
+            [None if r.history is None else history_frame(r.history) for r in rows]
+        )
     for name in dict.fromkeys(name for row in rows for name in row.notes):
         own = f"note.{name}" if name in columns else name
         columns[own] = _objects([row.notes.get(name, "") for row in rows])
-    return pd.DataFrame(columns)
+    frame = pd.DataFrame(columns)
+    # A column holds only text, so the labels' typeset forms travel beside it.
+    frame.attrs[LABELS] = {str(row.solver): getattr(row.solver, "__dict__", {}) for row in rows}
+    return frame
 
 
-def _history_frame(row: Row) -> pd.DataFrame | None:
-    if row.history is None:
-        return None
-    kept = {k: v for k, v in row.history.items() if any(item is not None for item in v)}
+def history_frame(history: dict[str, list[Any]]) -> pd.DataFrame:
+    kept = {k: v for k, v in history.items() if any(item is not None for item in v)}
     frame = pd.DataFrame(kept)
     return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="iteration"))
 

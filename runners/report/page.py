@@ -9,7 +9,6 @@ import jinja2
 from markupsafe import Markup
 
 from .. import terminal
-from ..analysis.standings import References
 from ..analysis.summaries import summarise
 from ..figures import catalogue
 from ..files import write_atomically
@@ -52,11 +51,10 @@ def write_page(
     collection: Collection,
     figures: FigureFolder,
     sections: list[PageSection],
-    references: References,
 ) -> None:
     covered = {each for section in sections for each in section.experiments}
     left = (each for each in collection.experiments if each not in covered)
-    others = [_view(each, figures, references) for each in left]
+    others = [_view(each, figures) for each in left]
     html = render(
         "page.html",
         title=sections[0].title if sections else ", ".join(view.title for view in others),
@@ -74,12 +72,10 @@ def write_page(
         print(remark)
 
 
-def _view(
-    experiment: StoredExperiment, figures: FigureFolder, references: References
-) -> ExperimentView:
+def _view(experiment: StoredExperiment, figures: FigureFolder) -> ExperimentView:
     rows = experiment.rows
-    tables = filter(None, (summarise(rows, references), long_form(rows, in_full=True)))
-    pictures = drawn(catalogue.overview_figures(rows, references))
+    tables = [*summarise(rows), long_form(rows, in_full=True)]
+    pictures = drawn(catalogue.overview_figures(rows))
     pictures += figures.of_experiment(experiment)
     params = "" if varies(rows, "case") else rows[0].problem_params
     problem = "" if varies(rows, "problem") else f"{rows[0].problem} {params}"

@@ -8,13 +8,14 @@ from ..files import write_atomically
 from ..records import to_csv
 from .latex import as_latex
 from .layout import Table, format_cell
-from .titles import solver_title, split_at_formulas, with_dollars
+from .titles import split_at_formulas, with_dollars
 
 _IN_MATH = {r"\|": r"\Vert{}", "|": r"\vert{}", "<": r"\lt{}", ">": r"\gt{}"}
 _MARKUP = re.compile("|".join(map(re.escape, _IN_MATH)))
 
 
 def as_csv(table: Table) -> str:
+    table = table.data or table
     columns = [f"{solver}_{measure}" for solver in table.solvers for measure in table.measures]
     return to_csv([[*table.keys, *(columns or table.solvers)], *table.lines])
 
@@ -31,7 +32,7 @@ def as_markdown(table: Table) -> str:
         parts[1::2] = (f"${_MARKUP.sub(lambda m: _IN_MATH[m[0]], own)}$" for own in parts[1::2])
         return "".join(parts)
 
-    titles = [with_dollars(solver_title(solver)) for solver in table.solvers]
+    titles = list(map(with_dollars, table.titles))
     columns = [f"{title}: {format_cell(measure)}" for title in titles for measure in table.measures]
     header = [*map(format_cell, table.keys), *(columns or titles)]
     lines = ["| " + " | ".join(map(typeset, line)) + " |" for line in [header, *table.cells]]
@@ -47,7 +48,7 @@ def as_text(table: Table) -> str:
             groups = (cells[i : i + span] for i in range(keys, len(cells), span))
             cells[keys:] = [f"{first} {_in_brackets(rest):>10}" for first, *rest in groups]
         lines.append(cells)
-    header = [*map(format_cell, table.keys), *map(solver_title, table.solvers)]
+    header = [*map(format_cell, table.keys), *table.titles]
     names = [measure.removesuffix("_s") for measure in table.measures]
     title = f"{table.name}: {names[0]} {_in_brackets(names[1:])}".strip() if names else table.name
     return "\n".join([title, aligned([header, *lines]), textwrap.fill(table.note, 100), ""])
@@ -64,8 +65,7 @@ def aligned(lines: list[list[str]]) -> str:
     return "\n".join("  ".join(map(str.rjust, line, widths)) for line in ruled)
 
 
-def write_table(folder: Path, table: Table, as_data: Table | None = None) -> None:
-    """`as_data` is for the CSV file, if that should hold more than a reader wants."""
-    texts = {"csv": as_csv(as_data or table), "md": as_markdown(table), "tex": as_latex(table)}
+def write_table(folder: Path, table: Table) -> None:
+    texts = {"csv": as_csv(table), "md": as_markdown(table), "tex": as_latex(table)}
     for suffix, text in texts.items():
         write_atomically(folder / f"{table.name}.{suffix}", text)

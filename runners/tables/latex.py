@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..records import grouped
 from .latex_text import latex_text, math_width, text_width
 from .layout import Table, format_cell
-from .titles import solver_title, split_at_formulas
+from .titles import split_at_formulas
 
 PAGE_WIDTH, PAGE_HEIGHT = 345.0, 470.0
 """In points. The height leaves room for a caption."""
@@ -89,7 +89,7 @@ class Group:
 
 def as_latex(table: Table) -> str:
     """One `tabular` or several, to `\\input`."""
-    style, parts = _fitted(table, may_cramp=bool(table.measures))
+    style, parts = _fitted(table, may_cramp=bool(table.measures or table.data))
     pieces = [(part, lines) for part in parts for lines in _pages(part, style)]
     foot = _footnote(table, parts[-1], style)
     tabulars = [_tabular(*own, foot * (own is pieces[-1])) for own in pieces]
@@ -155,11 +155,10 @@ def _groups(table: Table, style: Style) -> list[Group]:
         return Column(_heading(heading, room, style), cells, "l" if is_text else "r")
 
     first, span = len(table.keys), len(table.measures)
-    titles = list(map(solver_title, table.solvers))
-    single = [*map(format_cell, table.keys), *([] if span else titles)]
+    single = [*map(format_cell, table.keys), *([] if span else table.titles)]
     groups = [Group(None, [column(i, heading)]) for i, heading in enumerate(single)]
     names = [format_cell(SHORT_NAMES.get(name, name)) for name in table.measures]
-    for k, title in enumerate(titles if span else ()):
+    for k, title in enumerate(table.titles if span else ()):
         own = [column(first + k * span + j, name) for j, name in enumerate(names)]
         for some in (own[j : j + 4] for j in range(0, span, 4)):  # more might fill a page alone
             room = sum(each.width for each in some)

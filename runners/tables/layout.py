@@ -8,15 +8,16 @@ from functools import cached_property
 from typing import Self
 
 from ..config import Label
+from ..config.presentation import COLUMNS, COSTS, FINAL_VALUES, TALLIES
 from ..records import INSTANCE, Row, grouped, measure_of, mixed_code, varies
 from .notes import rules_of, timing_note
-from .titles import formulas_in, solver_title
+from .titles import formulas_in, solver_title, solver_titles, with_short_values
 
 Value = str | int | float | None
 Lines = list[list[Value]]
 Place = tuple[int, int]
 """A line, and a place in that line."""
-_HEADINGS = {"time_s": "time (s)", "n": "N", "hessians": "Hessians"}
+_HEADINGS = {"time_s": "time (s)", "n": "N", "hessians": "Hessians", "gap": "f − f*"}
 DEFAULT_MEASURES = ("iterations", "time_s")
 
 
@@ -36,6 +37,8 @@ class Table:
     """A solver that only the note names."""
     footnote: str = ""
     """What LaTeX prints under the table. The note is only a comment there."""
+    data: "Table | None" = None
+    """For the CSV file, if that should hold other columns than a reader wants."""
 
     @classmethod
     def plain(
@@ -56,6 +59,10 @@ class Table:
         return formulas_in([self.about, *self.solvers, *itertools.chain(*self.lines)])
 
     @cached_property
+    def titles(self) -> list[str]:
+        return list(solver_titles(self.solvers).values())
+
+    @cached_property
     def cells(self) -> list[list[str]]:
         """For people to read. If one number of a measure needs an exponent, all have one."""
 
@@ -68,7 +75,9 @@ class Table:
             [(measure(i, k), v) for k, v in enumerate(own)] for i, own in enumerate(self.lines)
         ]
         extreme = {at for line in places for at, value in line if needs_exponent(value)}
-        return [[format_cell(value, at in extreme) for at, value in line] for line in places]
+        cells = [[format_cell(value, at in extreme) for at, value in line] for line in places]
+        columns = [with_short_values(column) for column in zip(*cells, strict=True)]
+        return [list(line) for line in zip(*columns, strict=True)]
 
 
 def lowest(entries: Mapping[Place, float | None]) -> set[Place]:
@@ -83,13 +92,13 @@ def lowest(entries: Mapping[Place, float | None]) -> set[Place]:
 def long_form(rows: list[Row], *, in_full: bool = False) -> Table:
     """One line per run, for when there are too many solvers to stand side by side."""
     keys = [key for key in INSTANCE if key == "n" or varies(rows, key)]
-    further = ["time_s", "evaluations", "f"] if in_full else ["time_s"]
+    measures = list(dict.fromkeys([*_measures(rows), *(["evaluations", "f"] if in_full else [])]))
     lines = []
     for row in rows:
         case = [*(getattr(row, key) for key in keys), solver_title(row.solver)]
-        lines.append([*case, count_or_status(row), *map(row.shown, further)])
-    columns = [*keys, "solver", "iterations", *further]
-    return Table.plain(rows[0].experiment, columns, lines, timing_note(rows))
+        lines.append([*case, *_entries(row, measures, count_or_status)])
+    columns = [*keys, "solver", *measures]
+    return Table.plain(rows[0].experiment, columns, lines, _note(rows, measures))
 
 
 def shortened(table: Table, most: int) -> Table:
@@ -106,9 +115,28 @@ def count_or_status(row: Row) -> Value:
     return row.iterations if row.is_known("iterations") else "no callback"
 
 
+def chosen_columns(rows: list[Row]) -> list[str]:
+    return _known(rows[0].presentation.columns, rows)
+
+
+def chosen_costs(rows: list[Row]) -> list[str]:
+    return _known(rows[0].presentation.cost, rows)
+
+
+def _known(names: Iterable[str], rows: list[Row]) -> list[str]:
+    """A number of a solver's own is known only once a run has reported it."""
+    reported = {name for row in rows for name in row.diagnostics}
+    return [name for name in names if name in COLUMNS or name in reported]
+
+
+def is_cost(name: str, rows: list[Row]) -> bool:
+    """Whether less of it is better. Of a solver's own number, only the config can say."""
+    return name in (*COSTS, "time_s", *rows[0].presentation.cost)
+
+
 def _measures(rows: list[Row]) -> list[str]:
-    asked = map(measure_of, rows[0].presentation.columns)
-    return [measure for measure in asked if hasattr(rows[0], measure)] or list(DEFAULT_MEASURES)
+    asked = (name for name in chosen_columns(rows) if name not in TALLIES)
+    return list(map(measure_of, asked)) or list(DEFAULT_MEASURES)
 
 
 def _entries(row: Row, measures: list[str], count: Callable[[Row], Value]) -> list[Value]:
@@ -118,7 +146,9 @@ def _entries(row: Row, measures: list[str], count: Callable[[Row], Value]) -> li
 
 
 def _cost(row: Row, measure: str) -> float | None:
-    return row.cost(measure) if row.converged and row.is_known(measure) else None
+    """Of the entries that compete for bold type."""
+    competes = is_cost(measure, [row]) or measure in FINAL_VALUES
+    return row.cost(measure) if competes and row.converged and row.is_known(measure) else None
 
 
 def results_table(rows: list[Row], count: Callable[[Row], Value] = count_or_status) -> Table:

@@ -2,11 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ...problems import FAMILIES
 from ..config import SOLVERS, Label
 from ..records import Row
+
+LEAST_DIGITS = 4
+_LONG_VALUE = re.compile(r"(?<==)-?\d+\.\d{7,}(e[-+]?\d+)?(?= |$)")
 
 
 def solver_title(label: str) -> str:
@@ -16,6 +19,34 @@ def solver_title(label: str) -> str:
     name, space, swept = label.partition(" ")
     is_built_in = name in SOLVERS and (not swept or "=" in swept)
     return (SOLVERS[name].title or name) + space + swept if is_built_in else Label.of(label)
+
+
+def solver_titles(labels: Iterable[str]) -> dict[str, str]:
+    """For solvers that are shown together."""
+    labels = list(labels)
+    return dict(zip(labels, with_short_values(list(map(solver_title, labels))), strict=True))
+
+
+def with_short_values(titles: Sequence[str]) -> list[str]:
+    """With their swept values rounded to the fewest digits that still tell them apart."""
+    for digits in range(LEAST_DIGITS, 17):
+        short = [_rounded(title, digits) for title in titles]
+        if len(set(short)) == len(set(titles)):
+            return short
+    return list(titles)
+
+
+def _rounded(title: str, digits: int) -> str:
+    def shorten(number: re.Match[str]) -> str:
+        fraction = number[0].removeprefix("0.")
+        nines = len(fraction) - len(fraction.lstrip("9"))  # so that 0.99996… does not become 1
+        return f"{float(number[0]):.{digits + nines}g}"
+
+    text = _LONG_VALUE.sub(shorten, title)
+    if not isinstance(title, Label):
+        return text
+    parts = [(k if is_math else _rounded(k, digits), is_math) for k, is_math in title.segments]
+    return Label.of(text, tuple(parts), title.remark)
 
 
 def formulas_in(texts: Iterable[object]) -> set[str]:
@@ -42,20 +73,21 @@ def short_names(names: Iterable[str]) -> dict[str, str]:
     return {name: own if uses[own.casefold()] == 1 else name for name, own in short.items()}
 
 
-def problem_titles(rows: list[Row]) -> dict[str, str]:
-    """By `problem`, for the rows of one experiment. No two are the same."""
+def case_titles(rows: list[Row]) -> dict[str, str]:
+    """By `case`, for the rows of one experiment. No two are the same."""
     titles = {
         name: FAMILIES[name].title or name if name in FAMILIES else short
         for name, short in short_names(row.problem for row in rows).items()
     }
-    uses = Counter(titles.values())
-    return {name: title if uses[title] == 1 else name for name, title in titles.items()}
+    uses, cases = Counter(titles.values()), {}
+    for row in rows:
+        title = titles[row.problem] if uses[titles[row.problem]] == 1 else row.problem
+        cases[row.case] = f"{title}, {row.variant}" if row.variant else title
+    return dict(zip(cases, with_short_values(list(cases.values())), strict=True))
 
 
-def case_title(row: Row, titles: dict[str, str] | None = None) -> str:
-    """`titles` are the `problem_titles` of its experiment, if that may have several problems."""
-    title = (titles or problem_titles([row]))[row.problem]
-    return f"{title}, {row.variant}" if row.variant else title
+def case_title(row: Row) -> str:
+    return case_titles([row])[row.case]
 
 
 def joined(words: Iterable[object]) -> str:

@@ -7,7 +7,6 @@ import pytest
 from matplotlib.figure import Figure
 from PIL import Image
 
-from extranewton.runners.analysis.standings import References
 from extranewton.runners.config import bundled
 from extranewton.runners.config.components import SOLVERS
 from extranewton.runners.figures import catalogue, style
@@ -82,24 +81,29 @@ def test_the_report_shows_current_figures_only(workspace):
 
 @pytest.mark.slow
 def test_the_worked_study_from_yaml_to_plot_to_frame(workspace, repository, monkeypatch):
-    shutil.copytree(repository / "docs/examples", workspace.path / "docs/examples")
+    shutil.copytree(repository / "docs/examples", workspace.path, dirs_exist_ok=True)
     page = (repository / "docs/studies.md").read_text(encoding="utf-8")
-    for name in ("logistic.py", "logistic.yaml"):
-        assert workspace.read(f"docs/examples/{name}") in page
-    for line in re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1].splitlines():
-        workspace.run(*line.split()[1:])
-    drawn = {path.name for path in workspace.path.glob("study/figures/*.png")}
-    assert {
-        "logistic_sweep_solver.momentum.png",
-        "logistic_heatmap_heavy_ball_momentum_ridge.png",
-    } < drawn
-    assert workspace.page("study/results/report.html").tags.count("img") == len(drawn)
+    for name in ("logsumexp.py", "accelerated.py", "logsumexp.yaml"):
+        assert workspace.read(name).rpartition("\n\n\n")[2] in page
+    output = ""
+    for line in re.findall(r"^extranewton (.*)", page, re.MULTILINE):
+        output += workspace.run(*line.split())
+    assert output.count("5 of 5") == page.count("5 of 5") == 6
+    drawn = {path.name for path in workspace.path.glob("figures/*.png")}
+    assert {"logsumexp_convergence_n30.png", "logsumexp_sweep_solver.power.png"} < drawn
+    assert workspace.page().tags.count("img") == len(drawn)
     monkeypatch.chdir(workspace.path)
     examples = doctest.DocTestParser().get_doctest(
         page.replace("```", ""), {}, "studies.md", None, 0
     )
     outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     assert outcome.attempted > 0 and outcome.failed == 0
+
+
+@pytest.mark.slow
+def test_a_study_of_a_data_file_with_two_sweeps(workspace, repository):
+    workspace.run("figures", repository / "docs/examples/logistic.yaml", "--only", "sweeps")
+    assert (workspace.path / "figures/logistic_heatmap_heavy_ball_momentum_ridge.png").exists()
 
 
 def test_a_folder_without_results_is_named(workspace):
@@ -192,7 +196,7 @@ def test_problems_and_solvers_of_one_name_in_two_files_are_kept_apart(row):
         for problem, count in (("a", 10), ("b", 1000))
         for n, method, s, t in itertools.product((2, 4), "cd", (1, 2), (1, 2))
     ]
-    drawn = {each.name: each.figure for each in catalogue.overview_figures(rows, References())}
+    drawn = {each.name: each.figure for each in catalogue.overview_figures(rows)}
     assert {
         "box_a.py:Problem_scaling",
         "box_b.py:Problem_scaling",

@@ -125,7 +125,7 @@ CHANGES = {
     "random_starts": RandomStarts(count=1, spread=1),
     "oracle": "dense",
     "history": True,
-    **dict.fromkeys(["n", "seed", "x0", "perturbation", "occurrence", "threads"], 16),
+    **dict.fromkeys(["n", "seed", "x0", "perturbation", "occurrence", "threads", "f_star"], 16),
 }
 NAMES_AND_REPEATS = {"experiment", "label", "variant", "start", "repeat_budget"}
 

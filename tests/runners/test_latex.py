@@ -12,7 +12,7 @@ from extranewton.runners import InputError
 from extranewton.runners.config.loading import load
 from extranewton.runners.paper.study import STUDY
 from extranewton.runners.race.leads import leads_table
-from extranewton.runners.race.ours import as_ours, pairwise_tables
+from extranewton.runners.race.ours import RaceStudy
 from extranewton.runners.records import ResultsFolder, current_rows, grouped
 from extranewton.runners.tables.latex import as_latex
 from extranewton.runners.tables.latex_text import latex_text
@@ -62,9 +62,10 @@ def test_columns_reference_and_mathematics_from_a_config(workspace):
         latex = workspace.read(f"results/{name}")
         assert r"$\alpha_k$-BB" in latex and r"\&" in latex and r"\$plain\$" in latex
         assert "ours" not in latex
-    bb, plain, _ = workspace.rows("results/c.summary.csv")
-    assert list(bb) == ["solver", "solved", "relative gradients"]
-    assert (bb["solver"], float(plain["relative gradients"])) == ("BB beta=0.5", 1)
+    lines = {line["solver"]: line for line in workspace.rows("results/c.summary.csv")}
+    bb, plain = lines["BB beta=0.5"], lines["$plain$"]
+    assert list(bb) == ["solver", "solved", "gradients"]
+    assert float(plain["gradients"]) == 1
     assert list(workspace.rows("results/c.csv")[0])[-1] == "secant_newton_gradients"
     workspace.run("report")
 
@@ -103,10 +104,9 @@ def our_tables(results):
         for rows in grouped(
             current_rows(ResultsFolder(results / folder).read().rows), "experiment"
         ).values():
-            yield STUDY.summary(rows) or STUDY.table(rows)
+            yield from STUDY.summaries(rows) or [STUDY.table(rows)]
     raced = current_rows(ResultsFolder(results / "cutest").read().rows)
-    standard = as_ours(grouped(raced, "experiment")["cutest"])
-    yield from (STUDY.summary(standard), *pairwise_tables(standard), leads_table(raced))
+    yield from (*RaceStudy().summaries(grouped(raced, "experiment")["cutest"]), leads_table(raced))
 
 
 @pytest.mark.slow

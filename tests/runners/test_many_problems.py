@@ -11,8 +11,11 @@ def test_a_handful_of_cutest_problems(workspace):
     """
     workspace.run_process("run", workspace.write("race.yaml", config), "--jobs", 2)
     assert {row["problem"]: row["n"] for row in workspace.rows()}["s2mpj:HELIX"] == "3"
-    secant, exact, _ = workspace.rows("results/race.summary.csv")
-    assert secant["solved"] == "4" and int(secant["Hessians"]) < int(exact["Hessians"])
+    lines = {line["solver"]: line for line in workspace.rows("results/race.summary.csv")}
+    assert (
+        lines["secant Newton"]["solved"] == "4" and float(lines["secant Newton"]["Hessians"]) == 1
+    )
+    assert float(lines["scipy:trust-exact"]["Hessians"]) > 1
     workspace.run("report")
     assert workspace.page().tags.count("img") == 2
 

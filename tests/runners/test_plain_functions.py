@@ -274,7 +274,9 @@ def test_a_function_that_never_calls_back_shows_no_iteration_count(here):
     problems = [ROSENBROCK, "box2"]
     many = {"name": "two", "problems": problems, "columns": ["solved", "iterations"]}
     run(many | {"solvers": ["scipy:BFGS", quiet]})
-    assert [r["relative iterations"] for r in here.rows("results/two.summary.csv")][1] == ""
+    ratios = {row["solver"]: row["iterations"] for row in here.rows("results/two.summary.csv")}
+    assert ratios == {"scipy:BFGS": "1.0", "quiet": ""}
+    assert [row["rival"] for row in here.rows("results/two_wins.summary.csv")] == ["scipy:BFGS"]
 
 
 def test_an_objective_that_returns_a_pair_gets_a_hint():

@@ -6,12 +6,12 @@ from scipy import stats
 
 from extranewton.runners.analysis.pairwise import comparisons, losses_table
 from extranewton.runners.analysis.significance import CostRatio, SignTest
-from extranewton.runners.analysis.standings import References
 from extranewton.runners.analysis.summaries import summarise
 from extranewton.runners.config.components import SOLVERS
 from extranewton.runners.config.presentation import Presentation
 from extranewton.runners.figures import profiles
 from extranewton.runners.figures.profiles import performance_ratios
+from extranewton.runners.records.frame import as_frame
 
 
 @pytest.mark.parametrize(("wins", "losses"), [(4, 1), (6, 1), (6, 0), (0, 5), (3, 3), (900, 1100)])
@@ -71,19 +71,15 @@ def seeded(row):
 
 
 def test_summaries_count_problems_and_not_seeds(seeded):
-    table = summarise(seeded, References())
+    table = summarise(seeded)[0]
     mine = dict(zip(table.keys, table.lines[1], strict=True))
-    names = ["problems", "solved", "at lowest value", "at lowest value (1e-6)", "other failure"]
-    assert [mine[name] for name in names] == [3, 2, 2, 1, 1]
-    assert mine["relative gradients"] == pytest.approx(2)
+    assert [mine[name] for name in ("solved", "lowest 1e-3", "lowest 1e-6")] == [2, 2, 1]
+    assert mine["gradients"] == pytest.approx(2) and "On 3 problems" in table.note
     (comparison,) = comparisons(seeded, ["mine"])
     assert (comparison.solved, comparison.both_solve) == (SignTest(0, 1), 2)
     assert [line[0] for line in losses_table("", seeded, ["mine"]).lines] == ["q"]
-    assert performance_ratios(profiles.costs(seeded, "gradients"))["mine"].tolist() == [
-        2,
-        np.inf,
-        2,
-    ]
+    costs = profiles.cost_table(as_frame(seeded, history=False), "gradients")
+    assert performance_ratios(costs)["mine"].tolist() == [2, np.inf, 2]
 
 
 def test_profiles_show_the_users_solver_at_its_true_height(row):

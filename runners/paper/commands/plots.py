@@ -17,6 +17,7 @@ from ...tables.formats import as_text, write_table
 from ...tables.titles import joined
 from .. import iterates
 from .. import theory as analysis
+from ..comparison import published_count
 from ..experiments import EXTRAGRADIENT, FIGURE_SIZES, HYBRID, configs, kind_of
 from ..figures import box, numbered
 from ..figures.theory import drawing
@@ -65,7 +66,7 @@ def studies(out: Path, figures: Path, options: Options) -> int:
         print(as_text(table))
     for name, own in grouped(rows, "experiment").items():
         if kind_of(name) in ("seeds", "rounding"):
-            save_all(catalogue.size_figures(own, STUDY.references), figures)
+            save_all(catalogue.size_figures(own, published_count), figures)
         elif name == "gaps_sigma":
             save_all(catalogue.sweep_figures(own), figures)
     save_all(_box_figures(runs, finished, out, options), figures)

@@ -3,9 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
 from ...config import Experiment, Run
 from ...errors import InputError
-from ...figures import convergence
+from ...figures import convergence, style
 from ...figures.drawing import CaptionedFigure
 from ...records import Row
 from ...tables.notes import timing_note
@@ -68,6 +72,28 @@ def paper_figures(finished: list[Row]) -> Iterator[CaptionedFigure]:
         if rows := of(experiment):
             heading = f"Figure {name[6]}. The runs of {title.replace('$', '')}."
             notes = FIRST_POINT, settings_note(rows), hessian_note(rows), timing_note(rows)
-            caption = f"{heading} {convergence.caption(rows, *notes)}"
-            figure = convergence.convergence(rows, title)
+            caption = " ".join(filter(None, [heading, convergence.caption(rows), *notes]))
+            figure = _gradient_norms(rows, title)
             yield CaptionedFigure(name, figure, caption, rows, shows_their_times=True)
+
+
+def _gradient_norms(rows: list[Row], title: str) -> Figure:
+    """Against iterations and time, with a dot in place of a marker after each Newton step."""
+    rows = [row for row in rows if row.history]
+    key = style.legend_key(marker="o", markersize=3.5), "after a Newton step"
+    figure = convergence.figure_of(rows, ["iterations", "time"], ["grad_norm"], [key], marker=None)
+    after_newton = {
+        title: np.flatnonzero((row.history or {})["newton"][:-1]) + 1
+        for row, title in zip(rows, style.titles(row.solver for row in rows).values(), strict=True)
+    }
+    for axes in figure.axes:
+        for line in (line for line in axes.lines if line.get_label() in after_newton):
+            line.set(
+                marker="o", markersize=3.5, markevery=after_newton[str(line.get_label())].tolist()
+            )
+        axes.set_xscale("log")
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    figure.axes[0].set_ylabel(r"$\Vert\nabla\varphi\Vert_2$")
+    figure.suptitle(title, fontsize=10)
+    figure.set_figheight(figure.get_figheight() + 0.5)
+    return figure

@@ -12,9 +12,9 @@ from ...report.page import ExperimentView, PageSection, render
 from ...report.pictures import FigureFolder, Picture, command_line, drawn
 from ...tables.layout import counts_only, results_table
 from ...tables.titles import case_title
+from ..comparison import published_count
 from ..experiments import PAPER_SOLVERS, PROBLEM_OF_TABLE, kind_of, paper_table
 from ..figures import numbered, theory
-from ..study import STUDY
 from ..summaries import SIGMA
 from ..verdicts import MOSTLY
 from .findings import FEW_ITERATIONS, Findings
@@ -100,9 +100,9 @@ def _saved_pictures(
 def _view(rows: list[Row]) -> ExperimentView:
     is_printed = kind_of(rows[0].experiment) == "printed"
     is_plotted = not is_printed and varies(rows, "n")
-    pictures = drawn(catalogue.size_figures(rows, STUDY.references)) if is_plotted else []
-    table = summarise(rows, STUDY.references) or counts_only(results_table(rows))
-    tables = [] if varies(rows, "perturbation") else [table]
+    pictures = drawn(catalogue.size_figures(rows, published_count)) if is_plotted else []
+    tables = summarise(rows) or [counts_only(results_table(rows))]
+    tables = [] if varies(rows, "perturbation") else tables
     number = next(k for k, problem in PROBLEM_OF_TABLE.items() if problem == rows[0].problem)
     title = f"Table {number}: {case_title(rows[0])}"
     return ExperimentView(title, rows[0].problem_params, tables, pictures)

@@ -51,4 +51,4 @@ def write_summary(folder: Path, checks: list[TheoremCheck]) -> None:
     short: Lines = [[*line[:-1], f"note {notes[str(line[-1])][0]}"] for line in lines]
     below = [NO_PROOF, *(f"Note {number}. {wording}" for number, wording in notes.values())]
     table = Table.plain("theory.summary", COLUMNS, short, "\n\n".join(below))
-    write_table(folder, table, as_data=replace(table, lines=lines))
+    write_table(folder, replace(table, data=replace(table, lines=lines)))

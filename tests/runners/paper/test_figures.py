@@ -12,7 +12,7 @@ from extranewton.problems import make_problem
 from extranewton.runners.config import bundled
 from extranewton.runners.config.loading import load
 from extranewton.runners.execution.measure import measure
-from extranewton.runners.figures.convergence import convergence
+from extranewton.runners.figures.convergence import figure_of
 from extranewton.runners.figures.drawing import CaptionedFigure, save_all
 from extranewton.runners.paper.experiments import FIGURE_SIZES
 from extranewton.runners.paper.figures import numbered
@@ -124,6 +124,8 @@ def test_figures_leave_a_table_of_another_oracle_or_config_alone(workspace):
 def test_a_solver_without_a_callback_gets_no_curve():
     (run,) = load({"problem": "box2", "solvers": "hybrid_newton"}).runs
     row = measure(replace(run, history=True))
-    figure = convergence([replace(row, iterations_known=False)], "")
+    figure = figure_of(
+        [replace(row, iterations_known=False)], ["iterations", "time"], ["grad_norm"]
+    )
     by_iteration, by_time = ([line.get_linestyle() for line in own.lines] for own in figure.axes)
     assert (by_iteration, by_time) == (["-"], ["None", "-"])  # the solid one is the tolerance

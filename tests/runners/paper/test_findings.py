@@ -9,7 +9,6 @@ from extranewton.runners.paper.claims import CLAIMS
 from extranewton.runners.paper.comparison import published
 from extranewton.runners.paper.experiments import PROBLEM_OF_TABLE
 from extranewton.runners.paper.settings import PROBLEM_PARAMS
-from extranewton.runners.paper.study import STUDY
 from extranewton.runners.paper.summaries import fallback_table, rounding_table
 from extranewton.runners.paper.verdicts import judge_all
 from extranewton.runners.records import format_params
@@ -153,7 +152,9 @@ def test_the_spread_is_set_beside_the_papers_count():
     shared = {"experiment": "rounding_table2", "problem": "energy_norm", "n": 256}
     shared["problem_params"] = "mu=0.0001 hessian=inferred"
     rows = [row(**shared, perturbation=i, iterations=920 + i) for i in range(3)]
-    assert STUDY.summary(rows).lines == [[256, "gradient", 3, 920, 921, 922, 925, "no", "rounding"]]
+    assert rounding_table(rows).lines == [
+        [2, 256, "gradient", "no: outside by 3", 925, 3, 920, 922]
+    ]
 
 
 def test_the_gap_that_the_fallback_sigma_closes():

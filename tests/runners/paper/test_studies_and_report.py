@@ -120,4 +120,4 @@ def test_studies_at_small_sizes(workspace, monkeypatch):
         "21",
         "52",
     )
-    assert workspace.rows("results/studies/seeds_table2.summary.csv")[0]["seeds"] == "30"
+    assert workspace.rows("results/studies/seeds_table2.summary.csv")[0]["runs"] == "30"

@@ -148,7 +148,7 @@ def test_from_python_with_the_rivals_timed_too(tmp_path):
         ("m.py:cg", {"tolerance": 0}, "tolerance must be"),
         ("m.py:cg", {"show": "tuning"}, "one problem"),
         ("m.py:cg", {"rerun_rivals": True, "reuse": True}, "cannot go with --reuse"),
-        ("m.py:cg", {"cost": "solved"}, "no cost"),
+        ("m.py:cg", {"cost": "solved"}, "cost cannot be solved"),
         pytest.param(
             "m.py:cg",
             {"cost": "gradeints", "track": "gradient"},
