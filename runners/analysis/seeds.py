@@ -77,7 +77,7 @@ def _tallies(runs: list[Row], names: list[str], lowest_f: dict[Any, float]) -> L
     if "lowest" in names:
         line["lowest"] = sum(not is_above(row, lowest_f[row.instance]) for row in solved)
     if "saddles" in names:
-        is_checked = all(row.saddle is not None for row in solved)
+        is_checked = any(row.saddle is not None for row in solved)
         line["saddles"] = sum(bool(row.saddle) for row in solved) if is_checked else None
     return line
 

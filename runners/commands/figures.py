@@ -54,7 +54,7 @@ def _agreeing(traced: list[Row], shown: list[Row]) -> list[Row]:
     by_identity = {row.identity: row for row in shown}
     agreeing, differing = [], []
     for row in traced:
-        if row.has_same_result(by_identity.get(row.identity, row)):
+        if by_identity.get(row.identity, row).is_repeated_by(row):
             agreeing.append(replace(row, presentation=shown[0].presentation))
         else:
             differing.append(row)

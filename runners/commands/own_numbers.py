@@ -29,3 +29,5 @@ def require_reported(
         if row := next((row for row in known if not 0 <= row.cost(name) < math.inf), None):
             where = f"{row.solver} ends with {row.shown(name):g} on {row.problem}"
             raise InputError(f"{name} cannot be a cost, since {where}")
+    if "gap" in shown.columns and all(row.f_star is None for row in rows):
+        raise InputError("the column gap needs the problem's minimum value, as f_star")

@@ -76,8 +76,8 @@ def convergence(
     """Draw how each solver converges on one problem.
 
     Over several seeds or starts, a line is the median, and its band runs from the 10th to the 90th
-    percentile. A run that has ended keeps its last value, and the line stops once more than half
-    of the runs have ended.
+    percentile. A run that has ended keeps its last value, and the line stops once most of the
+    runs are solved, or else once most have ended.
 
     Parameters
     ----------

@@ -52,7 +52,7 @@ def draw(axes: Axes, runs: pd.DataFrame, x: str, y: str, styles: style.Styles) -
         # A long curve may oscillate at every iteration, so it is thin, and lies under short ones.
         line |= {"zorder": 2 + 1 / size, "linewidth": 0.85 if size > 200 else 1.2}
         if solver in without_callback:
-            line |= {"linestyle": "none", "markevery": None}
+            line |= {"linestyle": "none", "markevery": [0, -1]}
         elif (curve.low < curve.high).any():
             axes.fill_between(curve.x, curve.low, curve.high, color=line["color"], alpha=0.15, lw=0)
         axes.plot(curve.x, curve.y, label=titles[solver], **line)
@@ -87,6 +87,8 @@ def figure_of(
             axes.grid()
     keys = [(style.legend_key(**TOLERANCE_LINE), f"tolerance {tolerance:g}")]
     styles = {solver: own for solver, own in styles.items() if solver in drawn}
+    for row in (row for row in rows if row.solver in drawn and not row.iterations_known):
+        styles[row.solver]["linestyle"] = "none"
     style.legend_below(figure, styles, [*(keys if tested in quantities else []), *extra_keys])
     return figure
 
@@ -97,7 +99,7 @@ def caption(rows: list[Row]) -> str:
         count = len({row.instance for row in rows})
         sentences.append(
             f"It is the median of {count} runs, in a band from the {RANGE}. A run that has ended "
-            "keeps its last value, and the curve stops once more than half have ended."
+            "keeps its last value, and the curve stops once most are solved, or else have ended."
         )
     if not all(row.iterations_known for row in rows):
         sentences.append(

@@ -26,16 +26,23 @@ class Curve(NamedTuple):
     high: Vector
 
 
+class _Run(NamedTuple):
+    x: Vector
+    y: Vector
+    converged: bool
+
+
 def curves(runs: pd.DataFrame, x: str, y: str) -> dict[str, Curve]:
     """A solver that does not report both numbers has none. Every run must have a history."""
     unknown = set(runs.solver[~frames.has_iterations(runs)]) if x == "iterations" else set()
-    by_solver: dict[str, list[tuple[Vector, Vector]]] = {}
+    by_solver: dict[str, list[_Run]] = {}
     for _, same in runs.groupby(frames.numbered(runs, OBJECTIVE)):
         for (_, run), heights in zip(same.iterrows(), _heights(same, y), strict=True):
             costs = _costs(run.history, x)
             known = np.isfinite(costs) & np.isfinite(heights)
             if known.any() and run.solver not in unknown:
-                by_solver.setdefault(run.solver, []).append((costs[known], heights[known]))
+                points = _Run(costs[known], heights[known], run.status == "converged")
+                by_solver.setdefault(run.solver, []).append(points)
     return {solver: _median_curve(own) for solver, own in by_solver.items()}
 
 
@@ -93,20 +100,22 @@ def _costs(history: pd.DataFrame, x: str) -> Vector:
     return np.asarray(costs)
 
 
-def _median_curve(runs: list[tuple[Vector, Vector]]) -> Curve:
+def _median_curve(runs: list[_Run]) -> Curve:
     """A run that has ended keeps its last value, since leaving it out would shift the median.
 
-    The curve ends once more than half of the runs have, or it would go on as a false plateau.
+    The curve stops once most runs are solved, or else once most have ended. It would otherwise go
+    on as a false plateau.
     """
     if len(runs) == 1:
-        x, y = runs[0]
-        return Curve(x, y, y, y)
-    first = max(x[0] for x, _ in runs)
-    last = max(first, sorted(x[-1] for x, _ in runs)[len(runs) // 2])
-    grid = np.unique(np.concatenate([x for x, _ in runs]))
+        return Curve(runs[0].x, runs[0].y, runs[0].y, runs[0].y)
+    solved = [run for run in runs if run.converged]
+    ends = sorted(run.x[-1] for run in (solved if 2 * len(solved) > len(runs) else runs))
+    first = max(run.x[0] for run in runs)
+    last = max(first, ends[len(runs) // 2])
+    grid = np.unique(np.concatenate([run.x for run in runs]))
     grid = grid[(first <= grid) & (grid <= last)]
     if grid.size > MAX_POINTS:  # with enough early ones for a logarithmic axis
         places = (space(1, grid.size, MAX_POINTS // 2) for space in (np.linspace, np.geomspace))
         grid = grid[np.unique(np.concatenate(list(places)).round().astype(int)) - 1]
-    held = [y[np.searchsorted(x, grid, side="right") - 1] for x, y in runs]
+    held = [run.y[np.searchsorted(run.x, grid, side="right") - 1] for run in runs]
     return Curve(grid, *median_and_range(held))

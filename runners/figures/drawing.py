@@ -42,7 +42,8 @@ class SavedFigure:
 def run_signature(row: Row, with_time: bool = False) -> list[str]:
     """Its experiment, its name within that, its definition and its result."""
     time = [f"{row.oracle} {row.shown('time_s')}"] * with_time
-    return [row.experiment, str(row), row.definition, f"{row.status} {row.iterations}", *time]
+    iterations = None if row.status == "time_limit" else row.iterations  # they are the clock's
+    return [row.experiment, str(row), row.definition, f"{row.status} {iterations}", *time]
 
 
 def render(

@@ -37,10 +37,9 @@ def scaling(rows: list[Row], title: str) -> Figure:
             color = styles[solver]["color"]
             axes.fill_between(list(by_size), low, high, color=color, alpha=0.13, lw=0)
         axes.set(xscale="log", xlabel="$N$", ylabel=style.cost_label(cost, rows))
-        axes.set_yscale("log" if 0 < axes.dataLim.y0 < np.inf else "linear")
         axes.set_xticks(ticks, map(str, ticks))
         axes.xaxis.set_minor_locator(NullLocator())
-        axes.grid()
+        style.scale_costs(axes)
     has_band = varies(rows, "seed", "start", "perturbation")
     remarks = [f"{joined(grouped(rows, 'oracle'))} oracle"]
     remarks += [f"median, and {RANGE}"] * has_band

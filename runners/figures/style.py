@@ -7,8 +7,10 @@ from typing import Any, TypeVar
 import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogFormatter
 
 from ..config import SOLVERS
 from ..records import Row
@@ -122,6 +124,17 @@ def literal(text: str) -> str:
 def cost_label(cost: str, rows: list[Row]) -> str:
     """For an axis. That of time warns if these rows' times may not compare."""
     return time_label("time (s)", rows) if cost == "time" else literal(format_cell(cost))
+
+
+def scale_costs(axes: Axes) -> None:
+    """The vertical axis is logarithmic if it spans a factor of ten. Counts are written in full."""
+    low, high = axes.dataLim.intervaly
+    if 0 < 10 * low < high < np.inf:
+        axes.set_yscale("log")
+        if low >= 1:
+            axes.yaxis.set_major_formatter(LogFormatter())
+            axes.yaxis.set_minor_formatter(LogFormatter())
+    axes.grid()
 
 
 def new_figure(

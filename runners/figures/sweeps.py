@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
@@ -142,7 +141,7 @@ def against(axis: Axis, swept: list[Row], rows: list[Row], titles: dict[str, str
                 elif np.isfinite(level := _median(curves[name], cost)):
                     axes.axhline(level, **styles[name], markevery=[1], clip_on=False)
             axes.set(title=title, ylabel=style.cost_label(cost, rows))
-            _cost_scale(axes)
+            style.scale_costs(axes)
     for axes in grid[-1]:
         axes.set_xlabel(style.literal(axis.name) + remark)
         if not are_numbers:
@@ -151,15 +150,6 @@ def against(axis: Axis, swept: list[Row], rows: list[Row], titles: dict[str, str
             axes.set_xscale("log")
     style.legend_below(figure, styles)
     return figure
-
-
-def _cost_scale(axes: Axes) -> None:
-    low, high = axes.dataLim.intervaly
-    if 0 < 10 * low < high < np.inf:
-        axes.set_yscale("log")
-        axes.yaxis.set_major_formatter(LogFormatter())
-        axes.yaxis.set_minor_formatter(LogFormatter())
-    axes.grid()
 
 
 def heat_map(

@@ -164,6 +164,10 @@ class Row:
     def has_same_result(self, other: "Row") -> bool:
         return self.has_same_counts(other) and is_same_value(other.f, self.f)
 
+    def is_repeated_by(self, other: "Row") -> bool:
+        """Whether another solve's history may stand for this run. A clock never stops two alike."""
+        return self.has_same_result(other) or self.status == other.status == Status.TIME_LIMIT
+
     def with_failed_check(self, cause: str) -> "Row":
         """The solve's result stands, whatever became of the checks that followed it."""
         message = f"{self.message}; a check after the solve failed: {cause}"

@@ -35,6 +35,22 @@ def test_a_run_that_ends_early_does_not_bend_the_median():
     assert plot(runs).lines[0].get_ydata().tolist() == [9, 4, 2, 1e-8]
 
 
+def test_an_early_failure_does_not_cut_the_curve_short():
+    runs = frame([9], [9, 1e-9], [9, 4, 1e-8], f_star=0, status=["error", *["converged"] * 2])
+    assert plot(runs).lines[0].get_ydata().tolist() == [9, 4, 1e-8]
+
+
+def test_a_run_that_the_clock_ends_has_a_curve(workspace):
+    config = """
+        time_limit: 0.05
+        problem: {name: rate_example, params: {form: shallow}, x0: 1e6}
+        solvers: gradient
+    """
+    assert "left out" not in workspace.run("figures", workspace.write("c.yaml", config), expect=1)
+    assert "leaves out" not in workspace.run("report")
+    assert len(plot(extranewton.load(workspace.path / "results", history=True)).lines) == 1
+
+
 def test_no_gap_is_drawn_to_a_value_that_only_an_unfinished_run_reached():
     runs = frame([9, 5], [9, 3], seed=0, solver=["a", "b"], status="iteration_limit")
     for statuses in (["iteration_limit"] * 2, ["converged", "iteration_limit"]):

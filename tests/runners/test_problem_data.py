@@ -82,6 +82,7 @@ def test_each_kind_of_solver_gets_the_data_that_the_config_does_not_give(workspa
         ("problem: box2\nsolvers: m.py:descent", 2, "line 2: this solver needs 'lipschitz'"),
         ("problem: box2\nsolvers: m.py:Descent", 2, "line 2: this solver needs 'lipschitz'"),
         ("problem: student_t\nsolvers: gradient\ngap_tolerance: 1e-8", 2, "line 3: gap_tol"),
+        ("problem: student_t\nsolvers: gradient\ncolumns: gap", 2, "gap needs"),
         ("problem: {name: box2, f_star: low}\nsolvers: gradient", 2, "line 1: f_star must be"),
         ("problem: {name: box2, f_star: 0.1}\nsolvers: gradient", 0, "that is too high"),
         ("problem: {name: m.py:Bowl, params: {unit: 1e-6}}\nsolvers: gradient", 0, "measure noth"),
