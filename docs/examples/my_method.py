@@ -13,7 +13,7 @@ def bb(fun: Callable, x0: np.ndarray, jac: Callable, callback: Callable) -> np.n
                 return x  # give up
         s = -step * g
         x = x + s
-        callback(x)  # ends the run if the gradient at x is small enough
+        callback(x)  # ends the run if x is good enough
         y, g = jac(x) - g, jac(x)
         step = (s @ s) / (s @ y) if s @ y > 0 else 1.0
         values.append(value)

@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ..config.presentation import COSTS, FINAL_VALUES, TALLIES
+from ..config.presentation import COSTS, TALLIES
 from ..records import Row, grouped, measure_of, varies
 from ..tables.layout import Place, Table, chosen_columns, format_cell, is_cost, lowest
 from ..tables.notes import limits_of, with_caveats
-from ..tables.titles import solver_title, with_dollars
+from ..tables.titles import joined, solver_title, with_dollars
 from .medians import RANGE, median_and_range
 from .scores import Scores, is_above
 
@@ -34,8 +34,7 @@ def case_columns(rows: list[Row]) -> list[str]:
     return ["variant", "n"] if varies(rows, "variant") else ["n"]
 
 
-def as_number(value: float) -> float:
-    """A whole number is shown as one."""
+def int_if_whole(value: float) -> float:
     return int(value) if abs(value) < 1e15 and value % 1 == 0 else float(value)
 
 
@@ -68,7 +67,8 @@ def over_seeds(rows: list[Row]) -> Table:
     name, note = f"{rows[0].experiment}.summary", _note(rows, measures, reference, compared)
     table = Table.plain(name, keys, [list(line.values()) for line in readable], note, best)
     data = Table.plain(name, list(lines[0]), [list(line.values()) for line in lines], "")
-    return replace(table, footnote=note, about=solver_title(reference), data=data)
+    footnote = f"{note} The least of each cost is in bold." if best else note
+    return replace(table, footnote=footnote, about=solver_title(reference), data=data)
 
 
 def _tallies(runs: list[Row], names: list[str], lowest_f: dict[Any, float]) -> Line:
@@ -93,10 +93,10 @@ def _statistics(runs: list[Row], measure: str) -> Line:
     if not _is_reported(runs, measure):
         return dict.fromkeys(keys)
     values = [row.cost(measure) for row in runs]
-    if measure in FINAL_VALUES:  # a run that was cut off has these too
+    if not is_cost(measure, runs):  # a run that was cut off has these too
         ends = (row.shown(measure) for row in runs)
         values = [math.inf if end is None or math.isnan(end) else end for end in ends]
-    return dict(zip(keys, map(as_number, median_and_range(values)), strict=True))
+    return dict(zip(keys, map(int_if_whole, median_and_range(values)), strict=True))
 
 
 def _scores(pairs: list[Pair], measure: str) -> Line:
@@ -135,6 +135,8 @@ def _note(rows: list[Row], measures: list[str], reference: str, compared: str) -
     sentences = [f"Runs{size} {limits_of(rows[0])}. Median [{RANGE}] over the {over}."]
     if not all(row.converged for row in rows):
         sentences.append("A run that fails has an infinite cost.")
+        if others := [format_cell(name) for name in measures if not is_cost(name, rows)]:
+            sentences.append(f"It keeps its own {joined(others)}.")
     if reference:
         title = with_dollars(solver_title(reference))
         what = format_cell(compared)

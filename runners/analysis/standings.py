@@ -6,7 +6,7 @@ from ..records import Row, measure_of
 from ..tables.layout import Place, Table, Value, chosen_columns, format_cell, lowest
 from ..tables.notes import with_caveats
 from ..tables.titles import solver_title
-from .medians import median, median_cost
+from .medians import median
 from .scores import LOWEST_LEVELS, Scores
 
 DEFAULT_COSTS = ("values", "gradients", "hessians", "time")
@@ -59,9 +59,11 @@ def _cells(name: str, scores: Scores, solver: str, reference: str) -> dict[str, 
         return {name: sum(bool(row.saddle) for row in scores.typical_runs(solver).values())}
     if name in COSTS:
         return {format_cell(name): scores.ratio(solver, reference, measure_of(name))}
-    solved = (scores.runs[solver][problem] for problem in scores.solved(solver))
-    known = (runs for runs in solved if any(row.shown(name) is not None for row in runs))
-    values = [median_cost(runs, name) for runs in known]
+    values = []
+    for problem in scores.solved(solver):
+        ends = [row.shown(name) for row in scores.runs[solver][problem] if row.converged]
+        if known := [end for end in ends if end is not None]:
+            values.append(median(known))
     return {f"median {name}": float(median(values)) if values else None}
 
 

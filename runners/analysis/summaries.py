@@ -7,7 +7,7 @@ from ..tables.notes import with_caveats
 from ..tables.titles import solver_title
 from .medians import median
 from .pairwise import Comparison, comparisons, costs_table, wins_table
-from .seeds import as_number, case_columns, over_seeds
+from .seeds import case_columns, int_if_whole, over_seeds
 from .standings import standings
 
 
@@ -34,7 +34,7 @@ def _over_perturbations(rows: list[Row]) -> Table:
     lines: Lines = []
     for key, runs in grouped(rows, *case_columns(rows), "solver").items():
         costs = [row.cost("iterations") for row in runs]
-        counts = map(as_number, (min(costs), median(costs), max(costs)))
+        counts = map(int_if_whole, (min(costs), median(costs), max(costs)))
         lines.append([*key[:-1], solver_title(runs[0].solver), len(runs), *counts])
     columns = [*case_columns(rows), "solver", "starts", "least", "median", "most"]
     note = with_caveats("Iterations from starts changed in the last bit.", rows, has_times=False)

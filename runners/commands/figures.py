@@ -2,7 +2,6 @@
 
 import shlex
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from .. import terminal
@@ -12,8 +11,10 @@ from ..errors import InputError
 from ..execution.batch import Options, complete, plan
 from ..figures import catalogue
 from ..figures.drawing import CaptionedFigure, save_all
-from ..records import ResultsFolder, Row, grouped, varies
+from ..records import ResultsFolder, Row, grouped, measure_of, varies
 from ..records.rows import not_repeatable
+from ..tables.layout import chosen_costs
+from ..tables.titles import joined
 from .printing import Study, report_failures
 from .run import run_and_store
 
@@ -34,6 +35,7 @@ def figures(
 
     def every_figure() -> Iterator[CaptionedFigure]:
         for name, own in by_experiment.items():
+            _warn_of_missing_costs(own)
             yield from catalogue.overview_figures(own, kinds)
             if "convergence" in kinds:
                 traced = catalogue.traced_runs([run for run in runs if run.experiment == name])
@@ -49,13 +51,20 @@ def figures(
     return report_failures(finished)
 
 
+def _warn_of_missing_costs(rows: list[Row]) -> None:
+    for cost in chosen_costs(rows):
+        reporting = {row.solver for row in rows if row.is_known(measure_of(cost))}
+        if missing := [solver for solver in grouped(rows, "solver") if solver not in reporting]:
+            terminal.warn(f"no value for {cost}, and so no curve: {joined(missing)}")
+
+
 def _agreeing(traced: list[Row], shown: list[Row]) -> list[Row]:
     """A curve must show the run that the table shows."""
     by_identity = {row.identity: row for row in shown}
     agreeing, differing = [], []
     for row in traced:
-        if by_identity.get(row.identity, row).is_repeated_by(row):
-            agreeing.append(replace(row, presentation=shown[0].presentation))
+        if (in_table := by_identity.get(row.identity, row)).is_repeated_by(row):
+            agreeing.append(in_table.with_history_of(row))
         else:
             differing.append(row)
     if differing:

@@ -12,7 +12,6 @@ from ..config import COSTS
 from ..errors import InputError
 from ..figures import frames, profiles
 from ..figures.convergence import Y_LABELS, draw
-from ..figures.curves import curves
 from ..records import INSTANCE
 from ..tables.notes import limits
 from ..tables.titles import joined
@@ -90,7 +89,8 @@ def convergence(
     y : str, default "gap"
         "gap", "f", "grad_norm", or any number that your method passed to its callback. The gap is
         f − f_star. Without f_star it is measured from the lowest value of these runs, and is
-        refused unless a converged run has reached that value.
+        refused unless a converged run has reached that value. The point that has it is left out.
+        Otherwise zero is drawn at the level of rounding errors.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, in a new figure.
 
@@ -122,17 +122,16 @@ def convergence(
     for axis, name, ours in (("x", x, COSTS), ("y", y, Y_LABELS)):
         if name not in (*ours, *recorded):
             raise InputError(unknown_name(axis, str(name), [*ours, *recorded]))
-    _require_some(runs, curves(runs, x, y), f"{y} against {x}")
 
     ax = ax or _new_axes()
-    draw(ax, runs, x, y, frames.styles_of(runs))
+    _require_some(runs, draw(ax, runs, x, y, frames.styles_of(runs)), f"{y} against {x}")
     _legend(ax, "best")
     return ax
 
 
 def _with_histories(runs: pd.DataFrame) -> pd.DataFrame:
     if "history" not in runs or runs.history.isna().all():
-        raise InputError("these runs have no history; make them with run(..., history=True)")
+        raise InputError("these runs have no history; pass history=True to run, and to load")
     if not all(isinstance(history, pd.DataFrame) for history in runs.history.dropna()):
         raise InputError("each history must be a DataFrame, as from load(..., history=True)")
     if missing := runs.history.isna().sum():
@@ -172,11 +171,9 @@ def _checked(runs: Any) -> pd.DataFrame:
 
 
 def _rules(runs: pd.DataFrame) -> str:
-    def only(column: str) -> Any:
-        return runs[column].iloc[0] if column in runs and runs[column].nunique() == 1 else None
-
-    return (
-        f", {limits(only('tolerance'), only('budget'), only('gap_tolerance'))}"
-        if only("tolerance")
-        else ""
-    )
+    """Nothing, unless all the runs had the same."""
+    rules = runs.reindex(columns=["tolerance", "budget", "gap_tolerance"]).drop_duplicates()
+    if len(rules) > 1 or rules.tolerance.isna().any():
+        return ""
+    tolerance, budget, gap_tolerance = rules.fillna(0).iloc[0]
+    return f", {limits(tolerance, int(budget), gap_tolerance)}"

@@ -1,5 +1,6 @@
 """Makes a run's problem, solver and start. A user's code is imported anew each time."""
 
+import copy
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -7,7 +8,6 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from scipy import sparse
 
 from ...problems.from_functions import jax_float64
 from ...problems.transformations import Observed, Rescaled, WithoutHessian
@@ -102,15 +102,27 @@ def _f_star(run: Run, problem: Any) -> float | None:
 
 
 def _data_for_solver(run: Run, problem: Any, name: str) -> Any:
-    """The problem's attribute. An array is copied, so that the solver cannot change the problem."""
+    """The problem's attribute. The config's `f_star` counts as one."""
     value: Any = _f_star(run, problem) if name == "f_star" else getattr(problem, name, None)
     if value is None:
         raise ValueError(NEEDS_DATA.format(name))
-    if callable(value):
-        raise ValueError(f"the problem's {name} is a function, whose calls we could not count")
     if run.settings.rescale and name != "f_star":
         raise ValueError(f"under rescale, the problem's {name} would be in the wrong units")
-    return value.copy() if isinstance(value, np.ndarray) or sparse.issparse(value) else value
+    return _copy_of_data(value, name)
+
+
+def _copy_of_data(value: Any, name: str) -> Any:
+    """So that the solver cannot change the problem, as by factorising its matrix in place."""
+    if callable(value):
+        raise ValueError(f"the problem's {name} holds a function, whose calls we could not count")
+    if type(value) is dict:
+        return {key: _copy_of_data(item, name) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(_copy_of_data(item, name) for item in value)
+    try:
+        return copy.deepcopy(value)
+    except TypeError:  # as for SuperLU's factors, which cannot be changed either
+        return value
 
 
 def _key(code: Component, if_stateless: object, series: object) -> object:

@@ -10,8 +10,9 @@ from ...solvers.contract.oracle import StructuredProblem
 from ...solvers.contract.result import COUNTERS
 from ...solvers.evaluation.evaluator import as_structured
 from ...solvers.evaluation.user_functions import UserProblem, misnamed_methods
+from ...solvers.loop.stopping import is_below
 from ..config import Run
-from ..records import RESULT, SolveTime, identity, is_below
+from ..records import RESULT, SolveTime, identity
 from . import call_order
 from .prepared import PreparedRun, prepare, transformed
 from .replies import NotSolving, Report, Solving
@@ -113,7 +114,7 @@ def _doubts(prepared: PreparedRun, result: Result) -> list[str]:
         )
     if f_star is None and getattr(prepared.problem, "f_star", None) is not None:
         doubts.append(f"the f_star of {run.problem_name} is ignored, since it is no finite number")
-    if f_star is not None and is_below(result.f + (run.settings.gap_tolerance or 0), f_star):
+    if f_star is not None and not run.settings.gap_tolerance and is_below(result.f, f_star):
         doubts.append(f"a run ends below the f_star of {run.problem_name}, so that is too high")
     return doubts
 

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
+from ..analysis.scores import is_above
 from ..config import SOLVERS, Run
 from ..records import Row, grouped, varies
 from ..records.frame import as_frame
@@ -34,15 +35,23 @@ def traced_runs(runs: list[Run]) -> list[Run]:
 
 
 def convergence_figures(rows: list[Row]) -> Iterator[CaptionedFigure]:
-    """Of the gap if the minimum is known, and otherwise of the gradient's norm."""
     titles, stems = case_titles(rows), _stems(rows)
     traced = (row for row in rows if row.iterations and row.history)
     for (case, n), own in grouped(traced, "case", "n").items():
-        is_known = all(row.f_star is not None for row in own) and has_gap(as_frame(own, True))
         costs = chosen_costs(rows) or ["iterations", "time"]
-        figure = convergence.figure_of(own, costs, ["gap" if is_known else "grad_norm"])
+        figure = convergence.figure_of(own, costs, ["gap" if _is_about_gap(own) else "grad_norm"])
         caption = f"{titles[case]}, N = {n}. {convergence.caption(own)}"
         yield CaptionedFigure(f"{stems[case]}_convergence_n{n}", figure, caption, own)
+
+
+def _is_about_gap(rows: list[Row]) -> bool:
+    """If the minimum is known, unless the runs converge only to other local minima."""
+    if any(row.f_star is None for row in rows):
+        return False
+    elsewhere = [is_above(row, row.f_star or 0) for row in rows if row.converged]
+    if elsewhere and all(elsewhere) and not rows[0].gap_tolerance:
+        return False
+    return has_gap(as_frame(rows, history=True))
 
 
 def _stems(rows: list[Row]) -> dict[str, str]:

@@ -85,6 +85,9 @@ def figure_of(
             axes.xaxis.set_minor_formatter(NullFormatter())
             axes.label_outer()
             axes.grid()
+        if quantity in ("gap", "grad_norm"):  # one very exact step must not flatten the rest
+            bottom, top = line[0].get_ylim()
+            line[0].set_ylim(max(bottom, 1e-5 * tolerance if quantity == tested else 1e-18 * top))
     keys = [(style.legend_key(**TOLERANCE_LINE), f"tolerance {tolerance:g}")]
     styles = {solver: own for solver, own in styles.items() if solver in drawn}
     for row in (row for row in rows if row.solver in drawn and not row.iterations_known):
@@ -94,7 +97,9 @@ def figure_of(
 
 
 def caption(rows: list[Row]) -> str:
-    sentences = ["Each curve follows the points that the iterations test."]
+    sentences = ["Each curve follows the points at which the stopping test is applied."]
+    if any(row.grad_norm == 0 or (row.gap is not None and row.gap <= 0) for row in rows):
+        sentences.append("Zero is drawn at the level of rounding errors.")
     if varies(rows, "seed", "start"):
         count = len({row.instance for row in rows})
         sentences.append(

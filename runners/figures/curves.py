@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ...solvers.contract.result import Vector
+from ...solvers.loop.stopping import is_below
 from ..analysis.medians import median_and_range
 from ..config import COSTS
 from ..errors import InputError
-from ..records import is_below
 from . import frames
 
 OBJECTIVE = ("problem", "variant", "n", "seed")
@@ -76,16 +76,17 @@ def has_gap(runs: pd.DataFrame) -> bool:
 
 
 def _heights(runs: pd.DataFrame, y: str) -> list[Vector]:
-    """For each run on one objective. What a logarithmic axis cannot show is raised to a floor."""
+    """For each run on one objective. A logarithmic axis shows zero at the level of rounding."""
     heights = [frames.column(own, "f" if y == "gap" else y).to_numpy() for own in runs.history]
-    if y == "gap":
-        minimum = minimum_of(runs)
-        heights = [own - minimum for own in heights]
     if y not in ("gap", "grad_norm"):
         return heights
-    tolerances = frames.column(runs, "gap_tolerance" if y == "gap" else "tolerance")
-    shown = np.concatenate([*heights, tolerances])
-    floor = shown[shown > 0].min(initial=1.0) / 10
+    minimum = minimum_of(runs) if y == "gap" else 0.0
+    heights = [own - minimum for own in heights]
+    if y == "gap" and frames.column(runs, "f_star").isna().all():
+        return [np.where(own > 0, own, np.nan) for own in heights]  # the best point's is unknown
+    every = np.concatenate(heights)
+    rounding = np.spacing(abs(minimum) or every.max(initial=0))
+    floor = max(every[every > 0].min(initial=rounding), -every.min(initial=0))
     return [np.maximum(own, floor) for own in heights]
 
 

@@ -153,4 +153,6 @@ def _draw(axes: Axes, table: Any, styles: style.Styles) -> None:
     if right < 30 * left and left == 1:
         axes.xaxis.set_major_formatter(LogFormatter())
         axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+    elif right < 10 * left:
+        axes.set_xscale("linear")
     axes.grid()

@@ -140,6 +140,7 @@ def against(axis: Axis, swept: list[Row], rows: list[Row], titles: dict[str, str
                     axes.plot(places, medians, **styles[name], markevery=spacing)
                 elif np.isfinite(level := _median(curves[name], cost)):
                     axes.axhline(level, **styles[name], markevery=[1], clip_on=False)
+            axes.update_datalim([(x, 1) for x in place.values()], updatey=False)  # if all failed
             axes.set(title=title, ylabel=style.cost_label(cost, rows))
             style.scale_costs(axes)
     for axes in grid[-1]:

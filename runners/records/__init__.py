@@ -15,7 +15,6 @@ from .rows import (
     Row,
     SolveTime,
     diagnostic_column,
-    is_below,
     make_row,
     measure_of,
     pack,

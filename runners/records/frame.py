@@ -33,9 +33,9 @@ def with_records(rows: list[Row], results: Path, history: bool) -> list[Row]:
         traced = store.record_of(row, history=True) if history or not plain else None
         for record in filter(None, (traced, plain) if row.is_measurement else ()):
             if record.has_same_result(row):
-                row = replace(row, packed_x=record.packed_x, history=record.history or row.history)
-            elif record is traced and row.is_repeated_by(record):
-                row = replace(row, history=record.history)
+                row = replace(row, packed_x=record.packed_x)
+            if record is traced and row.is_repeated_by(record):
+                row = row.with_history_of(record)
             elif record is traced and history and row.current and not record.has_same_counts(row):
                 differing.append(row)
         completed.append(row)

@@ -101,7 +101,7 @@ class Row:
     """In UTC and ISO 8601, so that the later of two is the larger text."""
     f_star: float | None = None
     gap_tolerance: float | None = None
-    """If it is set, `tolerance` was not used."""
+    """If it is set, the gap test took the place of the gradient test."""
     diagnostics: dict[str, float] = field(default_factory=dict)
     """The last value of each number that the solver passed to its callback. Each is a column."""
     format: int = FORMAT
@@ -167,6 +167,14 @@ class Row:
     def is_repeated_by(self, other: "Row") -> bool:
         """Whether another solve's history may stand for this run. A clock never stops two alike."""
         return self.has_same_result(other) or self.status == other.status == Status.TIME_LIMIT
+
+    def with_history_of(self, traced: "Row") -> "Row":
+        """Its times are scaled to this run's, so that a plot agrees with the table."""
+        history = traced.history
+        if history and self.net_time_s and traced.net_time_s:
+            factor = self.net_time_s / traced.net_time_s
+            history = history | {"time_s": [factor * time for time in history["time_s"]]}
+        return replace(self, history=history)
 
     def with_failed_check(self, cause: str) -> "Row":
         """The solve's result stands, whatever became of the checks that followed it."""
@@ -264,11 +272,6 @@ def diagnostic_column(name: str) -> str:
 def is_same_value(old: float | None, new: float | None) -> bool:
     """To the digits that a spreadsheet keeps."""
     return old == new or not abs((old or 0) - (new or 0)) > 1e-9 * (1 + abs(old or 0))
-
-
-def is_below(f: float, minimum: float) -> bool:
-    """By more than rounding could explain."""
-    return f < minimum - 1e-12 * max(1, abs(minimum))
 
 
 def not_repeatable(rows: list[Row]) -> str:

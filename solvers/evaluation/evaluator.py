@@ -55,6 +55,7 @@ class Evaluator:
         self._time_limit = limits.time_limit
         self._budget = self._left = limits.max_evaluations or -1  # −1 never counts down to 0
         self._uncounted_thread: int | None = None
+        self._uncounted: list[str] = []
         self.process_guard, self.stop_guard = ProcessGuard(), StopGuard()
 
     def __deepcopy__(self, memo: object) -> Self:
@@ -76,7 +77,7 @@ class Evaluator:
         if self._time_limit:
             self.check_time()
         if self._uncounted_thread and self._uncounted_thread == threading.get_ident():
-            return
+            return self._uncounted.append(counter)
         if self._left == 0:
             message = f"all {self._budget:,} evaluations are spent"
             self.stop_guard.throw(Stop(Status.EVALUATION_LIMIT, message))
@@ -88,11 +89,11 @@ class Evaluator:
         return self._budget - self._left
 
     @contextmanager
-    def uncounted(self) -> Iterator[None]:
-        """For evaluations that we make for our own purposes, in another's solve."""
-        self._uncounted_thread = threading.get_ident()
+    def uncounted(self) -> Iterator[list[str]]:
+        """For evaluations that we make for our own purposes. Yields the counter of each."""
+        self._uncounted_thread, self._uncounted = threading.get_ident(), []
         try:
-            yield
+            yield self._uncounted
         finally:
             self._uncounted_thread = None
 

@@ -93,6 +93,10 @@ class Driver:
             self._stationary = latest
             self._least_budget = self._least_budget or self._latest_budget
 
+    @property
+    def tests_gradient(self) -> bool:
+        return self._gap_test is None
+
     def _passes(self, point: Point) -> bool:
         if self._gap_test:
             return self._gap_test.passes(point)

@@ -43,6 +43,11 @@ def gradient_test(point: Point, tolerance: float) -> Verdict:
     return Verdict(point, Status.LINE_SEARCH_FAILED, reason)
 
 
+def is_below(f: float, minimum: float) -> bool:
+    """By more than rounding could explain."""
+    return f < minimum - 1e-12 * max(1, abs(minimum))
+
+
 class GapTest(NamedTuple):
     """Passes where φ is within the tolerance of its known minimum value."""
 
@@ -50,6 +55,9 @@ class GapTest(NamedTuple):
     tolerance: float
 
     def passes(self, point: Point) -> bool:
+        if is_below(point.value + self.tolerance, self.f_star):
+            found = f"f reaches {point.value:.15g}"
+            raise ValueError(f"f_star is too high: it is {self.f_star:.15g}, but {found}")
         return point.value - self.f_star <= self.tolerance
 
 
@@ -71,7 +79,7 @@ class Stall:
 
 
 class GradientTest:
-    """The stopping test of every solver but `trust_newton`."""
+    """The stopping test of every solver but `trust_newton`. Beside a gap test, it finds stalls."""
 
     def __init__(self, tolerance: float) -> None:
         self._tolerance, self._stall = tolerance, Stall()

@@ -24,7 +24,7 @@ class UnboundedTest:
         self._floor = start.value - UNBOUNDED_FACTOR * (1 + abs(start.value))
         self._window_start, self._last_decrease = start, math.inf
         self._has_looked_ahead = False
-        self.look_ahead_context: Callable[[], AbstractContextManager[None]] = nullcontext
+        self.look_ahead_context: Callable[[], AbstractContextManager[object]] = nullcontext
 
     def __call__(self, point: Point, iterations: int) -> bool:
         return point.value < self._floor or (iterations % WINDOW == 0 and self._falls_on(point))

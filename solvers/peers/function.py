@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn, Self
-from weakref import WeakSet
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -29,6 +29,9 @@ MAX_IDLE_CALLS = 10_000
 """So many calls in a row at points already evaluated mean that it no longer moves."""
 NO_CALLBACK = "; it never called callback, so only the point that it returned was tested"
 
+Owed = WeakKeyDictionary[Point, dict[str, list[str]]]
+"""The counts that a point's value or gradient cost us, to be charged once the function asks."""
+
 
 @dataclass(frozen=True)
 class FunctionSolver(Solver):
@@ -42,12 +45,12 @@ class FunctionSolver(Solver):
     def iterate(self, x: Point, driver: Driver) -> NoReturn:
         driver.exempt_look_ahead()
         driver.test(x)
-        values_owed: WeakSet[Point] = WeakSet()
+        owed: Owed = WeakKeyDictionary()
         start = x
         while True:
             attempt = Attempt(x, driver)
             try:
-                stop = self._call(_Calls(attempt, values_owed), x, driver, x is start)
+                stop = self._call(_Calls(attempt, owed), x, driver, x is start)
             except PeerFailure as failure:
                 status = Status.NON_FINITE if isinstance(failure, NotFinite) else Status.STALLED
                 stop = Stop(status, str(failure))
@@ -109,10 +112,9 @@ class FunctionSolver(Solver):
 class _Calls:
     """What the function may call. The first exception ends the solve, even if it is swallowed."""
 
-    def __init__(self, attempt: Attempt, values_owed: WeakSet[Point]) -> None:
+    def __init__(self, attempt: Attempt, owed: Owed) -> None:
         self._attempt, self._evaluator = attempt, attempt.driver.evaluator
-        self._values_owed = values_owed
-        """The points whose value we took for our records, and charge once the function asks."""
+        self._owed = owed
         self._spent = self._idle = self._raised = 0
         self._spent_before, self.callbacks = self._evaluator.spent, 0
         self.error: BaseException | None = None
@@ -141,7 +143,7 @@ class _Calls:
         return float(self._answer(self._value, x))
 
     def jac(self, x: Any, /, *_: Any) -> Any:
-        return self._answer(self._attempt.gradient, x)
+        return self._answer(self._gradient, x)
 
     def hess(self, x: Any, /, *_: Any) -> Any:
         return self._answer(self._attempt.hessian, x).copy()
@@ -176,17 +178,29 @@ class _Calls:
             self._test(x)
 
     def _test(self, x: Vector) -> None:
-        """Any method needs the gradient to know when to stop, but the value is for our records."""
-        if not (point := self._attempt.at(x)).has_value:
-            with self._evaluator.uncounted():
+        """The value is for our records, and so is the gradient unless it says when to stop."""
+        point = self._attempt.at(x)
+        if not point.has_value:
+            with self._evaluator.uncounted() as counters:
                 if math.isfinite(point.value):
-                    self._values_owed.add(point)
+                    self._owed.setdefault(point, {})["value"] = counters
+        if not (self._attempt.driver.tests_gradient or point.has_gradient):
+            with self._evaluator.uncounted() as counters:
+                if math.isfinite(point.value) and math.isfinite(point.grad_norm):
+                    self._owed.setdefault(point, {})["gradient"] = counters
         self._attempt.test(x)
 
+    def _charge(self, point: Point, what: str) -> None:
+        for counter in self._owed.get(point, {}).pop(what, ()):
+            self._evaluator.count(counter)
+
+    def _gradient(self, x: Vector) -> Vector:
+        self._charge(self._attempt.at(x), "gradient")
+        return self._attempt.gradient(x)
+
     def _value(self, x: Vector) -> float:
-        if (point := self._attempt.at(x)) in self._values_owed:
-            self._values_owed.remove(point)
-            self._evaluator.count("nfev")
+        point = self._attempt.at(x)
+        self._charge(point, "value")
         value = self._attempt.value(x)
         if not self.callbacks:  # nothing then tells its iterates from its trials
             self._attempt.driver.accept(point)

@@ -60,6 +60,11 @@ def test_no_gap_is_drawn_to_a_value_that_only_an_unfinished_run_reached():
     assert plot(runs.assign(f_star=1)).lines[1].get_ydata().tolist() == [8, 2]
     ax = plot(runs.assign(status=["iteration_limit", "converged"]))
     assert ax.lines[0].get_ydata().tolist() == [6, 2] and "best" in ax.get_ylabel()
+    assert ax.lines[1].get_ydata().tolist() == [6]
+
+
+def test_a_gap_of_zero_is_drawn_at_the_level_of_rounding():
+    assert plot(frame([9, 1.5, 1], f_star=1)).lines[0].get_ydata().tolist() == [8, 0.5, 2**-52]
 
 
 @pytest.mark.parametrize(
@@ -92,6 +97,8 @@ def test_each_curve_ends_at_the_cost_in_the_table(tmp_path):
         ax = plot(runs, x=cost, y="grad_norm")
         ends = [line.get_xydata()[-1].tolist() for line in ax.lines]
         assert ends == [list(pair) for pair in zip(total, runs.grad_norm, strict=True)]
+    ends = [line.get_xdata()[-1] for line in plot(runs, x="time").lines]
+    assert all(0 < end <= own for end, own in zip(ends, runs.net_time_s, strict=True))
     with pytest.warns(UserWarning, match="no curve: trust_newton"):
         (line,) = plot(runs, x="solves", y="size").lines
     assert line.get_xydata()[-1].tolist() == [runs.solves[0], runs["size"][0]]

@@ -12,6 +12,7 @@ CODE = """
     class Bowl:
         def __init__(self, seed, unit=1.0):
             self.A = unit * np.diag([1.0, 4.0])
+            self.blocks = [self.A]
             self.lipschitz, self.f_star, self.x0 = 4 * unit, float(seed), np.ones(2)
         def value(self, x): return self.f_star + x @ self.A @ x / 2
         def gradient(self, x): return self.A @ x
@@ -23,9 +24,10 @@ CODE = """
             x0 = x0 - jac(x0) / lipschitz
             callback(x0, step=1 / lipschitz)
 
-    def newton(fun, x0, jac, A):
-        step = np.linalg.solve(A, jac(x0))
-        A[:] = 0
+    def newton(fun, x0, jac, blocks):
+        step = np.linalg.solve(blocks[0], jac(x0))
+        blocks[0][:] = 0
+        assert fun(2 * x0) > fun(x0)
         return x0 - step
 
     def polyak(fun, x0, jac, callback, f_star):
@@ -77,7 +79,7 @@ def test_each_kind_of_solver_gets_the_data_that_the_config_does_not_give(workspa
 @pytest.mark.parametrize(
     ("text", "code", "message"),
     [
-        ("problem: m.py:Bowl\nsolvers: m.py:cheat", 1, "value is a function"),
+        ("problem: m.py:Bowl\nsolvers: m.py:cheat", 1, "value holds a function"),
         ("problem: m.py:Bowl\nsolvers: m.py:descent\nrescale: 10", 1, "wrong units"),
         ("problem: box2\nsolvers: m.py:descent", 2, "line 2: this solver needs 'lipschitz'"),
         ("problem: box2\nsolvers: m.py:Descent", 2, "line 2: this solver needs 'lipschitz'"),

@@ -45,6 +45,13 @@ def test_a_failure_counts_as_an_infinite_cost(row):
     ]
 
 
+def test_a_number_of_ones_own_is_a_cost_only_if_the_config_says_so(row):
+    for cost, expected in (((), "7"), (("k",), "∞")):
+        shared = {"diagnostics": {"k": 7}, "presentation": Presentation(("k",), cost=cost)}
+        rows = [row(seed=seed, status="iteration_limit", **shared) for seed in (1, 2)]
+        assert summarise(rows)[0].lines[0][-1] == expected
+
+
 def test_every_median_of_3_and_100_is_the_usual_one(row):
     shown = Presentation(columns=("iterations", "k"))
     rows = [
@@ -63,7 +70,7 @@ def test_a_summary_over_seeds_has_every_column_and_its_csv_holds_numbers(workspa
     config = STUDY + "    columns: [iterations, hessians, solves, gap, lowest, time]"
     output = workspace.run("run", workspace.write("c.yaml", config), expect=1)
     assert re.search(
-        r"mine alpha=0.6667 +3 of 5 +3 +32 \[12, ∞\] +0 \[0, ∞\] +61 \[21, ∞\]", output
+        r"mine alpha=0.6667 +3 of 5 +3 +32 \[12, ∞\] +0 \[0, ∞\] +61 \[21, 68\]", output
     )
     for name in ("c.summary.md", "c.summary.tex", "c.md", "c.tex"):
         text = workspace.read(f"results/{name}")
@@ -75,7 +82,7 @@ def test_a_summary_over_seeds_has_every_column_and_its_csv_holds_numbers(workspa
         5,
         3,
         61,
-        inf,
+        68,
         1,
     ]
     assert summary.solves.isna().tolist() == [False, True] and (summary.time_s > 0).all()

@@ -10,6 +10,7 @@ from extranewton import make_problem, solvers
 from extranewton.problems import FAMILIES
 from extranewton.runners.config.components import SOLVERS
 from extranewton.solvers.contract.result import COUNTERS
+from extranewton.solvers.peers.function import FunctionSolver
 
 WEIGHTS = np.array([1e-6, 3e-6])
 SHALLOW = SimpleNamespace(  # its start passes the gradient test
@@ -43,6 +44,28 @@ def test_a_small_gradient_does_not_end_it(name):
 def test_a_minimum_above_f_star_is_a_failure(x0, xtol):
     result = solvers.trust_newton.solve(SHALLOW, x0, gap_tolerance=1e-8, f_star=-1, xtol=xtol)
     assert not result.converged and "still 1 above f_star" in result.message
+
+
+@pytest.mark.parametrize("has_gradient", [True, False])
+def test_a_function_pays_only_for_the_gradients_that_it_asks_for(has_gradient):
+    def descent(fun, x0, jac, callback, shift):
+        while True:
+            x0 = x0 - 2e5 * jac(x0 + shift)
+            callback(x0)
+
+    problem = SimpleNamespace(**vars(SHALLOW) | ({} if has_gradient else {"gradient": None}))
+    here, beside = (
+        FunctionSolver(descent, {"shift": shift}).solve(problem, gap_tolerance=1e-12)
+        for shift in (0, 1e-9)
+    )
+    assert here.converged and here.njev == here.iterations - 1
+    assert beside.njev == here.njev + 1  # the start's is always charged
+    assert here.nfev == 1 if has_gradient else here.nfev > 8 * here.njev
+
+
+def test_a_value_clearly_below_f_star_is_an_error():
+    result = solvers.hybrid_newton.solve(SHALLOW, gap_tolerance=1e-8, f_star=6e-6)
+    assert result.status == "error" and "f_star is too high" in result.message
 
 
 @pytest.mark.parametrize("f_star", [None, math.nan, lambda: 0])
