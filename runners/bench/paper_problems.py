@@ -30,6 +30,7 @@ RIVAL_SECONDS = 10.0
 
 
 def products() -> Iterator[Measured]:
+    """It can be below 1: a symmetric product reads half of A, and a bound accepts most steps."""
     n = 4096
     problem = make_problem("energy_norm", n, hessian="inferred")
     matrix = np.random.default_rng(0).standard_normal((n, n))

@@ -169,3 +169,12 @@ def test_inside_basinhopping(solver):
 
     result = basinhopping(wells, [1.0], 10, stepsize=2, minimizer_kwargs={"method": solver}, rng=0)
     assert result.x[0] == pytest.approx(min(np.roots([4, 0, -4, 0.3])), abs=1e-4)
+
+
+def test_a_regression_of_statsmodels_agrees_with_its_own_newton_method():
+    import statsmodels.api as sm
+
+    model = sm.Logit([0, 0, 0, 1, 0, 1, 0, 1, 1, 1], sm.add_constant(np.arange(1, 11) / 2))
+    fit = model.fit(method="minimize", min_method=trust_newton, disp=False)
+    assert fit.mle_retvals["converged"]
+    assert fit.params == pytest.approx(model.fit(disp=False).params, rel=1e-5)
