@@ -22,7 +22,8 @@ solvers:
   - hybrid_newton
   - trust_newton
   - ipopt
-  - {name: "galahad:tru", params: {norm: 1}}
+  - galahad:tru
+  - {name: "galahad:tru", sweep: {norm: [1]}}  # better on the tuning half, but worse on the other
   - galahad:arc
   - {name: "galahad:arc", sweep: {minimum_weight: [1e-8]}}  # its own cap, which helps it here
   - scipy:trust-exact
