@@ -22,7 +22,7 @@ ORACLE_WORDS = {
 }
 TIME_CAVEATS = {  # for an axis, and for a note
     WALL_CLOCK: (
-        "wall clock",
+        "by the wall clock",
         "are by the wall clock, which also counts any delay by other programs",
     ),
     MORE_THREADS: ("on further threads", "were taken on more threads than the run allows"),
@@ -114,5 +114,8 @@ def time_label(label: str, rows: list[Row]) -> str:
     """For the axis of a plot."""
     unequal = "(only some solvers can use\nthe problem's structure)" * bool(unequal_shortcuts(rows))
     mixed = "(on different processors)" * bool(mixed_processors(rows))
-    more = (f"({words})" for key, (words, _) in TIME_CAVEATS.items() if _rows_with(key, rows))
-    return "\n".join(filter(None, [label, unequal, mixed, *more]))
+    lines, timed = [label, unequal, mixed], [row for row in rows if row.time_s]
+    for caveat, (words, _) in TIME_CAVEATS.items():
+        if affected := _rows_with(caveat, rows):
+            lines.append(f"({words})" if len(affected) == len(timed) else f"(partly {words})")
+    return "\n".join(filter(None, lines))

@@ -122,7 +122,9 @@ def test_a_table_and_an_axis_name_a_caveat_on_times(row):
     assert "The times of mine were taken on more threads" in timing_note(rows)
     assert "The times are by the wall clock" in timing_note(rows[1:])
     assert "Some times are by the wall clock" in timing_note([rows[1], row(solver="mine")])
-    assert "wall clock" in time_label("time", rows) and "wall" not in timing_note(rows[:1])
+    assert "wall" not in timing_note(rows[:1])
+    assert "(by the wall clock)" in time_label("time", rows[1:])
+    assert "(partly by the wall clock)" in time_label("time", rows)
 
 
 def test_a_quick_spell_that_one_solver_meets_does_not_move_the_ratio():
