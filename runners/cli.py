@@ -295,7 +295,7 @@ def list_everything() -> None:
 def bench(parts: Annotated[list[str] | None, argument("[PART]...")] = None) -> None:
     """Measure the speed, and how well times repeat.
 
-    docs/performance.md names the parts. All are run by default, which takes about twenty minutes.
+    docs/performance.md names the parts. All are run by default, which takes about ten minutes.
     """
     from .bench.parts import measure_targets
 
