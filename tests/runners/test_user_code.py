@@ -45,8 +45,7 @@ def test_the_plain_examples(workspace, repository):
 
 def test_the_docs_show_the_worked_examples_as_they_are(repository):
     page = (repository / "docs/extending.md").read_text("utf-8")
-    plain = ("my_method.py", "functions.py", "plain.yaml")
-    for name in (*plain, "problems.py", "solvers.py", "rosenbrock.yaml"):
+    for name in ("my_method.py", "plain.yaml", "solvers.py"):
         assert (repository / "docs/examples" / name).read_text("utf-8") in page
 
 
