@@ -40,7 +40,7 @@ def _table(race: Race, standings: Table, comparisons: list[Comparison], room: in
     header, lines = list(map(format_cell, standings.keys)), standings.cells
     titles = [str(line[0]) for line in standings.lines]
     if len(own) > 1:
-        header = [*header, "ahead:level:behind"]
+        header = [*header, "verdicts"]
         tallies = (_tally(own.get(title), comparisons) for title in titles)
         lines = [[*line, tally] for line, tally in zip(lines, tallies, strict=True)]
     kept = sorted(titles, key=lambda title: (title != reference, title not in own))[:room]
