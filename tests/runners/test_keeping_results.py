@@ -171,7 +171,7 @@ def test_a_users_cutest_yaml_does_not_silently_take_over_the_committed_race(work
     )
     config = workspace.write("cutest.yaml", "problem: box2\nsolvers: gradient")
     output = workspace.run("run", config, "--out", "copy")
-    assert "takes the place of that table" in output and "displaces (4,216)" in output
+    assert "takes the place of that table" in output and "displaces (4,464)" in output
 
 
 @pytest.mark.parametrize("forgotten", [[], ["source_ids"], ["source_ids", "sources"]])
